@@ -1,0 +1,1 @@
+"""Files and tables to a `Trial`; checks; descriptive tables."""

@@ -1,0 +1,1 @@
+"""Estimates, resampling, intervals, contrasts and plausibility."""
