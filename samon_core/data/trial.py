@@ -1,0 +1,96 @@
+"""A trial as the analysis sees it, whatever file it came from."""
+
+import hashlib
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from samon_core.arrays import Bools, Floats, Ints
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What was measured. `limits` are the scale's ends, and `better` is None until someone says."""
+
+    name: str = "outcome"
+    limits: tuple[float, float] | None = None
+    better: Literal["higher", "lower"] | None = None
+
+
+@dataclass(frozen=True)
+class Arm:
+    """One arm's subjects, in file order. Arms with the same content are equal, so they can key a cache."""
+
+    label: str
+    subjects: tuple[str, ...] = field(repr=False, compare=False)
+    values: Floats = field(repr=False, compare=False)  # (subjects, visits), NaN if unseen; baseline seen
+    fingerprint: str = field(init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        values = np.array(self.values, dtype=float, order="C")
+        values.flags.writeable = False
+        content = repr((values.shape, self.subjects)).encode() + values.tobytes()
+        object.__setattr__(self, "values", values)
+        object.__setattr__(self, "fingerprint", hashlib.sha256(content).hexdigest())
+
+    @property
+    def n(self) -> int:
+        return len(self.values)
+
+    @cached_property
+    def seen(self) -> Bools:
+        return ~np.isnan(self.values)
+
+    @cached_property
+    def last_visit(self) -> Ints:
+        """The last visit that each subject attended."""
+        return self.seen.shape[1] - 1 - np.argmax(self.seen[:, ::-1], axis=1)
+
+    @cached_property
+    def gaps(self) -> Bools:
+        """Visits missed before the last one attended."""
+        return ~self.seen & (np.arange(self.seen.shape[1]) < self.last_visit[:, None])
+
+    @property
+    def completers(self) -> int:
+        return int(self.seen[:, -1].sum())
+
+    @property
+    def with_gaps(self) -> int:
+        return int(self.gaps.any(axis=1).sum())
+
+    def truncated(self) -> "Arm":
+        """The arm with each subject's first missed visit taken as drop-out."""
+        unbroken = np.logical_and.accumulate(self.seen, axis=1)
+        return replace(self, values=np.where(unbroken, self.values, np.nan))
+
+
+@dataclass(frozen=True)
+class Trial:
+    """Arms in file order, with what was inferred while reading (`notes`) and what is amiss (`warnings`)."""
+
+    arms: tuple[Arm, ...]
+    visits: tuple[str, ...]
+    control: str
+    outcome: Outcome = Outcome()
+    name: str = "trial"
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        return tuple(arm.label for arm in self.arms)
+
+    @property
+    def has_gaps(self) -> bool:
+        return any(arm.with_gaps for arm in self.arms)
+
+    @cached_property
+    def distinct_values(self) -> Floats:
+        """Every value seen in any arm, sorted."""
+        return np.unique(np.concatenate([arm.values[arm.seen] for arm in self.arms]))
+
+    def arm(self, label: str) -> Arm:
+        return self.arms[self.labels.index(label)]
