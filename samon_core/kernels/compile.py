@@ -9,9 +9,12 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 import platformdirs
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+# numba compiles a helper afresh for each literal that it is passed; wrapped in this, it does not.
+any_int = cast(Callable[[int], int], np.int64)
 
 
 @cache
@@ -24,7 +27,7 @@ def cache_folder() -> Path | None:
     sources = sorted(Path(__file__).parent.glob("*.py"))
     digest = hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()[:16]
     roots = (os.environ.get("NUMBA_CACHE_DIR"), platformdirs.user_cache_dir("samon", appauthor=False))
-    for root in (*filter(None, roots), Path(__file__).parent / "__pycache__"):
+    for root in (*filter(None, roots), str(Path(__file__).parent / "__pycache__")):
         folder = Path(root) / f"kernels-{digest}"
         try:
             folder.mkdir(parents=True, exist_ok=True)

@@ -11,7 +11,7 @@ import numpy as np
 
 from samon_core.arrays import Floats, Ints
 from samon_core.kernels.cells import Cells
-from samon_core.kernels.compile import helper, hot_helper
+from samon_core.kernels.compile import any_int, helper, hot_helper
 from samon_core.kernels.lanes import LANES, any_above, exp, load, spread, store, vectors, zero
 
 LEAVING, LEAVING_WEIGHTED, NEXT_OUTCOME = 0, 1, 2
@@ -27,7 +27,7 @@ class Members(NamedTuple):
     level: Ints
     before: Ints  # (subjects + 1): how many members precede each subject
     by_source: Ints  # the members, sorted by source
-    count: Ints  # members with each source
+    at_source: Ints  # members with each source
     value: Floats
     tick: Ints  # each value's place on the outcome's grid, if it has one
     weight: Floats  # of each level in the loss
@@ -127,7 +127,7 @@ def make_workspace(cells: Cells, ticks: Ints, tick_size: float, sigmas: Floats) 
     for distance in range(distances):
         store(lookup, distance, exp(load(rate, 0) * (distance * tick_size) ** 2))
     return Workspace(
-        rate, lookup, vectors(widest), vectors(widest), vectors(widest), vectors(widest), vectors(np.int64(1)),
+        rate, lookup, vectors(widest), vectors(widest), vectors(widest), vectors(widest), vectors(any_int(1)),
         np.zeros(widest, np.int64), np.zeros(1, np.int64),
     )  # fmt: skip
 
@@ -161,20 +161,20 @@ def fit_without(members: Members, work: Workspace, source: int, first: int, stop
     Returns False if no donor remains. The held-out weight is subtracted from the total. That
     loses no digits, because a value counts only while it keeps a donor or the source itself does.
     """
-    remaining = members.count[source] - (also >= 0 and members.source[also] == source)
+    remaining = members.at_source[source] - (also >= 0 and members.source[also] == source)
     for member in range(first, stop):
         remaining -= members.source[member] == source
     if remaining == 0 or work.weighed_for[0] != source:
-        donors, nearest = members.count, 0.0
+        donors, nearest = members.at_source, 0.0
         if remaining == 0:
             donors, nearest = work.outside, np.inf
-            for other in range(len(members.count)):
-                donors[other] = members.count[other]
+            for other in range(len(members.at_source)):
+                donors[other] = members.at_source[other]
             for member in range(first, stop):
                 donors[members.source[member]] -= 1
             if also >= 0:
                 donors[members.source[also]] -= 1
-            for other in range(len(members.count)):
+            for other in range(len(members.at_source)):
                 gap = members.value[other] - members.value[source]
                 if donors[other] > 0 and gap * gap < nearest:
                     nearest = gap * gap

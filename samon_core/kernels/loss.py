@@ -4,7 +4,7 @@ import numpy as np
 
 from samon_core.arrays import Floats, Ints
 from samon_core.kernels.cells import Cells
-from samon_core.kernels.compile import helper, hot_helper, kernel
+from samon_core.kernels.compile import any_int, helper, hot_helper, kernel
 from samon_core.kernels.held_out import (
     LEAVING,
     Members,
@@ -55,7 +55,7 @@ def _visit_loss(members: Members, work: Workspace, bounds: Ints, fold_of: Ints, 
         if members.source[member] != source or fold_of[members.subject[member]] != fold:
             source, fold = members.source[member], fold_of[members.subject[member]]
             first, stop = members.before[bounds[fold]], members.before[bounds[fold + 1]]
-            has_donors = fit_without(members, work, source, first, stop, np.int64(-1))
+            has_donors = fit_without(members, work, source, first, stop, any_int(-1))
             squares, whole = zero(), zero()
             for level in range(len(members.weight)):
                 store(below, level, whole)
@@ -94,7 +94,7 @@ def jackknife_losses(
                 low, high = bounds[fold], bounds[fold + 1]
                 for block in (
                     (low, high, high, subjects),
-                    (low + 1, high + 1, np.int64(0), low + 1),
+                    (low + 1, high + 1, any_int(0), low + 1),
                     (low, high + 1, low + 1, high),
                 ):
                     if block[0] <= subject < block[1] and block[2] < block[3]:
@@ -126,7 +126,7 @@ def _score(
     # Except in the plain leaving loss, a dropped member also leaves the levels' weights.
     own_weight = 0.0 if kind == LEAVING else 1.0 / count
     rescale = share if kind == LEAVING else share * count / max(count - 1, 1)
-    refit_without = np.int64(-1)
+    refit_without = any_int(-1)
     while fit_without(members, work, members.source[member], first, stop, refit_without):
         squares, tail = zero(), zero()
         for level in range(len(members.weight) - 1, -1, -1):

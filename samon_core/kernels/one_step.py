@@ -147,7 +147,10 @@ def _forward(cells: Cells, model: Transitions, work: Recursion, e: Floats) -> No
 
 @hot_helper
 def _contribute(cells: Cells, model: Transitions, work: Recursion, e: Floats, phi: Floats) -> None:
-    """φ for each subject. A stayer's term is f/g·(V' - V + H/(1 - H)·e'/w·(V' - t)), a leaver's f/g·(t - V)."""
+    """φ for each subject.
+
+    A stayer's term is f/g·(V' - V + H/(1 - H)·e'/w·(V' - t)), a leaver's f/g·(t - V).
+    """
     subjects = len(model.ranked)
     ratio, tilted_odds = work.staying, work.leaving  # free again after the forward pass
     for rank in range(subjects):

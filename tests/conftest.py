@@ -1,0 +1,38 @@
+from pathlib import Path
+
+import pytest
+from browser import BROWSER_FLAGS, find_browser
+from hypothesis import HealthCheck, settings
+
+# The same examples on every run. No deadline, since the first example may compile a kernel.
+settings.register_profile(
+    "repeatable",
+    derandomize=True,
+    max_examples=40,
+    deadline=None,
+    database=None,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("repeatable")
+
+
+@pytest.fixture(scope="session")
+def browser():
+    path = find_browser()
+    if path is None:
+        pytest.skip("No Chromium or Chrome was found. Install one, or set SAMON_BROWSER to its path.")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        chromium = playwright.chromium.launch(executable_path=path, args=BROWSER_FLAGS)
+        yield chromium
+        chromium.close()
+
+
+@pytest.fixture(scope="session")
+def public():
+    """The folder of public trials and their reference results."""
+    folder = Path(__file__).parents[2] / "shared/reference/public"
+    if not folder.is_dir():
+        pytest.skip(f"The public trials are not distributed with the project, and {folder} is absent.")
+    return folder
