@@ -1,0 +1,110 @@
+"""What the names of columns and arms say about them."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+
+def _set_of(words: str) -> frozenset[str]:
+    return frozenset(words.split())
+
+
+_ARM_WORDS = _set_of("arm armcd treatment treat trt trtp trta trtpn tx rx group grp therapy allocation")
+_ARM_QUALIFIERS = _set_of(
+    "study trial planned actual assigned randomised randomized rand code name label drug p a n pn an"
+)
+_SUBJECT_NAME = re.compile(
+    r"u?(subject|subj|patient|pat|pt|participant|person|case|record)(id|no|nr|num|number|code)?|[ps]?id"
+)
+_COVARIATE_WORDS = _set_of(
+    "age sex gender male female race ethnicity site siteid centre center country region bmi height weight"
+)
+_BASELINE_WORDS = _set_of("baseline base bl bsl pre pretest")
+_OTHER_TIME_WORDS = _set_of(
+    "screening screen start initial entry first before mid after post posttest follow followup fu last "
+    "final end endpoint exit eot eos"
+)
+_DAYS_IN = {
+    **dict.fromkeys(["d", "day", "days"], 1.0),
+    **dict.fromkeys(["w", "wk", "wks", "week", "weeks"], 7.0),
+    **dict.fromkeys(["m", "mo", "mth", "month", "months"], 365.25 / 12),
+    **dict.fromkeys(["yr", "year", "years"], 365.25),
+}
+_UNIT = "|".join(sorted([*_DAYS_IN, "v", "vis", "visit", "t", "time", "wave"], key=len, reverse=True))
+_DECIMAL = r"(?P<count>[0-9]+(\.[0-9]+)?)"
+_TIMES = [
+    re.compile(rf"(?<![a-z])(?P<unit>{_UNIT})[ ._-]*{_DECIMAL}", re.IGNORECASE),
+    re.compile(rf"(?<![a-z0-9]){_DECIMAL}[ ._-]*(?P<unit>{_UNIT})(?![a-z])", re.IGNORECASE),
+    re.compile(r"(?P<unit>)(?P<count>[0-9]+)(?=[^0-9]*$)"),
+]
+_BASELINE = re.compile(rf"(?<![a-z])({'|'.join(sorted(_BASELINE_WORDS))})(?![a-z])", re.IGNORECASE)
+_CONTROL = (
+    r"placebo|pbo|plac|control|controls|ctrl|tau|sham|vehicle|usual care|standard care|standard of care|soc"
+    r"|treatment as usual|wait ?list|waiting list|untreated"
+)
+
+
+@dataclass(frozen=True)
+class VisitName:
+    """A column's name split into what was measured and when: 'bdi.2m' is bdi at 61 days."""
+
+    column: str
+    stem: str
+    time: float
+    clock: str  # "days", "count" (visit 3), or "baseline" for a word such as "pre"
+
+
+def words_in(name: str) -> list[str]:
+    """The name's words in lower case: 'TxDrug_2' has tx and drug."""
+    return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold())
+
+
+def names_an_arm(column: str) -> bool:
+    words = set(words_in(column))
+    return bool(words & _ARM_WORDS) and words <= _ARM_WORDS | _ARM_QUALIFIERS
+
+
+def names_a_subject(column: str) -> bool:
+    return bool(_SUBJECT_NAME.fullmatch(re.sub(r"[\W_]", "", column.casefold())))
+
+
+def names_a_covariate(column: str) -> bool:
+    return not _COVARIATE_WORDS.isdisjoint(words_in(column))
+
+
+def names_a_time(column: str) -> bool:
+    return visit_name(column) is not None or not _OTHER_TIME_WORDS.isdisjoint(words_in(column))
+
+
+def visit_name(column: str) -> VisitName | None:
+    """The stem and time in a column's name, or None if it holds no time."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", column)
+
+    def stem(match: re.Match[str]) -> str:
+        return re.sub(r"[\W_]+", " ", f"{spaced[: match.start()]} {spaced[match.end() :]}").strip()
+
+    if match := _BASELINE.search(spaced):
+        return VisitName(column, stem(match), 0.0, "baseline")
+    for pattern in _TIMES:
+        if match := pattern.search(spaced):
+            days = _DAYS_IN.get(match["unit"].lower())
+            return VisitName(
+                column, stem(match), float(match["count"]) * (days or 1), "days" if days else "count"
+            )
+    return None
+
+
+def outcome_name(visits: Sequence[str]) -> str:
+    """The stem that the visits share, if it is a word."""
+    stems = {name.stem if (name := visit_name(visit)) else "" for visit in visits}
+    stem = stems.pop() if len(stems) == 1 else ""
+    return stem if re.search(r"[^\W\d_]{3}", stem) and stem != "column" else "outcome"
+
+
+def control_labels(labels: Sequence[str]) -> list[str]:
+    """The labels that sound most like a control arm: 'TAU' is preferred to 'CBT + TAU'."""
+    spoken = {label: " ".join(words_in(label)) for label in labels}
+    wholly = [label for label in labels if re.fullmatch(_CONTROL, spoken[label])]
+    partly = [label for label in labels if re.search(rf"\b({_CONTROL})\b", spoken[label])]
+    no_dose = [label for label in labels if re.fullmatch(r"0( ?[a-zµ]{1,3})?", label.casefold())]
+    return wholly or partly or no_dose

@@ -1,0 +1,192 @@
+"""Write the sample trials: python sample_data/make_samples.py
+
+The data are synthetic. They resemble the summaries that Scharfstein and colleagues published for four
+trials, hold no real subject, and do not reproduce the published estimates. Where a figure below was not
+published, it was chosen to be plausible.
+"""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from numpy.random import RandomState  # Its streams, unlike Generator's, are the same in every numpy.
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Rows = NDArray[np.intp]
+
+SEED = 2018
+# How much subjects differ in their tendency to miss visits; set so that about 40 % have a gap.
+SPREAD_OF_ABSENCE = 1.3
+
+
+@dataclass(frozen=True)
+class ArmDesign:
+    """Counts, means and SDs by visit. The means and SDs are of the subjects seen."""
+
+    label: str
+    on_study: tuple[int, ...]
+    means: tuple[float, ...]
+    sds: tuple[float, ...]
+    seen: tuple[int, ...] | None = None
+
+
+@dataclass(frozen=True)
+class Study:
+    visits: tuple[str, ...]
+    limits: tuple[int, int]
+    correlations: tuple[float, ...]  # of each visit with the next
+    leaving: float  # log odds ratio of leaving for one SD more at the last visit
+    arms: tuple[ArmDesign, ...]
+
+
+def weeks(*numbers: int) -> tuple[str, ...]:
+    return tuple(f"Week {number}" for number in numbers)
+
+
+def settling(first: float, last: float, visits: int = 17) -> tuple[float, ...]:
+    """A path from first to last that changes most at the start."""
+    return tuple(first + (last - first) * (1 - 0.88**k) / (1 - 0.88 ** (visits - 1)) for k in range(visits))
+
+
+def thinning(first: int, last: int) -> tuple[int, ...]:
+    return tuple(round(count) for count in settling(first, last))
+
+
+STUDIES = {
+    "schizophrenia": Study(
+        weeks(0, 1, 2, 4, 6, 8),
+        (30, 210),
+        (0.62, 0.78, 0.8, 0.84, 0.88),
+        0.7,
+        (
+            ArmDesign(
+                "Placebo",
+                (88, 80, 70, 45, 30, 23),
+                (91.4, 87.2, 85.2, 83.6, 83.9, 78.3),
+                (18.0, 19.5, 17.8, 19.5, 21.6, 19.5),
+            ),
+            ArmDesign(
+                "Risperidone",
+                (86, 81, 77, 68, 53, 51),
+                (89.8, 77.9, 75.6, 74.7, 70.5, 68.6),
+                (18.9, 17.2, 18.5, 18.3, 21.2, 20.4),
+            ),
+        ),
+    ),
+    "bipolar": Study(
+        weeks(0, 4, 8),
+        (0, 100),
+        (0.5, 0.65),
+        -0.3,
+        (
+            ArmDesign("Placebo", (116, 106, 65), (36.0, 44.0, 48.0), (14.0, 18.0, 20.0)),
+            ArmDesign("Quetiapine", (118, 105, 68), (36.0, 56.0, 64.0), (14.0, 18.0, 20.0)),
+        ),
+    ),
+    "schizoaffective": Study(
+        weeks(*range(0, 65, 4)),
+        (1, 100),
+        (0.85,) * 16,
+        -1.0,
+        (
+            ArmDesign("Placebo", thinning(169, 64), settling(71.2, 76.5), settling(9.5, 10.5)),
+            ArmDesign("Paliperidone", thinning(164, 98), settling(72.9, 77.0), settling(9.5, 10.5)),
+        ),
+    ),
+    "pain": Study(
+        tuple(f"Visit {number}" for number in range(9)),
+        (0, 100),
+        (0.6, 0.72, 0.78, 0.8, 0.82, 0.84, 0.85, 0.86),
+        0.4,
+        (
+            ArmDesign(
+                "Placebo",
+                (255, 250, 245, 231, 226, 199, 175, 160, 150),
+                (58.9, 53.2, 48.9, 45.8, 42.3, 38.9, 37.5, 35.0, 35.6),
+                (19, 22, 23, 24, 24, 25, 25, 25, 26),
+                seen=(255, 188, 238, 186, 203, 192, 162, 150, 150),
+            ),
+            ArmDesign(
+                "Topiramate",
+                (256, 252, 238, 204, 192, 164, 138, 118, 112),
+                (58.3, 51.3, 47.5, 44.2, 41.9, 36.5, 36.2, 33.1, 31.5),
+                (19, 22, 23, 24, 24, 25, 25, 25, 25),
+                seen=(256, 192, 223, 162, 174, 159, 133, 109, 112),
+            ),
+        ),
+    ),
+}
+
+
+def standardised(values: Floats) -> Floats:
+    return (values - values.mean()) / values.std(ddof=1)
+
+
+def pick(log_weights: Floats, count: int, random: RandomState) -> Rows:
+    """Exactly `count` positions, drawn without replacement in proportion to their weights."""
+    return np.argsort(-(log_weights + random.gumbel(size=len(log_weights))), kind="stable")[:count]
+
+
+def latent_paths(study: Study, arm: ArmDesign, random: RandomState) -> Floats:
+    """Standardised first-order autoregressions, NaN after leaving, which depends on the last value."""
+    paths = np.full((arm.on_study[0], len(study.visits)), np.nan)
+    paths[:, 0] = standardised(random.standard_normal(len(paths)))
+    present = np.arange(len(paths))
+    for k, correlation in enumerate(study.correlations):
+        leavers = pick(study.leaving * paths[present, k], len(present) - arm.on_study[k + 1], random)
+        present = np.delete(present, leavers)
+        noise = np.sqrt(1 - correlation**2) * random.standard_normal(len(present))
+        paths[present, k + 1] = standardised(correlation * standardised(paths[present, k]) + noise)
+    return paths
+
+
+def with_gaps(paths: Floats, seen: tuple[int, ...], random: RandomState) -> Floats:
+    """Blank some visits of subjects who come again, so that the given numbers are seen."""
+    on_study, paths = ~np.isnan(paths), paths.copy()
+    absence = SPREAD_OF_ABSENCE * random.standard_normal(len(paths))
+    for k in range(1, len(seen) - 1):
+        staying = np.flatnonzero(on_study[:, k + 1])
+        paths[staying[pick(absence[staying], on_study[:, k].sum() - seen[k], random)], k] = np.nan
+    return paths
+
+
+def scores(latent: Floats, mean: float, sd: float, limits: tuple[int, int]) -> Floats:
+    """Whole scores within the limits, rescaled until clipping no longer moves their mean and SD."""
+    values = latent
+    for _ in range(20):
+        values = np.clip(mean + sd * standardised(values), *limits)
+    return np.round(values)
+
+
+def make_arm(study: Study, arm: ArmDesign, random: RandomState) -> pd.DataFrame:
+    values = latent_paths(study, arm, random)
+    if arm.seen:
+        values = with_gaps(values, arm.seen, random)
+    for k, (mean, sd) in enumerate(zip(arm.means, arm.sds, strict=True)):
+        seen = ~np.isnan(values[:, k])
+        values[seen, k] = scores(values[seen, k], mean, sd, study.limits)
+    frame = pd.DataFrame(values, columns=study.visits).astype("Int64")
+    frame.insert(0, "arm", arm.label)
+    return frame
+
+
+def make_study(study: Study, random: RandomState) -> pd.DataFrame:
+    frame = pd.concat([make_arm(study, arm, random) for arm in study.arms], ignore_index=True)
+    order = random.permutation(len(frame))
+    # Arms are listed in order of first appearance, and the control reads best first.
+    order = np.roll(order, -int(np.argmax(order < study.arms[0].on_study[0])))
+    frame = frame.iloc[order]
+    frame.insert(0, "subject", [f"SYN-{number:03}" for number in range(1, len(frame) + 1)])
+    return frame
+
+
+def write_samples(folder: Path) -> None:
+    for number, (key, study) in enumerate(STUDIES.items()):
+        frame = make_study(study, RandomState([SEED, number]))
+        frame.to_csv(folder / f"{key}.csv", index=False, lineterminator="\n")
+
+
+if __name__ == "__main__":
+    write_samples(Path(__file__).parent)
