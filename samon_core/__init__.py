@@ -1,0 +1,50 @@
+"""Global sensitivity analysis of clinical trials with informative drop-out. See docs/api.md."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from samon_core.data.read import read_trial
+    from samon_core.data.samples import load_sample
+    from samon_core.data.trial import Trial
+    from samon_core.errors import InputError
+    from samon_core.inference.analysis import analyze
+    from samon_core.inference.results import Analysis
+    from samon_core.inference.settings import Settings, alpha_grid
+    from samon_core.model.bias import BiasFunction
+
+__version__ = "0.1.0"
+__all__ = [
+    "Analysis",
+    "BiasFunction",
+    "InputError",
+    "Settings",
+    "Trial",
+    "alpha_grid",
+    "analyze",
+    "load_sample",
+    "read_trial",
+]
+
+_HOMES = {
+    "Analysis": "inference.results",
+    "BiasFunction": "model.bias",
+    "InputError": "errors",
+    "Settings": "inference.settings",
+    "Trial": "data.trial",
+    "alpha_grid": "inference.settings",
+    "analyze": "inference.analysis",
+    "load_sample": "data.samples",
+    "read_trial": "data.read",
+}
+
+
+def __getattr__(name: str) -> Any:
+    """Import on first use, so that `samon --help` and the app's launch do not wait for numba."""
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

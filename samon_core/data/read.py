@@ -7,7 +7,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
 
-import numpy as np
 import pandas as pd
 
 from samon_core.data.build import build_trial
@@ -65,12 +64,7 @@ def check_limits(trial: Trial) -> None:
     span = f"{plain_number(lower)} to {plain_number(upper)}"
     if not (math.isfinite(lower) and math.isfinite(upper) and lower < upper):
         raise InputError(f"The outcome's limits are {span}. Give two finite numbers, the lower one first.")
-    outside = [
-        f"{plain_number(arm.values[row, visit])} ({arm.label}, {arm.subjects[row]}, {trial.visits[visit]})"
-        for arm in trial.arms
-        for row, visit in np.argwhere((arm.values < lower) | (arm.values > upper))
-    ]
-    if outside:
+    if outside := trial.values_outside(lower, upper):
         raise InputError(
             f"{trial.name} has {counted(len(outside), 'value')} outside the outcome's limits, {span}: "
             f"{listing(outside)}. Correct the data, widen the limits, or declare a code for a missing "

@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 
 from samon_core.arrays import Bools, Floats, Ints
+from samon_core.text import plain_number
 
 
 @dataclass(frozen=True)
@@ -94,3 +95,11 @@ class Trial:
 
     def arm(self, label: str) -> Arm:
         return self.arms[self.labels.index(label)]
+
+    def values_outside(self, lower: float, upper: float) -> list[str]:
+        """Each such value, with its arm, subject and visit."""
+        return [
+            f"{plain_number(arm.values[row, visit])} ({arm.label}, {arm.subjects[row]}, {self.visits[visit]})"
+            for arm in self.arms
+            for row, visit in np.argwhere((arm.values < lower) | (arm.values > upper))
+        ]

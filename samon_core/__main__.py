@@ -1,0 +1,3 @@
+from samon_core.cli.main import main
+
+raise SystemExit(main())

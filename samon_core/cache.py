@@ -1,0 +1,31 @@
+"""Results of pure functions, kept by their inputs."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
+
+Result = TypeVar("Result")
+
+
+class Cache:
+    """Keeps each function's `entries` most recently used results."""
+
+    def __init__(self, entries: int = 16) -> None:
+        self._entries = entries
+        self._shelves: dict[Callable[..., Any], OrderedDict[Hashable, Any]] = {}
+        self._lock = threading.Lock()
+
+    def __call__(self, function: Callable[..., Result], *inputs: Hashable, **aids: Any) -> Result:
+        """`function(*inputs, **aids)`, where the aids, such as workers, cannot change the result."""
+        with self._lock:
+            shelf = self._shelves.setdefault(function, OrderedDict())
+            if inputs in shelf:
+                shelf.move_to_end(inputs)
+                return shelf[inputs]
+        result = function(*inputs, **aids)
+        with self._lock:
+            shelf[inputs] = result
+            while len(shelf) > self._entries:
+                shelf.popitem(last=False)
+        return result

@@ -1,0 +1,115 @@
+"""The command line's options. Each has the name of a `read_trial` argument or a `Settings` field."""
+
+import argparse
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from samon_core import __version__
+
+
+def _names(text: str) -> tuple[str, ...]:
+    return tuple(name.strip() for name in text.split(","))
+
+
+def _numbers(text: str, separator: str = ",") -> tuple[float, ...]:
+    try:
+        return tuple(float(part.replace("−", "-")) for part in text.split(separator))
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not numbers separated by {separator!r}") from None
+
+
+def _alpha(text: str) -> tuple[float, ...] | slice:
+    if ":" not in text:
+        return _numbers(text)
+    if text.count(":") != 2:
+        raise argparse.ArgumentTypeError(f"{text!r} is neither FROM:TO:STEP nor A,B,C")
+    return slice(*_numbers(text, ":"))
+
+
+def _pair(text: str) -> tuple[float, ...]:
+    if len(pair := _numbers(text)) != 2:
+        raise argparse.ArgumentTypeError(f"{text!r} is not two numbers separated by a comma")
+    return pair
+
+
+def _points(text: str) -> list[tuple[float, ...]]:
+    return [_pair(point.replace(":", ",")) for point in text.split(",")]
+
+
+def _labelled_pair(text: str) -> tuple[str, tuple[float, ...]]:
+    label, _, pair = text.rpartition("=")
+    return label, _pair(pair)
+
+
+def _folds(text: str) -> int | str:
+    return int(text) if text.isdecimal() else text
+
+
+def _add_data_options(command: argparse.ArgumentParser) -> None:
+    command.add_argument("files", nargs="+", metavar="FILE", help="one file, or one for each arm")
+    command.add_argument("--json", action="store_true", help="print JSON instead of tables")
+    add = command.add_argument_group("data (inferred where the file allows only one reading)").add_argument
+    add("--arm", metavar="COL", help="the arm column")
+    add("--control", metavar="LABEL", help="the arm that the others are compared with")
+    add("--subject", type=_names, metavar="COL[,COL]", help="the subject's identifier")
+    add("--visits", type=_names, metavar="C0,C1,...", help="wide data: the outcome columns, baseline first")
+    add("--missing", action="append", metavar="CODE", help="a further code for a missing value; repeatable")
+    add("--outcome-name", metavar="TEXT", help="what to call the outcome")
+    add("--limits", type=_pair, metavar="LOWER,UPPER", help="the ends of the outcome's scale")
+    add("--better", choices=("higher", "lower"), help="which direction is good for the patient")
+
+
+def _add_analysis_options(command: argparse.ArgumentParser) -> None:
+    group = command.add_argument_group("analysis")
+    bias = group.add_mutually_exclusive_group().add_argument
+    bias("--bias", type=_numbers, metavar="LOWER,UPPER,A,B", help="Beta bias function (observed range, 1, 1)")
+    bias("--bias-points", type=_points, metavar="Y:R,Y:R,...", help="bias function through these points")
+    add = group.add_argument
+    add("--alpha", type=_alpha, metavar="FROM:TO:STEP", help="or a list A,B,C (-10:10:0.5)")
+    add("--folds", type=_folds, metavar="J", help="cross-validation folds, or loo for leave-one-out (10)")
+    add("--shuffle-folds", action="store_true", help="cut the folds at random, not in file order")
+    add("--loss", metavar="NAME", help="samon, or paper for the published weighting (samon)")
+    add("--min-bandwidth", type=float, metavar="S", help="lower limit of the search")
+    add("--max-bandwidth", type=float, metavar="S", help="upper limit of the search (the observed range)")
+    add("--bandwidths", type=_pair, metavar="H,F", help="use these instead of cross-validation")
+    add("--arm-bandwidths", type=_labelled_pair, action="append", metavar="ARM=H,F", help="for one arm")
+    add("--hold-bandwidths", action="store_true", help="do not choose them again within a jackknife")
+    add("--round", type=float, dest="round_to", metavar="STEP", help="round the outcomes first")
+    add("--gaps", metavar="METHOD", help="truncate: treat the first missed visit as drop-out")
+    add("--bootstrap", type=int, metavar="B", help="bootstrap draws (0)")
+    add("--resample", metavar="FROM", help="draw from the model, or resample subjects (model)")
+    add("--interval", metavar="NAME", help="one of the eight in docs/method.md (the best computed)")
+    add("--level", type=float, metavar="L", help="confidence level (0.95)")
+    add("--seed", type=int, metavar="N", help="results depend on this alone (2018)")
+    add("--workers", type=int, metavar="N", help="threads (all cores)")
+
+
+def _with_negative_values_attached(arguments: Sequence[str]) -> list[str]:
+    """argparse would take the value in `--bias -5,5,1,1` for an option."""
+    joined: list[str] = []
+    for argument in arguments:
+        if joined and re.fullmatch(r"--[a-z-]+", joined[-1]) and re.match(r"-\.?\d", argument):
+            joined[-1] += f"={argument}"
+        else:
+            joined.append(argument)
+    return joined
+
+
+def parse(arguments: Sequence[str]) -> argparse.Namespace:
+    # No abbreviations: one that works today would break a script when an option is added.
+    strict: dict[str, Any] = {"allow_abbrev": False}
+    parser = argparse.ArgumentParser(
+        prog="samon",
+        description="Sensitivity analysis of a trial with drop-out. Without a command, opens the app.",
+        **strict,
+    )
+    parser.add_argument("--version", action="version", version=f"samon-core {__version__}")
+    parser.add_argument("--port", type=int, metavar="N", help="the app's port (the first free from 8501)")
+    parser.add_argument("--no-browser", action="store_true", help="serve the app without opening it")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
+    _add_data_options(commands.add_parser("check", help="read a trial and describe it", **strict))
+    analyze = commands.add_parser("analyze", help="estimate each arm's mean and the contrasts", **strict)
+    _add_data_options(analyze)
+    _add_analysis_options(analyze)
+    return parser.parse_args(_with_negative_values_attached(arguments))

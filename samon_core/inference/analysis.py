@@ -1,0 +1,128 @@
+"""The whole analysis: from a trial and its settings to curves, intervals and contrasts."""
+
+from dataclasses import fields, replace
+from difflib import get_close_matches
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from samon_core.arrays import Floats
+from samon_core.cache import Cache
+from samon_core.data.read import check_limits, read_trial
+from samon_core.data.trial import Arm, Trial
+from samon_core.errors import InputError
+from samon_core.inference.bootstrap import Bootstrap, Draws, run_bootstrap
+from samon_core.inference.cautions import arm_notes, arm_warnings, trial_warnings
+from samon_core.inference.contrast import Contrast, contrast_limits
+from samon_core.inference.estimate import estimate_arm
+from samon_core.inference.intervals import Quantity, interval, unusable_draws
+from samon_core.inference.jackknife import jackknife_arm, replicate_bandwidths
+from samon_core.inference.plan import Plan, make_plan
+from samon_core.inference.results import Analysis, ArmResult
+from samon_core.inference.settings import Settings, whole
+from samon_core.model.fit import FittedArm, fit_arm
+from samon_core.workers import Progress
+
+
+def analyze(
+    data: Trial | pd.DataFrame,
+    settings: Settings | None = None,
+    *,
+    extend: Analysis | None = None,
+    workers: int | None = None,
+    progress: Progress | None = None,
+    **options: Any,
+) -> Analysis:
+    """Analyse a trial, or a DataFrame whose columns need no explaining (see `read_trial`).
+
+    `options` are the fields of `Settings`, and override `settings`. Bootstrap draws that `extend`
+    already holds are reused. `progress` is called with the draws done and the draws to do.
+    """
+    known = [setting.name for setting in fields(Settings)]
+    for name in options.keys() - known:
+        close = get_close_matches(name, known, 1)
+        hint = f"Did you mean {close[0]}?" if close else "Options that describe the data go to read_trial."
+        raise InputError(f"analyze has no option {name}. {hint}")
+    if workers is not None:
+        workers = whole("workers", workers, 1, 1024)
+    trial = data if isinstance(data, Trial) else read_trial(data)
+    check_limits(trial)
+    plan, cache = make_plan(trial, replace(settings or Settings(), **options)), Cache(len(trial.arms))
+    bootstrap = None
+    if plan.settings.bootstrap:
+        bootstrap = run_bootstrap(
+            plan.recipe(jackknife=plan.jackknife_in_draws),
+            plan.settings.bootstrap,
+            cache=cache,
+            earlier=extend._bootstrap if extend else None,
+            workers=workers,
+            progress=progress,
+        )
+    return assemble(plan, bootstrap, cache=cache, workers=workers)
+
+
+def assemble(
+    plan: Plan, bootstrap: Bootstrap | None, *, cache: Cache, workers: int | None = None
+) -> Analysis:
+    """Everything but the draws, which must be this plan's. Steps that `cache` holds are not repeated."""
+    arms = {}
+    for index, model in enumerate(plan.models):
+        draws = bootstrap.draws(index) if bootstrap else None
+        arms[model.arm.label] = _arm_result(cache(fit_arm, model), plan, draws, cache, workers)
+    control = arms[plan.trial.control]
+    contrasts = {label: _contrast(arm, control, plan) for label, arm in arms.items() if arm is not control}
+    warnings = [*plan.trial.warnings, *plan.warnings, *trial_warnings(plan)]
+    warnings += [text for arm in arms.values() for text in arm_warnings(arm, plan)]
+    notes = [text for arm in arms.values() for text in arm_notes(arm, plan)]
+    return Analysis(arms, contrasts, tuple(warnings), tuple(notes), plan, bootstrap)
+
+
+def noncompleter_gap(arm: Arm, mean: Floats) -> Floats | None:
+    """The non-completers' implied mean minus the completers', if the whole arm has this mean."""
+    if arm.completers == arm.n:
+        return None
+    return (mean - np.nanmean(arm.values[:, -1])) / (1 - arm.completers / arm.n)
+
+
+def _arm_result(
+    fitted: FittedArm, plan: Plan, draws: Draws | None, cache: Cache, workers: int | None
+) -> ArmResult:
+    arm, fit = fitted.spec.arm, fitted.fit
+    curves, jackknife = cache(estimate_arm, fitted, plan.target), None
+    if plan.jackknife:
+        bandwidths = cache(replicate_bandwidths, fit, fitted.spec.rule, plan.settings.hold_bandwidths)
+        jackknife = cache(jackknife_arm, fitted, plan.target, bandwidths, workers=workers)
+    se_jk = jackknife.se if jackknife else None
+    quantity = Quantity(curves.estimate, curves.se_if, se_jk, draws, float(np.nanmax(np.abs(arm.values))))
+    lower, upper = interval(quantity, plan.interval, plan.settings.level)
+    if not np.isfinite([curves.plug_in, curves.se_if, lower, upper]).all():
+        raise InputError(
+            f"Arm {arm.label} gives numbers too large to compute. Try a narrower range of α, wider "
+            "bandwidths, or outcomes in larger units."
+        )
+    return ArmResult(
+        label=arm.label,
+        n=arm.n,
+        completers=arm.completers,
+        completers_mean=float(np.nanmean(arm.values[:, -1])),
+        sigma_h=fit.sigma_h,
+        sigma_f=fit.sigma_f,
+        plug_in=curves.plug_in,
+        estimate=curves.estimate,
+        se_if=curves.se_if,
+        se_jk=se_jk,
+        lower=lower,
+        upper=upper,
+        noncompleter_gap=noncompleter_gap(arm, curves.estimate),
+        leave_one_out=jackknife.estimates if jackknife else None,
+        draws=draws,
+        failed_draws=unusable_draws(quantity, plan.interval),
+        _fitted=fitted,
+        _quantity=quantity,
+    )
+
+
+def _contrast(active: ArmResult, control: ArmResult, plan: Plan) -> Contrast:
+    limits = contrast_limits(active._quantity, control._quantity, plan.interval, plan.settings.level)
+    return Contrast(active.label, control.label, active.estimate - control.estimate[:, None], *limits)

@@ -1,0 +1,118 @@
+"""Trials drawn from the fitted model, each analysed as if it were the data."""
+
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+
+from samon_core.arrays import Floats, Ints
+from samon_core.cache import Cache
+from samon_core.inference.estimate import Estimator, Target
+from samon_core.inference.jackknife import jackknife_se
+from samon_core.inference.workload import seconds_to_analyse
+from samon_core.model.encoding import Encoded
+from samon_core.model.fit import FEWEST_COMPLETERS, Fit, FittedArm, ModelSpec, fit_arm
+from samon_core.model.markov import MarkovModel
+from samon_core.model.streams import Purpose, stream
+from samon_core.workers import Progress, checkpoint, chunks, results_in_order
+
+_SECONDS_A_CHUNK = 0.05
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """Everything that the b-th draw depends on. Runs with equal recipes share their draws."""
+
+    models: tuple[ModelSpec, ...]
+    target: Target
+    seed: int
+    resample_subjects: bool
+    jackknife: bool
+    hold_bandwidths: bool
+
+    def seconds_a_draw(self) -> float:
+        """For all arms, on one core."""
+        alphas = len(self.target.alpha)
+        return sum(seconds_to_analyse(spec.arm, alphas, jackknife=self.jackknife) for spec in self.models)
+
+
+@dataclass(frozen=True, eq=False)
+class Draws:
+    """By draw and α. A draw that could not be analysed is a row of NaN."""
+
+    estimate: Floats
+    se_if: Floats
+    se_jk: Floats | None
+
+
+@dataclass(frozen=True, eq=False)
+class Bootstrap:
+    recipe: Recipe
+    stored: Floats = field(repr=False)  # by arm, quantity (as in `Draws`), draw and α
+
+    @property
+    def count(self) -> int:
+        return self.stored.shape[2]
+
+    def draws(self, arm: int) -> Draws:
+        quantities = self.stored[arm]
+        return Draws(quantities[0], quantities[1], quantities[2] if self.recipe.jackknife else None)
+
+
+class ArmSampler:
+    """Makes and analyses one arm's draws."""
+
+    def __init__(self, recipe: Recipe, fitted: FittedArm) -> None:
+        self._recipe, self._fitted = recipe, fitted
+        self._data = fitted.fit.data
+        self._model = MarkovModel(fitted.fit)
+        self._estimator = Estimator(recipe.target, self._data.scale)
+
+    def codes(self, index: int) -> Ints:
+        random = stream(self._recipe.seed, self._fitted.spec.arm.label, Purpose.BOOTSTRAP, index)
+        if self._recipe.resample_subjects:
+            return self._data.codes[random.integers(self._data.n, size=self._data.n)]
+        return self._model.draw(self._data.n, random)
+
+    def analyse(self, indices: range) -> Floats:
+        """By quantity, draw and α."""
+        recipe, rule = self._recipe, self._fitted.spec.rule
+        results = np.full((2 + recipe.jackknife, len(indices), self._estimator.count), np.nan)
+        for row, index in enumerate(indices):
+            checkpoint()
+            codes = self.codes(index)
+            if np.count_nonzero(codes[:, -1] >= 0) < FEWEST_COMPLETERS:
+                continue
+            fit = Fit.of(Encoded.of(self._data.scale, codes), rule)
+            curves = self._estimator.curves(fit)
+            results[:2, row] = curves.estimate, curves.se_if
+            if recipe.jackknife:
+                results[2, row] = jackknife_se(fit, self._estimator, rule, recipe.hold_bandwidths)
+        return results
+
+
+def run_bootstrap(
+    recipe: Recipe,
+    count: int,
+    *,
+    cache: Cache,
+    earlier: Bootstrap | None = None,
+    workers: int | None = None,
+    progress: Progress | None = None,
+) -> Bootstrap:
+    """`count` draws of every arm. Those that `earlier` holds, if it has the same recipe, are not repeated."""
+    stored = np.empty((len(recipe.models), 2 + recipe.jackknife, count, len(recipe.target.alpha)))
+    reused = 0
+    if earlier is not None and earlier.recipe == recipe:
+        reused = min(count, earlier.count)
+        stored[:, :, :reused] = earlier.stored[:, :, :reused]
+    samplers = [ArmSampler(recipe, cache(fit_arm, model)) for model in recipe.models]
+    size = max(1, int(_SECONDS_A_CHUNK * len(samplers) / recipe.seconds_a_draw()))
+    parts = [(arm, indices) for indices in chunks(reused, count, size) for arm in range(len(samplers))]
+    tasks = (partial(samplers[arm].analyse, indices) for arm, indices in parts)
+    with results_in_order(tasks, workers) as results:
+        for (arm, indices), result in zip(parts, results, strict=True):
+            stored[arm, :, indices.start : indices.stop] = result
+            if progress and arm == len(samplers) - 1:
+                progress(indices.stop - reused, count - reused)
+    return Bootstrap(recipe, stored)

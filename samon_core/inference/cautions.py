@@ -1,0 +1,81 @@
+"""What a reader must know before trusting an arm's results."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from samon_core.inference.intervals import needs_bootstrap
+from samon_core.inference.plan import Plan
+from samon_core.inference.results import ArmResult
+from samon_core.text import counted, listing, plain_number
+
+_FEW_COMPLETERS = 10
+_FAILED_DRAWS_BUDGET = 0.01
+_FEW_DRAWS_IN_TAILS = 10
+
+
+def arm_warnings(arm: ArmResult, plan: Plan) -> Iterator[str]:
+    alpha, bias = np.array(plan.target.alpha), plan.target.bias
+    if arm.completers < _FEW_COMPLETERS:
+        yield (
+            f"{arm.label} has only {counted(arm.completers, 'completer')}. "
+            "Its estimate rests on them, and its intervals may be far too narrow."
+        )
+    if arm._quantity.is_noise(arm.se_if).any():
+        yield (
+            f"{arm.label} has a standard error of zero, because its completers' outcomes do not vary. "
+            "Its interval has no width and does not show the real uncertainty."
+        )
+    lower, upper = plan.trial.outcome.limits or (bias.lower, bias.upper)
+    slack = 1e-9 * (upper - lower)
+    if (outside := (arm.estimate < lower - slack) | (arm.estimate > upper + slack)).any():
+        yield (
+            f"{arm.label}: the estimate leaves the outcome's range, {plain_number(lower)} to "
+            f"{plain_number(upper)}, at α = {listing([plain_number(a) for a in alpha[outside]], 5)}. "
+            "The data say little about assumptions that extreme."
+        )
+    order = np.argsort(alpha)
+    rising = arm.estimate[order]
+    falls = np.maximum.accumulate(rising) - rising > np.maximum(0.001 * arm.se_if[order], slack)
+    if falls.any():
+        yield (
+            f"{arm.label}: the estimate does not rise steadily with α; it first dips at "
+            f"α = {plain_number(alpha[order][falls.argmax()])}. This can happen with few donors."
+        )
+    if arm.failed_draws > _FAILED_DRAWS_BUDGET * plan.settings.bootstrap:
+        yield f"{_failed(arm, plan)} That is above 1 %, so its bootstrap interval is not to be trusted."
+    rule = arm._fitted.spec.rule
+    if not rule.manual and arm.sigma_f == rule.high:
+        yield (
+            f"{arm.label}: the bandwidth for the next outcome is at its upper limit, {plain_number(rule.high)}. "
+            "Either one visit says little about the next, or the limit is too low."
+        )
+
+
+def arm_notes(arm: ArmResult, plan: Plan) -> Iterator[str]:
+    rule = arm._fitted.spec.rule
+    if arm.completers == arm.n:
+        yield f"Nobody in {arm.label} dropped out, so α does not change its estimate."
+    elif not rule.manual and arm.sigma_h == rule.high:
+        yield (
+            f"{arm.label}: the bandwidth for leaving is at its upper limit. "
+            "That is ordinary, and means that leaving hardly depends on the last outcome."
+        )
+    if not rule.manual and rule.folds and arm.n < rule.folds:
+        yield f"{arm.label} has fewer subjects than the {rule.folds} folds, so each subject is a fold."
+    if 0 < arm.failed_draws <= _FAILED_DRAWS_BUDGET * plan.settings.bootstrap:
+        yield _failed(arm, plan)
+
+
+def trial_warnings(plan: Plan) -> Iterator[str]:
+    draws, tails = plan.settings.bootstrap, 1 - plan.settings.level
+    enough = round(_FEW_DRAWS_IN_TAILS / tails)
+    if needs_bootstrap(plan.interval) and draws < enough:
+        yield f"{draws} draws give rough limits at this level. Run at least {enough:,} before you report them."
+
+
+def _failed(arm: ArmResult, plan: Plan) -> str:
+    return (
+        f"{arm.label}: {arm.failed_draws:,} of {plan.settings.bootstrap:,} bootstrap draws could not be "
+        "analysed (too few completers, or no spread) and are left out."
+    )

@@ -1,0 +1,63 @@
+"""The plug-in and one-step estimates of a fitted arm, for all α at once."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from samon_core.arrays import Floats, Ints
+from samon_core.kernels.lanes import LANES
+from samon_core.kernels.one_step import one_step
+from samon_core.model.bias import BiasFunction
+from samon_core.model.encoding import Encoded, Scale
+from samon_core.model.fit import Fit, FittedArm
+
+# exp(-this) still is a normal double after it is multiplied by a small share.
+LARGEST_TILT = 600.0
+
+
+@dataclass(frozen=True)
+class Target:
+    """What is estimated from a fitted arm."""
+
+    bias: BiasFunction
+    alpha: tuple[float, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    """One number for each α."""
+
+    plug_in: Floats
+    estimate: Floats
+    se_if: Floats
+
+
+class Estimator:
+    """A target laid out on an arm's scale, once for the data and all its replicates."""
+
+    def __init__(self, target: Target, scale: Scale) -> None:
+        self.count = len(target.alpha)
+        alpha = np.pad(target.alpha, (0, -self.count % LANES))
+        exponent = target.bias(scale.values)[:, None] * alpha.reshape(-1, 1, LANES)
+        self._tilt = np.exp(exponent - exponent.max(axis=1, keepdims=True)).ravel()
+        self._terminal = scale.values
+
+    def contributions(self, fit: Fit) -> tuple[Floats, Floats]:
+        """The plug-in estimates, and φ by subject and α."""
+        nobody, sigma_h, sigma_f = np.full(1, -1, np.int64), np.full(1, fit.sigma_h), np.full(1, fit.sigma_f)
+        plug_in, _, phi = one_step(fit.data.cells, self._tilt, self._terminal, nobody, sigma_h, sigma_f)
+        by_subject = phi.reshape(-1, fit.data.n, LANES).transpose(1, 0, 2).reshape(fit.data.n, -1)
+        return plug_in[: self.count], by_subject[:, : self.count]
+
+    def curves(self, fit: Fit) -> Curves:
+        plug_in, phi = self.contributions(fit)
+        return Curves(plug_in, phi.mean(axis=0), phi.std(axis=0) / np.sqrt(len(phi)))
+
+    def without_each(self, data: Encoded, dropped: Ints, sigma_h: Floats, sigma_f: Floats) -> Floats:
+        """One-step estimates by dropped subject and α, each with its own bandwidths."""
+        _, estimates, _ = one_step(data.cells, self._tilt, self._terminal, dropped, sigma_h, sigma_f)
+        return estimates.reshape(len(dropped), -1)[:, : self.count]
+
+
+def estimate_arm(fitted: FittedArm, target: Target) -> Curves:
+    return Estimator(target, fitted.fit.data.scale).curves(fitted.fit)

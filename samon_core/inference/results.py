@@ -1,0 +1,109 @@
+"""What an analysis returns."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from samon_core.arrays import Floats
+from samon_core.data.trial import Trial
+from samon_core.errors import InputError
+from samon_core.inference.bootstrap import Bootstrap, Draws
+from samon_core.inference.contrast import Contrast
+from samon_core.inference.intervals import Quantity, interval
+from samon_core.inference.plan import Plan
+from samon_core.inference.settings import Settings
+from samon_core.model.bias import BiasFunction
+from samon_core.model.fit import FittedArm
+
+
+@dataclass(frozen=True, eq=False)
+class ArmResult:
+    """Arrays have one number for each α. None stands for what is undefined or was not computed."""
+
+    label: str
+    n: int
+    completers: int
+    completers_mean: float
+    sigma_h: float
+    sigma_f: float
+    plug_in: Floats = field(repr=False)
+    estimate: Floats = field(repr=False)
+    se_if: Floats = field(repr=False)
+    se_jk: Floats | None = field(repr=False)
+    lower: Floats = field(repr=False)
+    upper: Floats = field(repr=False)
+    noncompleter_gap: Floats | None = field(repr=False)
+    leave_one_out: Floats | None = field(repr=False)  # by dropped subject and α
+    draws: Draws | None = field(repr=False)
+    failed_draws: int
+    _fitted: FittedArm = field(repr=False)
+    _quantity: Quantity = field(repr=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    arms: dict[str, ArmResult]
+    contrasts: dict[str, Contrast] = field(repr=False)  # by active arm
+    warnings: tuple[str, ...]
+    notes: tuple[str, ...]
+    _plan: Plan = field(repr=False)
+    _bootstrap: Bootstrap | None = field(repr=False)
+
+    @property
+    def trial(self) -> Trial:
+        return self._plan.trial
+
+    @property
+    def settings(self) -> Settings:
+        return self._plan.settings
+
+    @property
+    def bias(self) -> BiasFunction:
+        return self._plan.target.bias
+
+    @property
+    def alpha(self) -> Floats:
+        return np.array(self._plan.target.alpha)
+
+    @property
+    def interval(self) -> str:
+        return self._plan.interval
+
+    @property
+    def level(self) -> float:
+        return self.settings.level
+
+    @property
+    def control(self) -> str:
+        return self.trial.control
+
+    def index_of(self, alpha: float) -> int:
+        """Where this α stands in every array of results."""
+        matches = np.flatnonzero(np.isclose(self.alpha, alpha, rtol=1e-9, atol=1e-12))
+        if not len(matches):
+            raise InputError(f"α = {alpha} is not on this analysis's grid. Analyse again with it in alpha.")
+        return int(matches[0])
+
+    def summary(self) -> pd.DataFrame:
+        """A row for each arm and α, with the columns that were computed."""
+        names = ("plug_in", "estimate", "se_if", "se_jk", "lower", "upper", "noncompleter_gap")
+        frames = []
+        for label, arm in self.arms.items():
+            columns = {name: getattr(arm, name) for name in names if getattr(arm, name) is not None}
+            frames.append(pd.DataFrame({"arm": label, "alpha": self.alpha, **columns}))
+        return pd.concat(frames, ignore_index=True)
+
+    def conf_int(self, interval: str | None = None, level: float | None = None) -> pd.DataFrame:
+        """Each arm's limits by α, for any interval that the stored results allow. Nothing is drawn again."""
+        checked = Settings(interval=interval or self.interval, level=level or self.level, bootstrap=2)
+        frames = [
+            pd.DataFrame({"arm": label, "alpha": self.alpha, **_limits(arm, checked)})
+            for label, arm in self.arms.items()
+        ]
+        return pd.concat(frames, ignore_index=True)
+
+
+def _limits(arm: ArmResult, settings: Settings) -> dict[str, Floats]:
+    lower, upper = interval(arm._quantity, str(settings.interval), settings.level)
+    return {"lower": lower, "upper": upper}

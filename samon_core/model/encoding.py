@@ -1,0 +1,60 @@
+"""Outcomes as indices into an arm's distinct values, which is how the kernels take them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from samon_core.arrays import Floats, Ints
+from samon_core.kernels.cells import Cells, make_cells
+
+_MOST_TICKS = 2048
+
+
+@dataclass(frozen=True, eq=False)
+class Scale:
+    """An arm's distinct values. If they lie on a grid, kernel weights are looked up by ticks."""
+
+    values: Floats
+    ticks: Ints
+    tick_size: float  # 0 if there is no grid
+
+    @classmethod
+    def of(cls, outcomes: Floats) -> "Scale":
+        values = np.unique(outcomes[~np.isnan(outcomes)])
+        span = values[-1] - values[0]
+        if span > 0:
+            for parts in range(1, 5):
+                steps = np.rint(parts * span / np.diff(values).min())
+                places = (values - values[0]) / span * steps
+                if steps <= _MOST_TICKS and np.abs(places - np.rint(places)).max() < 1e-11:
+                    return cls(values, np.rint(places).astype(np.int64), float(span / steps))
+        return cls(values, np.zeros(len(values), np.int64), 0.0)
+
+    def encode(self, outcomes: Floats) -> Ints:
+        return np.where(np.isnan(outcomes), -1, np.searchsorted(self.values, outcomes)).astype(np.int64)
+
+    def decode(self, codes: Ints) -> Floats:
+        return np.where(codes < 0, np.nan, self.values[codes])
+
+
+@dataclass(frozen=True, eq=False)
+class Encoded:
+    """An arm without gaps, its subjects in the order in which they are cut into folds."""
+
+    scale: Scale
+    codes: Ints  # (subjects, visits), -1 after leaving
+    cells: Cells
+    ticks: Ints  # by cell
+
+    @classmethod
+    def of(cls, scale: Scale, codes: Ints) -> "Encoded":
+        cells = make_cells(np.ascontiguousarray(codes), scale.values)
+        return cls(scale, codes, cells, scale.ticks[cells.code])
+
+    @property
+    def n(self) -> int:
+        return len(self.codes)
+
+    @property
+    def outcomes(self) -> Floats:
+        return self.scale.decode(self.codes)

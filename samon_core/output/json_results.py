@@ -1,0 +1,67 @@
+"""The JSON that the command line prints. Scripts rely on these names: add, but never rename."""
+
+from typing import Any
+
+from samon_core.arrays import Floats
+from samon_core.data.trial import Trial
+from samon_core.inference.results import Analysis, ArmResult
+
+FORMAT = 1
+
+
+def _listed(values: Floats | None) -> Any:
+    return None if values is None else values.tolist()
+
+
+def check_json(trial: Trial) -> dict[str, Any]:
+    return {
+        "format": FORMAT,
+        "visits": list(trial.visits),
+        "control": trial.control,
+        "warnings": list(trial.warnings),
+        "notes": list(trial.notes),
+        "arms": {
+            arm.label: {
+                "n": arm.n,
+                "completers": arm.completers,
+                "observed": arm.seen.sum(axis=0).tolist(),
+                "with_gaps": arm.with_gaps,
+            }
+            for arm in trial.arms
+        },
+    }
+
+
+def analysis_json(analysis: Analysis) -> dict[str, Any]:
+    bias = analysis.bias
+    shape = {"points": bias.points} if bias.points else {"a": bias.a, "b": bias.b}
+    return {
+        "format": FORMAT,
+        "alpha": analysis.alpha.tolist(),
+        "bias": {"lower": bias.lower, "upper": bias.upper, **shape},
+        "interval": analysis.interval,
+        "level": analysis.level,
+        "bootstrap": analysis.settings.bootstrap,
+        "seed": analysis.settings.seed,
+        "control": analysis.control,
+        "warnings": list(analysis.warnings),
+        "notes": [*analysis.trial.notes, *analysis.notes],
+        "arms": {label: _arm_json(arm) for label, arm in analysis.arms.items()},
+        "contrasts": {
+            label: {name: getattr(contrast, name).tolist() for name in ("estimate", "lower", "upper")}
+            for label, contrast in analysis.contrasts.items()
+        },
+    }
+
+
+def _arm_json(arm: ArmResult) -> dict[str, Any]:
+    by_alpha = ("plug_in", "estimate", "se_if", "se_jk", "lower", "upper", "noncompleter_gap")
+    return {
+        "n": arm.n,
+        "completers": arm.completers,
+        "sigma_h": arm.sigma_h,
+        "sigma_f": arm.sigma_f,
+        **{name: _listed(getattr(arm, name)) for name in by_alpha},
+        "plausible_alpha": None,
+        "failed_draws": arm.failed_draws,
+    }

@@ -1,0 +1,51 @@
+"""Results rounded for people."""
+
+import math
+from dataclasses import dataclass
+
+from samon_core.data.trial import Trial
+
+
+@dataclass(frozen=True)
+class Digits:
+    """Writes results to as many decimals as the outcome's scale deserves."""
+
+    decimals: int
+
+    @classmethod
+    def of(cls, trial: Trial) -> "Digits":
+        span = float(trial.distinct_values[-1] - trial.distinct_values[0]) or 1.0
+        return cls(max(2, 3 - math.floor(math.log10(span))))
+
+    def __call__(self, value: float) -> str:
+        return f"{value:z.{self.decimals}f}".replace("-", "−")
+
+    def range(self, lower: float, upper: float) -> str:
+        return f"{self(lower)} to {self(upper)}"
+
+    @property
+    def chart_format(self) -> str:
+        return f".{self.decimals}f"
+
+
+def percent(share: float) -> str:
+    """Never 0 % or 100 % unless it is exactly that."""
+    if 0 < share < 0.005:
+        return "under 1 %"
+    return "over 99 %" if 0.995 <= share < 1 else f"{100 * share:.0f} %"
+
+
+def level_text(level: float) -> str:
+    return f"{100 * level:.6g} %"
+
+
+def odds_text(ratio: float) -> str:
+    if not 1e-3 <= ratio <= 1e3:
+        return "over 1,000" if ratio > 1 else "under 0.001"
+    return f"{ratio:.0f}" if ratio >= 9.95 else f"{ratio:.1f}" if ratio >= 0.995 else f"{ratio:.2g}"
+
+
+def duration(seconds: float) -> str:
+    if seconds < 90:
+        return f"{max(1, round(seconds))} s"
+    return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:.1f} hours"

@@ -1,0 +1,201 @@
+"""Results as tables, at full precision, with the rounding that people should see."""
+
+import csv
+import io
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from samon_core.data import describe
+from samon_core.data.trial import Trial
+from samon_core.inference.results import Analysis
+from samon_core.model.bandwidths import loss
+from samon_core.model.bias import BiasFunction
+from samon_core.model.fit import FittedArm
+from samon_core.model.goodness import VisitFit
+from samon_core.output.numbers import Digits, level_text, odds_text, percent
+from samon_core.text import plain_number
+
+BLANK = "–"
+
+
+@dataclass(frozen=True, eq=False)
+class ResultTable:
+    title: str
+    frame: pd.DataFrame
+    digits: Callable[[float], str] = plain_number  # for columns of decimals that `formats` does not name
+    formats: Mapping[str, Callable[[float], str]] = field(default_factory=dict)
+
+    def is_numeric(self, column: str) -> bool:
+        return bool(pd.api.types.is_numeric_dtype(self.frame[column]))
+
+    def shown(self) -> dict[str, list[str]]:
+        """Each column as text."""
+        columns = {}
+        for name, column in self.frame.items():
+            write = self.formats.get(name) or (self.digits if column.dtype.kind == "f" else str)
+            columns[name] = [BLANK if pd.isna(value) else write(value) for value in column.tolist()]
+        return columns
+
+    def to_text(self) -> str:
+        aligned = []
+        for name, cells in self.shown().items():
+            width, justify = max(map(len, [name, *cells])), str.rjust if self.is_numeric(name) else str.ljust
+            aligned.append([justify(cell, width) for cell in [name, *cells]])
+        return "\n".join([self.title, *("  ".join(row).rstrip() for row in zip(*aligned, strict=True))])
+
+    def to_csv(self) -> bytes:
+        """With a byte-order mark, which Excel needs to read α as α."""
+        text = io.StringIO()
+        rows = [list(self.frame.columns), *self.frame.itertuples(index=False)]
+        csv.writer(text).writerows([_spreadsheet_cell(cell) for cell in row] for row in rows)
+        return text.getvalue().encode("utf-8-sig")
+
+
+def _spreadsheet_cell(cell: Any) -> Any:
+    """An apostrophe stops a spreadsheet from running a label as a formula."""
+    if isinstance(cell, str):
+        return f"'{cell}" if cell.lstrip()[:1] in ("=", "+", "-", "@") else cell
+    return "" if pd.isna(cell) else cell
+
+
+def _limit_columns(analysis: Analysis, lower: Any, upper: Any) -> dict[str, Any]:
+    level = level_text(analysis.level)
+    return {f"Lower {level}": lower, f"Upper {level}": upper}
+
+
+def visits(trial: Trial) -> ResultTable:
+    frame = describe.visit_table(trial)
+    if not trial.has_gaps:
+        frame = frame.drop(columns="Missed")
+    as_given = {"Min": plain_number, "Max": plain_number}
+    return ResultTable("Subjects and outcomes by visit", frame, Digits.of(trial), as_given)
+
+
+def patterns(trial: Trial) -> ResultTable:
+    return ResultTable("Missing patterns", describe.pattern_table(trial), formats={"Share": percent})
+
+
+def bandwidths(arms: Sequence[FittedArm]) -> ResultTable:
+    rows = []
+    for arm in arms:
+        fit, rule = arm.fit, arm.spec.rule
+        rows.append(
+            {
+                "Arm": arm.spec.arm.label,
+                "Leaving (σH)": fit.sigma_h,
+                "Loss at σH": loss(fit.data, rule, "leaving", np.full(1, fit.sigma_h))[0],
+                "Next outcome (σF)": fit.sigma_f,
+                "Loss at σF": loss(fit.data, rule, "next", np.full(1, fit.sigma_f))[0],
+                "Chosen": "by hand" if rule.manual else "by cross-validation",
+            }
+        )
+    return ResultTable("Bandwidths", pd.DataFrame(rows))
+
+
+def goodness(trial: Trial, fits: Mapping[str, Sequence[VisitFit]]) -> ResultTable:
+    rows = [
+        {
+            "Arm": label,
+            "Visit": visit,
+            "At risk": fit.at_risk,
+            "Left before it, observed": fit.observed_leaving,
+            "Left before it, model": fit.model_leaving,
+            "Kolmogorov-Smirnov distance": fit.distance,
+        }
+        for label, by_visit in fits.items()
+        for visit, fit in zip(trial.visits[1:], by_visit, strict=True)
+    ]
+    shares = {name: lambda share: f"{100 * share:.1f} %" for name in rows[0] if name.startswith("Left")}
+    return ResultTable("Goodness of fit by visit", pd.DataFrame(rows), Digits(3), shares)
+
+
+def curves(analysis: Analysis, columns: Sequence[int] | None = None) -> ResultTable:
+    """At the α with these indices, or at all."""
+    frame = analysis.summary()
+    if columns is not None:
+        frame = frame[np.isin(frame.index % len(analysis.alpha), columns)]
+    lower, upper = _limit_columns(analysis, None, None)
+    names = {
+        "arm": "Arm",
+        "alpha": "α",
+        "estimate": "Estimate",
+        "lower": lower,
+        "upper": upper,
+        "plug_in": "Plug-in",
+        "se_if": "SE (influence)",
+        "se_jk": "SE (jackknife)",
+        "noncompleter_gap": "Non-completer gap",
+    }
+    frame = frame[[name for name in names if name in frame]].rename(columns=names)
+    return ResultTable("Each arm's mean by α", frame, Digits.of(analysis.trial), {"α": plain_number})
+
+
+def beside_benchmark(analysis: Analysis) -> ResultTable:
+    """The estimate at α = 0, which must be on the grid, beside three simpler summaries."""
+    at, rows = analysis.index_of(0), []
+    for label, arm in analysis.arms.items():
+        simple = describe.simple_estimates(arm._fitted.spec.arm)
+        rows.append(
+            {
+                "Arm": label,
+                "Estimate at α = 0": arm.estimate[at],
+                **_limit_columns(analysis, arm.lower[at], arm.upper[at]),
+                "Completers' mean": simple.completers_mean,
+                "Last value carried forward": simple.last_carried_forward,
+                "Baseline carried forward": simple.baseline_carried_forward,
+            }
+        )
+    return ResultTable(
+        "The benchmark beside simpler summaries", pd.DataFrame(rows), Digits.of(analysis.trial)
+    )
+
+
+def difference_name(active: str, control: str) -> str:
+    return f"{active} minus {control}"
+
+
+def benchmark(analysis: Analysis) -> ResultTable:
+    """Means and differences at α = 0, which must be on the grid."""
+    at = analysis.index_of(0)
+    rows = [(label, arm.estimate[at], arm.lower[at], arm.upper[at]) for label, arm in analysis.arms.items()]
+    rows += [
+        (difference_name(c.active, c.control), c.estimate[at, at], c.lower[at, at], c.upper[at, at])
+        for c in analysis.contrasts.values()
+    ]
+    frame = pd.DataFrame(rows, columns=["Quantity", "Estimate", *_limit_columns(analysis, None, None)])
+    return ResultTable("Means and differences at α = 0", frame, Digits.of(analysis.trial))
+
+
+def contrast(analysis: Analysis, active: str, pairs: Sequence[tuple[int, int]] | None = None) -> ResultTable:
+    """At these (control, active) indices of α, or at every pair."""
+    result, count = analysis.contrasts[active], len(analysis.alpha)
+    row, column = np.divmod(np.arange(count**2), count) if pairs is None else np.transpose(pairs)
+    frame = pd.DataFrame(
+        {
+            "α, control": analysis.alpha[row],
+            "α, active": analysis.alpha[column],
+            "Difference": result.estimate[row, column],
+            **_limit_columns(analysis, result.lower[row, column], result.upper[row, column]),
+        }
+    )
+    formats = {"α, control": plain_number, "α, active": plain_number}
+    return ResultTable(difference_name(active, result.control), frame, Digits.of(analysis.trial), formats)
+
+
+def odds(bias: BiasFunction, alphas: Mapping[str, float], scores: Sequence[float]) -> ResultTable:
+    """Each score against the one before it, at each arm's α."""
+    lower, higher = np.array(scores[:-1], float), np.array(scores[1:], float)
+    columns = {
+        f"Odds ratio, {label} (α = {plain_number(alpha)})": [
+            bias.odds_ratio(alpha, score, against) for score, against in zip(higher, lower, strict=True)
+        ]
+        for label, alpha in alphas.items()
+    }
+    frame = pd.DataFrame({"Heading for": higher, "Against": lower, **columns})
+    return ResultTable(
+        "Odds of leaving for pairs of scores", frame, formats=dict.fromkeys(columns, odds_text)
+    )

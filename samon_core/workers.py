@@ -1,0 +1,64 @@
+"""Chunks of work shared among threads. The kernels release the GIL, so threads use every core."""
+
+import os
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import TypeVar
+
+Result = TypeVar("Result")
+# Called with the work done and the work in all. It may raise, to stop the job.
+Progress = Callable[[int, int], None]
+
+_worker = threading.local()
+
+
+class Cancelled(Exception):
+    """The job was stopped before it ended."""
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def checkpoint() -> None:
+    """Long chunks call this, so that they end soon after their job does."""
+    stop = getattr(_worker, "stop", None)
+    if stop is not None and stop.is_set():
+        raise Cancelled
+
+
+@contextmanager
+def results_in_order(
+    tasks: Iterable[Callable[[], Result]], workers: int | None
+) -> Iterator[Iterator[Result]]:
+    """Run the tasks, a few ahead of whoever reads their results. Leaving the block stops the rest."""
+    count = workers or available_cores()
+    stop = threading.Event()
+    pool = ThreadPoolExecutor(count, "samon", initializer=lambda: setattr(_worker, "stop", stop))
+
+    def results() -> Iterator[Result]:
+        running: deque[Future[Result]] = deque()
+        for task in tasks:
+            running.append(pool.submit(task))
+            if len(running) > 3 * count:
+                yield running.popleft().result()
+        while running:
+            yield running.popleft().result()
+
+    try:
+        yield results()
+    finally:
+        stop.set()
+        pool.shutdown(cancel_futures=True)
+
+
+def run_all(tasks: Iterable[Callable[[], Result]], workers: int | None) -> list[Result]:
+    with results_in_order(tasks, workers) as results:
+        return list(results)
+
+
+def chunks(start: int, stop: int, size: int) -> list[range]:
+    return [range(first, min(first + size, stop)) for first in range(start, stop, size)]
