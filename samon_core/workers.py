@@ -3,7 +3,7 @@
 import os
 import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import TypeVar
@@ -55,9 +55,21 @@ def results_in_order(
         pool.shutdown(cancel_futures=True)
 
 
-def run_all(tasks: Iterable[Callable[[], Result]], workers: int | None) -> list[Result]:
+def run_all(
+    tasks: Sequence[Callable[[], Result]], workers: int | None, progress: Progress | None = None
+) -> list[Result]:
+    done = []
     with results_in_order(tasks, workers) as results:
-        return list(results)
+        for result in results:
+            done.append(result)
+            if progress:
+                progress(len(done), len(tasks))
+    return done
+
+
+def part_of(progress: Progress | None, index: int, parts: int) -> Progress | None:
+    """Reports one of several equal parts of a job."""
+    return progress and (lambda done, total: progress(index * total + done, parts * total))
 
 
 def chunks(start: int, stop: int, size: int) -> list[range]:

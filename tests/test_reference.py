@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-
 from command import run_json
+
 from samon_core import analyze, read_trial
 from samon_core.model.bandwidths import loss
 

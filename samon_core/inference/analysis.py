@@ -15,14 +15,14 @@ from samon_core.errors import InputError
 from samon_core.inference.bootstrap import Bootstrap, Draws, run_bootstrap
 from samon_core.inference.cautions import arm_notes, arm_warnings, trial_warnings
 from samon_core.inference.contrast import Contrast, contrast_limits
-from samon_core.inference.estimate import estimate_arm
+from samon_core.inference.estimate import Curves, estimate_arm
 from samon_core.inference.intervals import Quantity, interval, unusable_draws
-from samon_core.inference.jackknife import jackknife_arm, replicate_bandwidths
+from samon_core.inference.jackknife import Jackknife, jackknife_arm, replicate_bandwidths
 from samon_core.inference.plan import Plan, make_plan
 from samon_core.inference.results import Analysis, ArmResult
 from samon_core.inference.settings import Settings, whole
 from samon_core.model.fit import FittedArm, fit_arm
-from samon_core.workers import Progress
+from samon_core.workers import Progress, part_of
 
 
 def analyze(
@@ -63,13 +63,24 @@ def analyze(
 
 
 def assemble(
-    plan: Plan, bootstrap: Bootstrap | None, *, cache: Cache, workers: int | None = None
+    plan: Plan,
+    bootstrap: Bootstrap | None,
+    *,
+    cache: Cache,
+    workers: int | None = None,
+    progress: Progress | None = None,
 ) -> Analysis:
     """Everything but the draws, which must be this plan's. Steps that `cache` holds are not repeated."""
     arms = {}
     for index, model in enumerate(plan.models):
         draws = bootstrap.draws(index) if bootstrap else None
-        arms[model.arm.label] = _arm_result(cache(fit_arm, model), plan, draws, cache, workers)
+        fitted, jackknife = cache(fit_arm, model), None
+        if plan.jackknife:
+            bandwidths = cache(replicate_bandwidths, fitted.fit, model.rule, plan.settings.hold_bandwidths)
+            share = part_of(progress, index, len(plan.models))
+            jackknife = cache(jackknife_arm, fitted, plan.target, bandwidths, workers=workers, progress=share)
+        curves = cache(estimate_arm, fitted, plan.target)
+        arms[model.arm.label] = _arm_result(fitted, plan, curves, jackknife, draws)
     control = arms[plan.trial.control]
     contrasts = {label: _contrast(arm, control, plan) for label, arm in arms.items() if arm is not control}
     warnings = [*plan.trial.warnings, *plan.warnings, *trial_warnings(plan)]
@@ -86,13 +97,9 @@ def noncompleter_gap(arm: Arm, mean: Floats) -> Floats | None:
 
 
 def _arm_result(
-    fitted: FittedArm, plan: Plan, draws: Draws | None, cache: Cache, workers: int | None
+    fitted: FittedArm, plan: Plan, curves: Curves, jackknife: Jackknife | None, draws: Draws | None
 ) -> ArmResult:
     arm, fit = fitted.spec.arm, fitted.fit
-    curves, jackknife = cache(estimate_arm, fitted, plan.target), None
-    if plan.jackknife:
-        bandwidths = cache(replicate_bandwidths, fit, fitted.spec.rule, plan.settings.hold_bandwidths)
-        jackknife = cache(jackknife_arm, fitted, plan.target, bandwidths, workers=workers)
     se_jk = jackknife.se if jackknife else None
     quantity = Quantity(curves.estimate, curves.se_if, se_jk, draws, float(np.nanmax(np.abs(arm.values))))
     lower, upper = interval(quantity, plan.interval, plan.settings.level)

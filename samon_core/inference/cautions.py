@@ -7,6 +7,7 @@ import numpy as np
 from samon_core.inference.intervals import needs_bootstrap
 from samon_core.inference.plan import Plan
 from samon_core.inference.results import ArmResult
+from samon_core.model.fit import FittedArm
 from samon_core.text import counted, listing, plain_number
 
 _FEW_COMPLETERS = 10
@@ -44,25 +45,33 @@ def arm_warnings(arm: ArmResult, plan: Plan) -> Iterator[str]:
         )
     if arm.failed_draws > _FAILED_DRAWS_BUDGET * plan.settings.bootstrap:
         yield f"{_failed(arm, plan)} That is above 1 %, so its bootstrap interval is not to be trusted."
-    rule = arm._fitted.spec.rule
-    if not rule.manual and arm.sigma_f == rule.high:
+    yield from bandwidth_warnings(arm._fitted)
+
+
+def bandwidth_warnings(fitted: FittedArm) -> Iterator[str]:
+    rule = fitted.spec.rule
+    if not rule.manual and fitted.fit.sigma_f == rule.high:
         yield (
-            f"{arm.label}: the bandwidth for the next outcome is at its upper limit, {plain_number(rule.high)}. "
-            "Either one visit says little about the next, or the limit is too low."
+            f"{fitted.spec.arm.label}: the bandwidth for the next outcome is at its upper limit, "
+            f"{plain_number(rule.high)}. One visit says little about the next, or the limit is too low."
         )
 
 
-def arm_notes(arm: ArmResult, plan: Plan) -> Iterator[str]:
-    rule = arm._fitted.spec.rule
+def bandwidth_notes(fitted: FittedArm) -> Iterator[str]:
+    arm, rule = fitted.spec.arm, fitted.spec.rule
     if arm.completers == arm.n:
         yield f"Nobody in {arm.label} dropped out, so α does not change its estimate."
-    elif not rule.manual and arm.sigma_h == rule.high:
+    elif not rule.manual and fitted.fit.sigma_h == rule.high:
         yield (
             f"{arm.label}: the bandwidth for leaving is at its upper limit. "
             "That is ordinary, and means that leaving hardly depends on the last outcome."
         )
     if not rule.manual and rule.folds and arm.n < rule.folds:
         yield f"{arm.label} has fewer subjects than the {rule.folds} folds, so each subject is a fold."
+
+
+def arm_notes(arm: ArmResult, plan: Plan) -> Iterator[str]:
+    yield from bandwidth_notes(arm._fitted)
     if 0 < arm.failed_draws <= _FAILED_DRAWS_BUDGET * plan.settings.bootstrap:
         yield _failed(arm, plan)
 
@@ -71,7 +80,7 @@ def trial_warnings(plan: Plan) -> Iterator[str]:
     draws, tails = plan.settings.bootstrap, 1 - plan.settings.level
     enough = round(_FEW_DRAWS_IN_TAILS / tails)
     if needs_bootstrap(plan.interval) and draws < enough:
-        yield f"{draws} draws give rough limits at this level. Run at least {enough:,} before you report them."
+        yield f"{draws} draws give rough limits at this level. Run at least {enough:,} for a report."
 
 
 def _failed(arm: ArmResult, plan: Plan) -> str:

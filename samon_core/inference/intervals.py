@@ -54,13 +54,17 @@ def _quantile(ordered: Floats, share: float) -> Floats:
     return (low + (place - below) * (high - low))[0]
 
 
+def _draws_se(draws: Draws, name: str) -> Floats | None:
+    return draws.se_jk if uses_jackknife(name) else draws.se_if
+
+
 def _reach(quantity: Quantity, name: str, level: float) -> tuple[Floats, Floats]:
     """How far the interval goes below the estimate, and how far above."""
     tail, draws = (1 - level) / 2, quantity.draws
     se = quantity.se_jk if uses_jackknife(name) else quantity.se_if
     if se is not None and not needs_bootstrap(name):
         return ndtri(1 - tail) * se, ndtri(1 - tail) * se
-    draws_se = draws and (draws.se_jk if uses_jackknife(name) else draws.se_if)
+    draws_se = _draws_se(draws, name) if draws else None
     if se is None or draws is None or draws_se is None:
         raise InputError(
             f"The {name} interval needs a bootstrap or a jackknife that this analysis does not hold. "
@@ -104,7 +108,7 @@ def unusable_draws(quantity: Quantity, name: str) -> int:
     if quantity.draws is None:
         return 0
     unusable = np.isnan(quantity.draws.estimate)
-    se = quantity.draws.se_jk if uses_jackknife(name) else quantity.draws.se_if
+    se = _draws_se(quantity.draws, name)
     if name.startswith("boot-") and se is not None:
         unusable |= quantity.is_noise(se)
     return int(unusable.any(axis=1).sum())

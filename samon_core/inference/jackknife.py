@@ -10,7 +10,7 @@ from samon_core.arrays import Floats
 from samon_core.inference.estimate import Estimator, Target
 from samon_core.model.bandwidths import BandwidthRule, jackknife_bandwidths
 from samon_core.model.fit import Fit, FittedArm
-from samon_core.workers import checkpoint, chunks, run_all
+from samon_core.workers import Progress, checkpoint, chunks, run_all
 
 _SUBJECTS_A_CHUNK = 192
 
@@ -60,8 +60,13 @@ def jackknife_se(fit: Fit, estimator: Estimator, rule: BandwidthRule, held: bool
 
 
 def jackknife_arm(
-    fitted: FittedArm, target: Target, bandwidths: ReplicateBandwidths, *, workers: int | None = None
+    fitted: FittedArm,
+    target: Target,
+    bandwidths: ReplicateBandwidths,
+    *,
+    workers: int | None = None,
+    progress: Progress | None = None,
 ) -> Jackknife:
     tasks = _tasks(fitted.fit, Estimator(target, fitted.fit.data.scale), bandwidths)
-    estimates = np.concatenate(run_all(tasks, workers))
+    estimates = np.concatenate(run_all(tasks, workers, progress))
     return Jackknife(estimates[np.argsort(fitted.order)], _standard_error(estimates))

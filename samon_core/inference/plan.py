@@ -27,15 +27,12 @@ class Plan:
     models: tuple[ModelSpec, ...]  # by arm, with the data as analysed
     target: Target
     warnings: tuple[str, ...]
+    jackknife: bool  # of the data themselves
 
     @property
     def interval(self) -> str:
         """The one named, or else the best that these settings compute."""
         return self.settings.interval or ("boot-jk-sym" if self.settings.bootstrap else "wald-jk")
-
-    @property
-    def jackknife(self) -> bool:
-        return "if" not in self.interval.split("-")
 
     @property
     def jackknife_in_draws(self) -> bool:
@@ -50,7 +47,8 @@ class Plan:
 
 def make_plan(trial: Trial, settings: Settings) -> Plan:
     models, warnings = plan_models(trial, settings)
-    return Plan(trial, settings, models, _target(trial, settings), warnings)
+    jackknife = "if" not in (settings.interval or "").split("-")
+    return Plan(trial, settings, models, _target(trial, settings), warnings, jackknife)
 
 
 def plan_models(trial: Trial, settings: Settings) -> tuple[tuple[ModelSpec, ...], tuple[str, ...]]:
@@ -121,7 +119,7 @@ def _without_gaps(arm: Arm, trial: Trial, settings: Settings, warnings: list[str
     names = [f"{arm.subjects[row]} at {trial.visits[arm.gaps[row].argmax()]}" for row in rows]
     if settings.gaps is None:
         raise InputError(
-            f"In {trial.name}, arm {arm.label}, {counted(len(rows), 'subject')} missed a visit and came back: "
+            f"In {trial.name}, arm {arm.label}, {counted(len(rows), 'subject')} skipped a visit: "
             f"{listing(names)}. Use --gaps truncate to treat the first missed visit as drop-out."
         )
     truncated = arm.truncated()
@@ -140,7 +138,7 @@ def _check_size(arm: Arm, trial: Trial) -> None:
     if arm.completers < FEWEST_COMPLETERS:
         raise InputError(
             f"In {trial.name}, arm {arm.label} has {counted(arm.completers, 'completer')} at "
-            f"{trial.visits[-1]}, and its mean there cannot be estimated from fewer than {FEWEST_COMPLETERS}. "
+            f"{trial.visits[-1]}, and a mean there needs at least {FEWEST_COMPLETERS}. "
             "End the analysis at an earlier visit, by leaving the later ones out of the visits."
         )
     if table_bytes(arm) > MOST_TABLE_BYTES:

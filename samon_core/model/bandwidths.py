@@ -118,7 +118,7 @@ def choose_bandwidth(arm: Encoded, rule: BandwidthRule, part: Part, *, polish: b
 
 
 def jackknife_bandwidths(arm: Encoded, rule: BandwidthRule, part: Part, parent: float) -> Floats:
-    """The bandwidth without each subject: downhill from the parent's, or the upper limit if that is better."""
+    """The bandwidth without each subject: downhill from the parent's, or the upper limit if better."""
     if rule.manual or rule.low == rule.high:
         return np.full(arm.n, parent)
     lattice, bounds = rule.lattice, fold_bounds(arm.n - 1, rule.folds)

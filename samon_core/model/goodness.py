@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from samon_core.arrays import Floats
+from samon_core.model.fit import FittedArm
 from samon_core.model.markov import MarkovModel
 
 
@@ -37,3 +38,11 @@ def goodness_of_fit(model: MarkovModel) -> tuple[VisitFit, ...]:
         )
         for step, before, after in zip(model.steps, model.on_study, model.on_study[1:], strict=False)
     )
+
+
+# Each arm's label, with its fit at every follow-up visit.
+Goodness = tuple[tuple[str, tuple[VisitFit, ...]], ...]
+
+
+def goodness_by_arm(arms: tuple[FittedArm, ...]) -> Goodness:
+    return tuple((arm.spec.arm.label, goodness_of_fit(MarkovModel(arm.fit))) for arm in arms)

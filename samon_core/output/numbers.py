@@ -3,6 +3,9 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
+from samon_core.arrays import Floats
 from samon_core.data.trial import Trial
 
 
@@ -26,6 +29,15 @@ class Digits:
     @property
     def chart_format(self) -> str:
         return f".{self.decimals}f"
+
+
+def round_levels(low: float, high: float, about: int = 9) -> Floats:
+    """Round numbers, from at or below `low` to at or above `high`."""
+    rough = max(high - low, 1e-6 * max(abs(low), abs(high)), 1e-12) / about
+    power = 10.0 ** np.floor(np.log10(rough))
+    step = power * next(size for size in (1, 2, 5, 10) if size * power >= rough)
+    first = np.floor(low / step)
+    return np.arange(first, max(np.ceil(high / step), first + 1) + 1) * step
 
 
 def percent(share: float) -> str:

@@ -3,7 +3,7 @@
 import csv
 import io
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -15,11 +15,12 @@ from samon_core.inference.results import Analysis
 from samon_core.model.bandwidths import loss
 from samon_core.model.bias import BiasFunction
 from samon_core.model.fit import FittedArm
-from samon_core.model.goodness import VisitFit
-from samon_core.output.numbers import Digits, level_text, odds_text, percent
+from samon_core.model.goodness import Goodness
+from samon_core.output.numbers import Digits, level_text, odds_text, percent, round_levels
 from samon_core.text import plain_number
 
 BLANK = "–"
+_FEW_SCORES = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +32,9 @@ class ResultTable:
 
     def is_numeric(self, column: str) -> bool:
         return bool(pd.api.types.is_numeric_dtype(self.frame[column]))
+
+    def head(self, rows: int) -> "ResultTable":
+        return replace(self, frame=self.frame.head(rows))
 
     def shown(self) -> dict[str, list[str]]:
         """Each column as text."""
@@ -96,7 +100,7 @@ def bandwidths(arms: Sequence[FittedArm]) -> ResultTable:
     return ResultTable("Bandwidths", pd.DataFrame(rows))
 
 
-def goodness(trial: Trial, fits: Mapping[str, Sequence[VisitFit]]) -> ResultTable:
+def goodness(trial: Trial, fits: Goodness) -> ResultTable:
     rows = [
         {
             "Arm": label,
@@ -106,7 +110,7 @@ def goodness(trial: Trial, fits: Mapping[str, Sequence[VisitFit]]) -> ResultTabl
             "Left before it, model": fit.model_leaving,
             "Kolmogorov-Smirnov distance": fit.distance,
         }
-        for label, by_visit in fits.items()
+        for label, by_visit in fits
         for visit, fit in zip(trial.visits[1:], by_visit, strict=True)
     ]
     shares = {name: lambda share: f"{100 * share:.1f} %" for name in rows[0] if name.startswith("Left")}
@@ -186,9 +190,12 @@ def contrast(analysis: Analysis, active: str, pairs: Sequence[tuple[int, int]] |
     return ResultTable(difference_name(active, result.control), frame, Digits.of(analysis.trial), formats)
 
 
-def odds(bias: BiasFunction, alphas: Mapping[str, float], scores: Sequence[float]) -> ResultTable:
-    """Each score against the one before it, at each arm's α."""
-    lower, higher = np.array(scores[:-1], float), np.array(scores[1:], float)
+def odds(trial: Trial, bias: BiasFunction, alphas: Mapping[str, float]) -> ResultTable:
+    """Round scores across the range seen, each against the one before it, at each arm's α."""
+    scores = trial.distinct_values
+    if len(scores) > _FEW_SCORES:
+        scores = np.unique(round_levels(scores[0], scores[-1], _FEW_SCORES).clip(bias.lower, bias.upper))
+    lower, higher = scores[:-1], scores[1:]
     columns = {
         f"Odds ratio, {label} (α = {plain_number(alpha)})": [
             bias.odds_ratio(alpha, score, against) for score, against in zip(higher, lower, strict=True)

@@ -1,6 +1,6 @@
 """Results in plain sentences, in the outcome's own name."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from samon_core.data.trial import Trial
 from samon_core.inference.plan import Plan
 from samon_core.inference.results import Analysis
 from samon_core.model.fit import FittedArm
-from samon_core.model.goodness import VisitFit
+from samon_core.model.goodness import Goodness
 from samon_core.output.numbers import Digits, level_text, percent
 from samon_core.text import counted, listing, plain_number
 
@@ -51,8 +51,8 @@ def bandwidths(trial: Trial, arms: Sequence[FittedArm]) -> str:
     )
 
 
-def goodness(trial: Trial, fits: Mapping[str, Sequence[VisitFit]]) -> str:
-    visits = [fit for by_visit in fits.values() for fit in by_visit]
+def goodness(trial: Trial, fits: Goodness) -> str:
+    visits = [fit for _, by_visit in fits for fit in by_visit]
     leaving = max(abs(fit.observed_leaving - fit.model_leaving) for fit in visits)
     distance = max(fit.distance for fit in visits)
     return (
@@ -99,10 +99,14 @@ def difference(analysis: Analysis, active: str, control_alpha: float = 0, active
             f"With α = {plain_number(control_alpha)} in {contrast.control} "
             f"and {plain_number(active_alpha)} in {active}"
         )
+    side = int(lower > 0) - int(upper < 0)
+    conclusion = f"{finding(analysis.trial, active, side)} than {contrast.control}"
+    if side == 0:
+        conclusion = f"there is no clear difference between {active} and {contrast.control}"
     return (
-        f"{assumption}, {target_name(analysis)} differs by {digits(contrast.estimate[at])} in {active} "
-        f"against {contrast.control} ({level_text(analysis.level)} interval {digits.range(lower, upper)}): "
-        f"{finding(analysis.trial, active, int(lower > 0) - int(upper < 0))}."
+        f"{assumption}, {conclusion}: the difference in {target_name(analysis)} is "
+        f"{digits(contrast.estimate[at])} ({level_text(analysis.level)} interval "
+        f"{digits.range(lower, upper)})."
     )
 
 

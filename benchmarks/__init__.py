@@ -1,0 +1,1 @@
+"""Timings and simulation studies. See docs/performance.md."""

@@ -1,0 +1,36 @@
+import streamlit as st
+
+from pages.common import bandwidth_panel, display, navigation, results, widgets
+from pages.common.state import workspace
+from samon_core.inference.cautions import bandwidth_notes, bandwidth_warnings
+from samon_core.model.bandwidths import PARTS
+from samon_core.output import tables, wording
+from samon_core.output.charts import model as charts
+
+navigation.enter("bandwidths")
+trial = workspace().trial
+with st.container():
+    if arms := results.fitted_arms():
+        display.lead(wording.bandwidths(trial, arms))
+        display.notices(
+            [text for arm in arms for text in bandwidth_warnings(arm)],
+            [text for arm in arms for text in bandwidth_notes(arm)],
+        )
+        for part in display.side_by_side(PARTS):
+            display.chart(f"loss {part}", charts.loss_curves, trial, arms, part)
+        display.caption(
+            "A bandwidth is how far the model looks for similar patients. Too narrow, and it follows chance; "
+            "too wide, and it misses the trend. The dot marks the one in use."
+        )
+
+        st.subheader("What these bandwidths fit", anchor=False)
+        visit = widgets.visit("Starting from", "fit_visit", trial.visits, range(len(trial.visits) - 1))
+        for draw in display.side_by_side([charts.chance_of_leaving, charts.next_outcome]):
+            display.chart(draw.__name__, draw, trial, arms, visit)
+        display.caption(
+            "Lines are the model. Dots are patients; on the left, at 100 % if they left and 0 % if not."
+        )
+        display.table("bandwidths", workspace().cache(tables.bandwidths, arms))
+
+with st.expander("Folds, limits and manual values"):
+    bandwidth_panel.show(arms)

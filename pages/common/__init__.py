@@ -1,0 +1,1 @@
+"""What the pages share: state, caches, background jobs and widgets."""

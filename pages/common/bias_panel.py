@@ -1,0 +1,72 @@
+"""The bias function and the grid of α."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from pages.common import form, widgets
+from pages.common.state import workspace
+
+_SHAPES = {"beta": "A smooth curve", "points": "A table of points"}
+
+
+def show() -> None:
+    st.caption(
+        "α acts where the bias function r is steep: of two patients, the one heading for y* has "
+        "exp(α × (r(y*) − r(y))) times the odds of leaving of the one heading for y."
+    )
+    shape = widgets.one_of(
+        "Shape", "bias_shape", _SHAPES, st.radio, horizontal=True, label_visibility="collapsed"
+    )
+    if shape == "points":
+        _points()
+        return
+    seen = workspace().trial.distinct_values
+    with st.container(horizontal=True):
+        widgets.number("From", "bias_lower", blank=f"{seen[0]:g}, the lowest seen", help="Where r is 0.")
+        widgets.number("To", "bias_upper", blank=f"{seen[-1]:g}, the highest seen", help="Where r is 1.")
+        meaning = "r is the Beta(a, b) distribution function. 1 and 1 make a straight line."
+        widgets.number("Shape a", "bias_a", step=0.5, help=f"{meaning} A larger a moves the steep part up.")
+        widgets.number("Shape b", "bias_b", step=0.5, help=f"{meaning} A larger b moves the steep part down.")
+
+
+def _starting_points() -> tuple[tuple[float, float], ...]:
+    work = workspace()
+    scores = np.linspace(*form.bias_limits(work.trial, work.form), 5)
+    return tuple(zip(scores.tolist(), np.linspace(0, 1, 5).tolist(), strict=True))
+
+
+def _points() -> None:
+    work = workspace()
+    if work.form["bias_points"] is None:
+        work.form["bias_points"] = _starting_points()
+        st.rerun()
+    points = work.form["bias_points"]
+    # An editor holds its edits, not its table; a new key starts it afresh once they are saved.
+    key = f"bias_points:{hash(points)}"
+
+    def save() -> None:
+        edits: Any = st.session_state[key]
+        rows = [{"Score": y, "r": r} | edits["edited_rows"].get(row, {}) for row, (y, r) in enumerate(points)]
+        rows = [row for index, row in enumerate(rows) if index not in edits["deleted_rows"]] + edits[
+            "added_rows"
+        ]
+        if all(row.get(column) is not None for row in rows for column in ("Score", "r")):
+            work.form["bias_points"] = tuple(sorted((float(row["Score"]), float(row["r"])) for row in rows))
+
+    table = pd.DataFrame(points, columns=["Score", "r"], dtype=float)
+    required = {column: st.column_config.NumberColumn(required=True) for column in table}
+    st.data_editor(
+        table, num_rows="dynamic", hide_index=True, key=key, on_change=save, width=360, column_config=required
+    )
+
+
+def alpha_grid() -> None:
+    with st.container(horizontal=True):
+        widgets.number("Lowest α", "alpha_from", help="Leavers are furthest below stayers here.")
+        widgets.number("Highest α", "alpha_to", help="Leavers are furthest above stayers here.")
+        widgets.number(
+            "Step", "alpha_step", step=0.5, help="The distance between values. 0 is always included."
+        )

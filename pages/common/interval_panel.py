@@ -1,0 +1,77 @@
+"""The choice of interval, and the bootstrap that the better ones need."""
+
+import streamlit as st
+
+from pages.common import form, results, widgets
+from pages.common.display import caption, notices
+from pages.common.state import workspace
+from samon_core.inference.intervals import INTERVALS
+from samon_core.inference.results import Analysis
+from samon_core.inference.settings import MOST_DRAWS
+from samon_core.output.numbers import duration, level_text
+
+_LEVELS = (0.95, 0.8, 0.9, 0.975, 0.99)
+
+
+def cautions(analysis: Analysis) -> None:
+    """What must be read with any result."""
+    stand_in = results.choice().stand_in
+    notices(analysis.warnings, [stand_in] if stand_in else [])
+
+
+def show(analysis: Analysis | None) -> None:
+    names = {form.BEST: "The best that has been computed"}
+    names |= {name: f"{name}: {meaning}" for name, meaning in INTERVALS.items()}
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        widgets.one_of(
+            "Interval",
+            "interval",
+            names,
+            help="boot-jk-sym is recommended. Until a bootstrap has run, wald-jk.",
+        )
+        levels = {level: level_text(level) for level in (*_LEVELS, workspace().form["level"])}
+        widgets.one_of("Level", "level", levels, width=110, help="The interval's confidence level.")
+        widgets.field(
+            st.number_input, "Draws", "draws", min_value=2, max_value=MOST_DRAWS, step=500, width=150,
+            help="1,000 serve for a report. Raising the number adds to the draws already made.",
+        )  # fmt: skip
+        if analysis:
+            advice = _buttons(analysis)
+    if analysis:
+        caption(advice)
+
+
+def _buttons(analysis: Analysis) -> str:
+    """Draw the buttons, and return a line on what they will do."""
+    work, plan = workspace(), analysis._plan
+    recipe, wanted = results.next_recipe(plan), work.form["draws"]
+    held = results.draws_held(recipe)
+    is_running = work.job is not None and results.job_is_current(plan)
+    has_enough = held is not None and held.count >= wanted
+    st.button(
+        "Run bootstrap", type="primary", on_click=results.start_bootstrap, disabled=is_running or has_enough
+    )
+    if not (plan.jackknife or is_running):
+        label = f"Run jackknife (about {duration(results.jackknife_seconds(plan))})"
+        st.button(label, on_click=results.start_jackknife, args=(plan,))
+    if is_running:
+        return "Running. The sidebar shows its progress, and you can go on using any page."
+    if held and has_enough:
+        return f"{held.count:,} draws are done. Ask for more to extend the run."
+    wait = duration(results.bootstrap_seconds(recipe, wanted))
+    return f"A bootstrap gives the recommended interval, in about {wait}."
+
+
+def expert_settings() -> None:
+    resampling = {"model": "From the fitted model", "subjects": "By resampling patients"}
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        widgets.one_of(
+            "Bootstrap draws", "resample", resampling, help="The method's authors draw from the model."
+        )
+        widgets.field(
+            st.number_input, "Seed", "seed", min_value=0, step=1, help="The same seed gives the same numbers."
+        )
+        widgets.field(
+            st.checkbox, "Hold bandwidths in the jackknife", "hold_bandwidths",
+            help="Faster, but it leaves out the uncertainty of choosing them.",
+        )  # fmt: skip

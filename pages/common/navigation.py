@@ -1,0 +1,33 @@
+"""The list of pages, and the way into each."""
+
+import streamlit as st
+from streamlit.navigation.page import StreamlitPage
+
+from samon_core.locations import app_folder
+
+TITLES = {
+    "data_check": "Data check",
+    "bandwidths": "Bandwidths",
+    "goodness_of_fit": "Goodness of fit",
+    "sensitivity_curves": "Sensitivity curves",
+    "treatment_contrast": "Treatment contrast",
+    "plausibility": "Plausibility",
+}
+_ROUTED = "routed"
+
+
+def page(name: str) -> StreamlitPage:
+    return st.Page(app_folder() / "pages" / f"{name}.py", title=TITLES[name], default=name == "data_check")
+
+
+def route() -> StreamlitPage:
+    st.session_state[_ROUTED] = True
+    return st.navigation([page(name) for name in TITLES], expanded=True)
+
+
+def enter(name: str) -> None:
+    """Start a page. On a fresh server a deep link runs the page without app.py; this sends it round."""
+    if not st.session_state.pop(_ROUTED, False):
+        route()
+        st.rerun()
+    st.header(TITLES[name], anchor=False)

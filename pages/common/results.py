@@ -1,0 +1,190 @@
+"""The results that the settings now call for, from the cache where it has them."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, replace
+from functools import wraps
+from typing import TypeVar
+
+import streamlit as st
+
+from pages.common import form, navigation
+from pages.common.display import literal
+from pages.common.jobs import Job
+from pages.common.state import workspace
+from samon_core.cache import Cache
+from samon_core.errors import InputError
+from samon_core.inference import warm_up
+from samon_core.inference.analysis import assemble
+from samon_core.inference.bootstrap import Bootstrap, Recipe, run_bootstrap
+from samon_core.inference.intervals import needs_bootstrap, uses_jackknife
+from samon_core.inference.plan import Plan, TooManyValues, make_plan, plan_models, suggested_rounding
+from samon_core.inference.results import Analysis
+from samon_core.model.fit import FittedArm, fit_arm
+from samon_core.workers import available_cores
+
+Result = TypeVar("Result")
+_LONGEST_WAIT = 1.0  # seconds that a jackknife may hold a page up
+
+
+@dataclass(frozen=True)
+class Choice:
+    """The plan for the interval that can be shown now, and why if it is not the one asked for."""
+
+    plan: Plan
+    bootstrap: Bootstrap | None
+    stand_in: str | None
+
+
+def _base_plan() -> Plan:
+    work = workspace()
+    return work.cache(make_plan, work.trial, form.settings(work.trial, work.form))
+
+
+def jackknife_seconds(plan: Plan) -> float:
+    return workspace().cache(Recipe.seconds_a_draw, plan.recipe(jackknife=True))
+
+
+def _jackknife_purpose(plan: Plan) -> Hashable:
+    return plan.models, plan.target, plan.settings.hold_bandwidths
+
+
+def has_jackknife(plan: Plan) -> bool:
+    return jackknife_seconds(plan) < _LONGEST_WAIT or _jackknife_purpose(plan) in workspace().slow_jackknives
+
+
+def _stored_bootstrap(plan: Plan) -> Bootstrap | None:
+    """The longest run for these very settings; one with a jackknife serves every interval."""
+    recipes = plan.recipe(jackknife=True), plan.recipe(jackknife=False)
+    matching = [run for run in workspace().bootstraps if run.recipe in recipes]
+    return max(matching, key=lambda run: (run.recipe.jackknife, run.count), default=None)
+
+
+def choice() -> Choice:
+    plan, wanted = _base_plan(), workspace().form["interval"]
+    bootstrap = _stored_bootstrap(plan)
+
+    def is_available(name: str) -> bool:
+        if needs_bootstrap(name):
+            return bootstrap is not None and (bootstrap.recipe.jackknife or not uses_jackknife(name))
+        return not uses_jackknife(name) or has_jackknife(plan)
+
+    name = next(filter(is_available, ("boot-jk-sym", "boot-if-sym", "wald-jk", "wald-if")))
+    stand_in = None
+    if wanted != form.BEST and is_available(wanted):
+        name = wanted
+    elif job_is_current(plan):
+        stand_in = f"Showing {name} intervals until the running job ends."
+    elif wanted != form.BEST:
+        needed = "bootstrap" if needs_bootstrap(wanted) else "jackknife"
+        stand_in = f"Showing {name} intervals: {wanted} needs a {needed} with the present settings."
+    elif name == "wald-if":
+        stand_in = (
+            "Showing wald-if intervals, which tend to be too narrow: this trial's jackknife takes a while."
+        )
+    elif bootstrap is None and workspace().bootstraps:
+        stand_in = f"Showing {name} intervals: the settings have changed since the last bootstrap."
+    settings = replace(plan.settings, interval=name, bootstrap=bootstrap.count if bootstrap else 0)
+    with_jackknife = uses_jackknife(name) or has_jackknife(plan)
+    return Choice(replace(plan, settings=settings, jackknife=with_jackknife), bootstrap, stand_in)
+
+
+def job_is_current(plan: Plan) -> bool:
+    job = workspace().job
+    purposes = plan.recipe(jackknife=True), plan.recipe(jackknife=False), _jackknife_purpose(plan)
+    return job is not None and job.purpose in purposes
+
+
+def next_recipe(plan: Plan) -> Recipe:
+    """With a jackknife in each draw, unless that is slow and the chosen interval does without."""
+    wanted = workspace().form["interval"]
+    needed = wanted == form.BEST or uses_jackknife(wanted)
+    return plan.recipe(jackknife=needed or jackknife_seconds(plan) < _LONGEST_WAIT / 10)
+
+
+def draws_held(recipe: Recipe) -> Bootstrap | None:
+    matching = [run for run in workspace().bootstraps if run.recipe == recipe]
+    return max(matching, key=lambda run: run.count, default=None)
+
+
+def bootstrap_seconds(recipe: Recipe, count: int) -> float:
+    earlier = draws_held(recipe)
+    return recipe.seconds_a_draw() * (count - (earlier.count if earlier else 0)) / available_cores()
+
+
+def start_bootstrap() -> None:
+    work = workspace()
+    try:
+        plan = _base_plan()
+    except InputError:
+        return  # a setting was spoilt in the same click; the page says how
+    recipe, count, cache = next_recipe(plan), work.form["draws"], work.cache
+    earlier, jackknife = draws_held(recipe), _jackknife_job(plan, cache)
+
+    def run(progress: Callable[[int, int], None]) -> Bootstrap:
+        if recipe.jackknife:
+            jackknife(lambda done, total: progress(0, count))
+        return run_bootstrap(recipe, count, cache=cache, earlier=earlier, progress=progress)
+
+    work.start_job(Job("The bootstrap", recipe, bootstrap_seconds(recipe, count), run))
+
+
+def _jackknife_job(plan: Plan, cache: Cache) -> Callable[[Callable[[int, int], None]], Analysis]:
+    return lambda progress: assemble(replace(plan, jackknife=True), None, cache=cache, progress=progress)
+
+
+def start_jackknife(plan: Plan) -> None:
+    work = workspace()
+    plain = replace(plan, settings=replace(plan.settings, interval=None, bootstrap=0))
+    seconds = jackknife_seconds(plan) / available_cores()
+    work.start_job(Job("The jackknife", _jackknife_purpose(plan), seconds, _jackknife_job(plain, work.cache)))
+
+
+def _undo() -> None:
+    work = workspace()
+    work.form = dict(work.last_valid_form or work.form)
+
+
+def _show_problem(error: InputError) -> None:
+    work = workspace()
+    st.error(literal(str(error)))
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if isinstance(error, TooManyValues):
+            step = suggested_rounding(work.trial)
+            st.button(f"Round the outcome to {step:g}", on_click=work.form.update, kwargs={"round_to": step})
+        elif work.trial.has_gaps and work.form["gaps"] is None:
+            label = "Treat the first missed visit as drop-out"
+            st.button(label, on_click=work.form.update, kwargs={"gaps": "truncate"})
+        if work.last_valid_form not in (None, work.form):
+            st.button("Go back to the last settings that worked", on_click=_undo)
+        st.page_link(navigation.page("data_check"), label="Data check")
+
+
+def _or_problem(compute: Callable[[], Result]) -> Callable[[], Result | None]:
+    """Where the settings or the data allow no result, say why and return None."""
+
+    @wraps(compute)
+    def guarded() -> Result | None:
+        try:
+            with st.spinner("Computing…" if warm_up.is_compiled() else warm_up.COMPILING, show_time=True):
+                warm_up.start_warm_up().join()
+                return compute()
+        except InputError as error:
+            _show_problem(error)
+            return None
+
+    return guarded
+
+
+@_or_problem
+def analysis() -> Analysis:
+    work, chosen = workspace(), choice()
+    result = work.cache(assemble, chosen.plan, chosen.bootstrap, cache=work.cache)
+    work.last_valid_form = dict(work.form)
+    return result
+
+
+@_or_problem
+def fitted_arms() -> tuple[FittedArm, ...]:
+    work = workspace()
+    models, _ = plan_models(work.trial, form.settings(work.trial, work.form))
+    return tuple(work.cache(fit_arm, model) for model in models)

@@ -1,0 +1,48 @@
+"""What every page's results rest on: the trial, the bias function, the interval and any running job."""
+
+import streamlit as st
+
+from pages.common import results
+from pages.common.display import caption, literal
+from pages.common.state import workspace
+from samon_core.errors import InputError
+from samon_core.output import wording
+from samon_core.output.numbers import duration
+from samon_core.text import counted
+
+_POLL_SECONDS = 0.5
+
+
+def show() -> None:
+    work = workspace()
+    work.collect_job()
+    trial = work.trial
+    size = f"{counted(sum(arm.n for arm in trial.arms), 'patient')}, {counted(len(trial.arms), 'arm')}"
+    facts = {"Trial": f"{trial.name}; {size}"}
+    try:
+        plan = results.choice().plan
+    except InputError:
+        job_is_current = False
+        facts["No results"] = "the data or a setting needs attention"
+    else:
+        job_is_current = results.job_is_current(plan)
+        facts["Bias function"] = str(plan.target.bias)
+        facts["Interval"] = wording.interval_name(plan)
+    with st.sidebar:
+        st.markdown("\n\n".join(f"**{name}:** {literal(fact)}" for name, fact in facts.items()))
+        if work.job:
+            _job(job_is_current)
+        if work.job_error:
+            st.error(literal(work.job_error))
+
+
+@st.fragment(run_every=_POLL_SECONDS)
+def _job(is_current: bool) -> None:
+    work = workspace()
+    job = work.job
+    if job is None or not job.running:
+        st.rerun()
+    st.progress(job.share_done, f"{job.title}: {job.share_done:.0%}, about {duration(job.seconds_left)} left")
+    if not is_current:
+        caption("It is for earlier settings, and will be shown only if you go back to them.")
+    st.button("Cancel", on_click=work.cancel_job)

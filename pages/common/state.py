@@ -1,0 +1,86 @@
+"""One browser tab's work. Nothing here is shared between tabs, or written to disk."""
+
+import weakref
+from collections import deque
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+
+import streamlit as st
+
+from pages.common import form
+from pages.common.jobs import Job
+from samon_core.cache import Cache
+from samon_core.data.mapping import Mapping
+from samon_core.data.samples import SAMPLES, load_sample
+from samon_core.data.table import Table
+from samon_core.data.trial import Trial
+from samon_core.errors import InputError
+from samon_core.inference.bootstrap import Bootstrap
+
+_KEPT_BOOTSTRAPS = 3
+
+
+@dataclass
+class Upload:
+    """The files last chosen, whether or not they could be read as a trial."""
+
+    tables: tuple[Table, ...] = ()
+    mapping: Mapping = field(default_factory=Mapping)
+    problem: InputError | None = None
+    is_open: bool = False  # whether the open trial came from these files
+
+
+class Workspace:
+    def __init__(self) -> None:
+        self.job: Job | None = None
+        self.upload = Upload()
+        self.uploads_cleared = 0
+        self.open_sample(next(iter(SAMPLES)))
+
+    def open_sample(self, key: str) -> None:
+        self.upload, self.uploads_cleared = Upload(), self.uploads_cleared + 1
+        self.open(load_sample(key), sample=key)
+
+    def open(self, trial: Trial, *, sample: str | None = None, keep_settings: bool = False) -> None:
+        self._trial, self.sample = trial, sample
+        if not keep_settings:
+            self.cancel_job()
+            self.form = form.new_form(trial, SAMPLES[sample] if sample else None)
+            self.last_valid_form: form.Form | None = None
+            self.cache = Cache()
+            self.bootstraps: deque[Bootstrap] = deque(maxlen=_KEPT_BOOTSTRAPS)
+            self.slow_jackknives: deque[Hashable] = deque(maxlen=1)  # run by hand, and now in the cache
+            self.job_error: str | None = None
+
+    @property
+    def trial(self) -> Trial:
+        return form.described(self._trial, self.form)
+
+    def start_job(self, job: Job) -> None:
+        self.cancel_job()
+        self.job, self.job_error = job, None
+        # A closed tab should not keep the processor busy.
+        self._on_close = weakref.finalize(self, job.cancel)
+
+    def cancel_job(self) -> None:
+        if self.job:
+            self._on_close()
+            self.job = None
+
+    def collect_job(self) -> None:
+        """Keep the result of a job that has ended."""
+        if self.job is None or self.job.running:
+            return
+        if self.job.error:
+            self.job_error = f"{self.job.title} did not finish. {self.job.error}"
+        elif isinstance(self.job.result, Bootstrap):
+            self.bootstraps.append(self.job.result)
+        else:
+            self.slow_jackknives.append(self.job.purpose)
+        self.cancel_job()
+
+
+def workspace() -> Workspace:
+    if "workspace" not in st.session_state:
+        st.session_state["workspace"] = Workspace()
+    return st.session_state["workspace"]

@@ -1,0 +1,95 @@
+"""Widgets whose values live in the workspace's form, so that they outlast a change of page."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import streamlit as st
+
+from pages.common import form
+from pages.common.display import literal
+from pages.common.state import workspace
+from samon_core.inference.results import Analysis
+from samon_core.text import plain_number
+
+_JUST_CHANGED = "just_changed"
+
+
+def controlled(
+    widget: Callable[..., Any],
+    label: str,
+    key: str,
+    value: Any,
+    save: Callable[[Any], object],
+    /,
+    **options: Any,
+) -> Any:
+    """A widget that shows `value`, and passes each change to `save` before the page is drawn again."""
+
+    def on_change() -> None:
+        st.session_state[_JUST_CHANGED] = key
+        save(st.session_state[key])
+
+    # Streamlit forgets a widget that was off screen, so it is told its value on every run; but not
+    # straight after a change, which would pull a slider back while it is still being moved.
+    just_changed = st.session_state.get(_JUST_CHANGED) == key and st.session_state.pop(_JUST_CHANGED)
+    if not just_changed or key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+    widget(literal(label), key=key, on_change=on_change, **options)
+    return value
+
+
+def field(widget: Callable[..., Any], label: str, name: str, **options: Any) -> Any:
+    def save(value: Any) -> None:
+        workspace().form[name] = value
+
+    return controlled(widget, label, name, workspace().form[name], save, **options)
+
+
+def number(label: str, name: str, *, blank: str | None = None, **options: Any) -> Any:
+    """A decimal number. `blank` says what an empty box means, where it may be empty."""
+    if blank is not None:
+        options |= {"value": None, "placeholder": blank}
+    return field(st.number_input, label, name, **{"format": "%g", "step": 1.0, **options})
+
+
+def one_of(
+    label: str,
+    name: str,
+    choices: Mapping[Any, str],
+    widget: Callable[..., Any] = st.selectbox,
+    **options: Any,
+) -> Any:
+    """The first choice stands in for a value that is no longer among them."""
+    if workspace().form.get(name, ...) not in choices:
+        workspace().form[name] = next(iter(choices))
+    # A select box shows plain text, and the other widgets Markdown.
+    shown = {key: text if widget is st.selectbox else literal(text) for key, text in choices.items()}
+    return field(widget, label, name, options=list(choices), format_func=shown.get, **options)
+
+
+def visit(label: str, name: str, visits: Sequence[str], indices: Sequence[int]) -> int:
+    return one_of(label, name, {index: visits[index] for index in indices}, width=320)
+
+
+def chosen_alpha(analysis: Analysis, label: str) -> float:
+    """The α picked for an arm, moved onto the grid if that has changed."""
+    wanted = workspace().form.get(form.per_arm("alpha", label), 0.0)
+    return float(analysis.alpha[abs(analysis.alpha - wanted).argmin()])
+
+
+def choose_alpha(label: str, alpha: float) -> None:
+    workspace().form[form.per_arm("alpha", label)] = alpha
+
+
+def alpha_slider(analysis: Analysis, label: str) -> None:
+    grid = analysis.settings.alpha
+    controlled(
+        st.select_slider,
+        f"α in {label}",
+        f"alpha:{label}:{hash(grid)}",
+        chosen_alpha(analysis, label),
+        lambda alpha: choose_alpha(label, alpha),
+        options=grid,
+        format_func=plain_number,
+        help="Above 0, those who left were heading for higher scores than those who stayed.",
+    )

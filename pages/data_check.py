@@ -1,0 +1,52 @@
+import streamlit as st
+
+from pages.common import display, navigation, results, source_panel, widgets
+from pages.common.state import workspace
+from samon_core.output import tables, wording
+from samon_core.output.charts import data as charts
+
+navigation.enter("data_check")
+work = workspace()
+trial = work.trial
+display.lead(wording.drop_out(trial))
+headline = st.container()
+source_panel.show()
+
+with st.container(horizontal=True, vertical_alignment="bottom"):
+    widgets.field(st.text_input, "Outcome's name", "outcome_name", help="Used in every sentence and chart.")
+    limits = "The ends of the scale. With both given, a value outside them is refused."
+    widgets.number("Lowest possible", "lowest", blank="not set", width=160, help=limits)
+    widgets.number("Highest possible", "highest", blank="not set", width=160, help=limits)
+    directions = {"unknown": "Not said", "higher": "Higher is better", "lower": "Lower is better"}
+    widgets.one_of("Direction", "better", directions, help="Lets the results say better or worse.")
+    if trial.has_gaps:
+        methods = {None: "Choose", "truncate": "Treat as drop-out"}
+        widgets.one_of(
+            "Missed visits", "gaps", methods, help="For patients who skipped a visit and came back."
+        )
+
+st.subheader("Problems found", anchor=False)
+if trial.warnings:
+    display.notices(trial.warnings)
+else:
+    st.markdown("None. Every row of the file is in the analysis.")
+if trial.notes:
+    display.caption(" ".join(trial.notes))
+
+st.subheader("Who left, and how they were doing", anchor=False)
+for label in display.side_by_side(trial.labels):
+    display.chart(f"patterns {label}", charts.patterns, trial, label)
+    display.chart(f"trajectories {label}", charts.trajectories, trial, label)
+display.table("visits", work.cache(tables.visits, trial))
+display.table("patterns", work.cache(tables.patterns, trial))
+display.caption("One mark a visit: ● seen, ○ missed but came back, · had left.")
+
+# Last, so that the rest of the page does not wait for it.
+with headline:
+    if analysis := results.analysis():
+        for sentence in wording.headline(analysis):
+            st.markdown(display.literal(sentence))
+        st.page_link(
+            navigation.page("treatment_contrast" if analysis.contrasts else "sensitivity_curves"),
+            label="See how far that depends on those who left →",
+        )

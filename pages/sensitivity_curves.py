@@ -1,0 +1,31 @@
+import streamlit as st
+
+from pages.common import bias_panel, display, interval_panel, navigation, results
+from samon_core.output import tables, wording
+from samon_core.output.charts import curves as charts
+
+navigation.enter("sensitivity_curves")
+with st.container():
+    if analysis := results.analysis():
+        display.lead(wording.curves(analysis))
+        interval_panel.cautions(analysis)
+        main, side = st.columns([2, 1], gap="medium")
+        with main:
+            display.chart("sensitivity", charts.sensitivity, analysis)
+        with side:
+            display.chart("bias", charts.bias_function, analysis.trial, analysis.bias)
+        display.caption(f"{wording.ALPHA_MEANING} {wording.curve_ranges(analysis)}")
+
+with st.expander("Change the bias function or the range of α"):
+    bias_panel.show()
+    bias_panel.alpha_grid()
+interval_panel.show(analysis)
+
+with st.container():
+    if analysis:
+        display.table("beside benchmark", tables.beside_benchmark(analysis))
+        display.notices(notes=analysis.notes)
+        with st.expander("Estimates at every α"):
+            display.table("curves", tables.curves(analysis))
+with st.expander("Expert settings for intervals"):
+    interval_panel.expert_settings()

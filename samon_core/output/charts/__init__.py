@@ -1,0 +1,1 @@
+"""Altair charts, the same on the pages and in reports."""

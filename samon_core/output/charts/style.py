@@ -1,0 +1,106 @@
+"""What all charts share. A user's text goes only into data and titles, never into an expression."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import altair as alt
+import pandas as pd
+
+from samon_core.data.trial import Trial
+
+Chart = alt.Chart | alt.LayerChart
+# After Okabe and Ito, for colour-blind readers; the control comes first. All show on white and on black.
+ARM_COLOURS = ("#D55E00", "#2B8CD9", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#999933", "#AA4499")
+NEUTRAL = "#888888"
+HEIGHT = 340
+_CONFIG = {
+    "aria": False,
+    "axis": {
+        "labelFontSize": 14,
+        "titleFontSize": 15,
+        "titleFontWeight": "normal",
+        "labelLimit": 140,
+        "labelPadding": 6,
+        "titlePadding": 8,
+    },
+    "axisQuantitative": {"tickCount": 7},
+    "legend": {
+        "labelFontSize": 14,
+        "titleFontSize": 14,
+        "orient": "top",
+        "labelLimit": 260,
+        "offset": 6,
+        "padding": 0,
+    },
+    "title": {"fontSize": 16, "anchor": "start", "limit": 600, "offset": 8},
+    "view": {"stroke": None},
+    "padding": {"top": 4, "bottom": 4, "left": 2, "right": 8},
+}
+
+# Checking each part against the schema as it is made takes longer than drawing it. The tests check instead.
+alt.utils.schemapi.disable_debug_mode()
+
+
+def arm_colour(trial: Trial, label: str) -> str:
+    control_first = [trial.control, *(other for other in trial.labels if other != trial.control)]
+    return ARM_COLOURS[control_first.index(label) % len(ARM_COLOURS)]
+
+
+def by_arm(trial: Trial, *, legend: bool = True) -> alt.Color:
+    scale = alt.Scale(domain=list(trial.labels), range=[arm_colour(trial, label) for label in trial.labels])
+    shown = alt.Legend(title=None, symbolOpacity=1, columns=3) if legend else None
+    return alt.Color("Arm:N", scale=scale, legend=shown)
+
+
+def by_visit(visits: Sequence[str]) -> alt.X:
+    axis = alt.Axis(labelAngle=0 if len(visits) <= 4 else -40, labelOverlap=True)
+    return alt.X("Visit:O", scale=alt.Scale(domain=list(visits)), title=None, axis=axis)
+
+
+def x_axis(field: str, title: str, **scale: Any) -> alt.X:
+    return alt.X(field=field, type="quantitative", title=title, scale=alt.Scale(**{"zero": False, **scale}))
+
+
+def y_axis(field: str, title: str, **scale: Any) -> alt.Y:
+    return alt.Y(field=field, type="quantitative", title=title, scale=alt.Scale(**{"zero": False, **scale}))
+
+
+def tips(*fields: str, **formats: str) -> list[alt.Tooltip]:
+    """Text fields by name, and numbers as `Name=format`."""
+    numbers = [
+        alt.Tooltip(field=name, type="quantitative", format=pattern) for name, pattern in formats.items()
+    ]
+    return [alt.Tooltip(field=name, type="nominal") for name in fields] + numbers
+
+
+def reference_line(**position: float) -> alt.Chart:
+    """A dashed rule at `x=` or `y=`."""
+    place: dict[str, Any] = {channel: alt.datum(value) for channel, value in position.items()}
+    return alt.Chart(pd.DataFrame({"one": [1]})).mark_rule(color=NEUTRAL, strokeDash=[4, 4]).encode(**place)
+
+
+def figure(title: str, *layers: Chart, height: int = HEIGHT) -> alt.LayerChart:
+    return alt.LayerChart(layer=list(layers), title=title, description=title, height=height)
+
+
+def to_spec(chart: Chart) -> dict[str, Any]:
+    """Vega-Lite in the project's style, with its `datasets` left as DataFrames, which travel faster."""
+    frames: dict[int, tuple[str, pd.DataFrame]] = {}
+
+    def named(part: Any) -> Any:
+        part = part.copy(deep=False)
+        if isinstance(part.data, pd.DataFrame):
+            name, _ = frames.setdefault(id(part.data), (f"table{len(frames)}", part.data))
+            part.data = alt.NamedData(name=name)
+        if isinstance(part, alt.LayerChart):
+            part.layer = [named(layer) for layer in part.layer]
+        return part
+
+    spec = named(chart).to_dict(validate=False)
+    datasets = {name: frame.reset_index(drop=True) for name, frame in frames.values()}
+    return {**spec, "config": _CONFIG, "datasets": datasets}
+
+
+def as_json(spec: dict[str, Any]) -> dict[str, Any]:
+    """The same chart in plain lists and dictionaries."""
+    return {**spec, "datasets": {name: frame.to_dict("records") for name, frame in spec["datasets"].items()}}
