@@ -39,6 +39,8 @@ def _points(text: str) -> list[tuple[float, ...]]:
 
 def _labelled_pair(text: str) -> tuple[str, tuple[float, ...]]:
     label, _, pair = text.rpartition("=")
+    if not label:
+        raise argparse.ArgumentTypeError(f"{text!r} names no arm; write ARM=H,F")
     return label, _pair(pair)
 
 

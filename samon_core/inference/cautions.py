@@ -13,6 +13,7 @@ from samon_core.text import counted, listing, plain_number
 _FEW_COMPLETERS = 10
 _FAILED_DRAWS_BUDGET = 0.01
 _FEW_DRAWS_IN_TAILS = 10
+_NEGLIGIBLE_LOG_ODDS = 0.01
 
 
 def arm_warnings(arm: ArmResult, plan: Plan) -> Iterator[str]:
@@ -77,6 +78,12 @@ def arm_notes(arm: ArmResult, plan: Plan) -> Iterator[str]:
 
 
 def trial_warnings(plan: Plan) -> Iterator[str]:
+    bias, largest = plan.target.bias, max(map(abs, plan.target.alpha))
+    if largest and largest * np.ptp(bias(plan.trial.distinct_values)) < _NEGLIGIBLE_LOG_ODDS:
+        yield (
+            f"The bias function, {bias}, is so level over the outcomes seen that these α hardly change the "
+            "odds of leaving. Flat curves then do not show robustness: narrow its limits, or widen α."
+        )
     draws, tails = plan.settings.bootstrap, 1 - plan.settings.level
     enough = round(_FEW_DRAWS_IN_TAILS / tails)
     if needs_bootstrap(plan.interval) and draws < enough:

@@ -18,6 +18,8 @@ from samon_core.text import counted, listing, plain_number
 
 # Each worker holds a copy of an arm's tables, and the bootstrap a few more.
 MOST_TABLE_BYTES = 256 * 2**20
+# Distances between outcomes are squared, and must then neither vanish nor overflow.
+_NARROWEST_RANGE, _LARGEST_OUTCOME = 1e-100, 1e100
 
 
 @dataclass(frozen=True)
@@ -80,7 +82,14 @@ def observed_range(trial: Trial) -> tuple[float, float]:
             f"Every outcome in {trial.name} is {plain_number(values[0])}, so there is nothing to estimate. "
             "Check which columns hold the outcome."
         )
-    return float(values[0]), float(values[-1])
+    lowest, highest = float(values[0]), float(values[-1])
+    if max(-lowest, highest) > _LARGEST_OUTCOME or highest - lowest < _NARROWEST_RANGE:
+        raise InputError(
+            f"The outcomes in {trial.name} run from {plain_number(lowest)} to {plain_number(highest)}, which "
+            "is too extreme to compute with. Change their units, or declare a code for a missing value "
+            "with --missing."
+        )
+    return lowest, highest
 
 
 def default_bandwidth_limits(trial: Trial) -> tuple[float, float]:

@@ -96,7 +96,8 @@ class Analysis:
 
     def conf_int(self, interval: str | None = None, level: float | None = None) -> pd.DataFrame:
         """Each arm's limits by α, for any interval that the stored results allow. Nothing is drawn again."""
-        checked = Settings(interval=interval or self.interval, level=level or self.level, bootstrap=2)
+        level = self.level if level is None else level
+        checked = Settings(interval=interval or self.interval, level=level, bootstrap=2)
         frames = [
             pd.DataFrame({"arm": label, "alpha": self.alpha, **_limits(arm, checked)})
             for label, arm in self.arms.items()

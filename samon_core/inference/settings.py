@@ -1,7 +1,7 @@
 """The options of an analysis, checked in one place."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from numbers import Integral, Real
@@ -76,15 +76,15 @@ class Settings:
 
     def _normalised(self) -> dict[str, Any]:
         """Plain, hashable values in place of the lists, arrays and dictionaries that callers may give."""
-        by_arm = self.arm_bandwidths
-        pairs = by_arm.items() if isinstance(by_arm, Mapping) else by_arm
         optional = ("min_bandwidth", "max_bandwidth", "round_to")
         return {
             "bias": _bias(self.bias),
             "alpha": _alpha(self.alpha),
             "folds": self.folds if self.folds == LEAVE_ONE_OUT else whole("folds", self.folds, 2),
             "bandwidths": None if self.bandwidths is None else _bandwidths(self.bandwidths),
-            "arm_bandwidths": tuple((str(label), _bandwidths(pair)) for label, pair in pairs),
+            "arm_bandwidths": _arm_bandwidths(self.arm_bandwidths),
+            "shuffle_folds": _switch("shuffle_folds", self.shuffle_folds),
+            "hold_bandwidths": _switch("hold_bandwidths", self.hold_bandwidths),
             "bootstrap": whole("bootstrap", self.bootstrap, 0, MOST_DRAWS),
             "seed": whole("seed", self.seed, 0),
             **{
@@ -106,6 +106,12 @@ def _positive(name: str, value: Any) -> float:
     if not (isinstance(value, Real) and 1e-100 < float(value) < 1e100):
         raise InputError(f"The setting {name.replace('_', ' ')} is {value}. Give a positive number.")
     return float(value)
+
+
+def _switch(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"The setting {name} is {value!r}. Give True or False.")
+    return bool(value)
 
 
 def _choice(name: str, value: Any, allowed: Sequence[str]) -> None:
@@ -135,6 +141,16 @@ def _bandwidths(values: Any) -> Pair:
     if len(pair) != 2:
         raise InputError(f"The bandwidths are {values!r}. Give two: for leaving, then for the next outcome.")
     return _positive("bandwidths", pair[0]), _positive("bandwidths", pair[1])
+
+
+def _arm_bandwidths(given: Any) -> tuple[tuple[str, Pair], ...]:
+    try:
+        by_arm = {} if given is None else dict(given)
+    except (TypeError, ValueError):
+        raise InputError(
+            f"The setting arm_bandwidths is {given!r}. Give a dict from an arm's label to its two bandwidths."
+        ) from None
+    return tuple((str(label), _bandwidths(pair)) for label, pair in by_arm.items())
 
 
 def _bias(value: Any) -> BiasFunction | None:
