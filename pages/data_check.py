@@ -29,7 +29,7 @@ st.subheader("Problems found", anchor=False)
 if trial.warnings:
     display.notices(trial.warnings)
 else:
-    st.markdown("None. Every row of the file is in the analysis.")
+    st.markdown("None in the file: every row was read.")
 if trial.notes:
     display.caption(" ".join(trial.notes))
 

@@ -6,10 +6,22 @@ from samon_core.output import tables, wording
 from samon_core.output.charts import contour, curves
 
 
-def read_click(control: str, active: str) -> None:
-    for point in st.session_state["chart.contour"]["selection"].get(contour.PICK, ()):
-        widgets.choose_alpha(control, point["control"])
-        widgets.choose_alpha(active, point["active"])
+def clicked(key: str) -> tuple[float, float] | None:
+    points = st.session_state.get(f"chart.{key}", {}).get("selection", {}).get(contour.PICK)
+    return (points[0]["control"], points[0]["active"]) if points else None
+
+
+def read_click(key: str, control: str, active: str) -> None:
+    if point := clicked(key):
+        widgets.choose_alpha(control, point[0])
+        widgets.choose_alpha(active, point[1])
+
+
+def contour_key(chosen: tuple[float, float]) -> str:
+    """A chart ignores a second click on its last point, so it starts afresh once α has moved off that."""
+    if clicked(f"contour{st.session_state.setdefault('contours', 0)}") not in (None, chosen):
+        st.session_state["contours"] += 1
+    return f"contour{st.session_state['contours']}"
 
 
 def show_contrast(analysis: Analysis) -> None:
@@ -23,13 +35,14 @@ def show_contrast(analysis: Analysis) -> None:
     chosen = widgets.chosen_alpha(analysis, control), widgets.chosen_alpha(analysis, active)
     plot, reading = st.columns([2, 1], gap="medium")
     with plot:
+        key = contour_key(chosen)
         display.chart(
-            "contour",
+            key,
             contour.contour,
             analysis,
             active,
             chosen,
-            on_select=lambda: read_click(control, active),
+            on_select=lambda: read_click(key, control, active),
         )
     with reading:
         widgets.alpha_slider(analysis, control)

@@ -8,6 +8,8 @@ import streamlit as st
 
 from pages.common import form, widgets
 from pages.common.state import workspace
+from samon_core.errors import InputError
+from samon_core.model.bias import BiasFunction
 
 _SHAPES = {"beta": "A smooth curve", "points": "A table of points"}
 
@@ -33,9 +35,17 @@ def show() -> None:
 
 
 def _starting_points() -> tuple[tuple[float, float], ...]:
+    """Points on the smooth curve, so that a change of shape keeps the assumption."""
     work = workspace()
-    scores = np.linspace(*form.bias_limits(work.trial, work.form), 5)
-    return tuple(zip(scores.tolist(), np.linspace(0, 1, 5).tolist(), strict=True))
+    try:
+        curve = BiasFunction(
+            *form.bias_limits(work.trial, work.form), work.form["bias_a"], work.form["bias_b"]
+        )
+    except InputError:
+        seen = work.trial.distinct_values
+        return (float(seen[0]), 0.0), (float(seen[-1]), 1.0)
+    scores = np.linspace(curve.lower, curve.upper, 9)
+    return tuple(zip(scores.tolist(), curve(scores).round(3).tolist(), strict=True))
 
 
 def _points() -> None:

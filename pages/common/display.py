@@ -2,23 +2,26 @@
 
 import html
 import re
+import time
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from typing import Any
 
 import streamlit as st
 
+from pages.common.messages import on_a_page
 from pages.common.state import workspace
 from samon_core.output import images
 from samon_core.output.charts.style import Chart, to_spec
 from samon_core.output.tables import ResultTable
 
 _MOST_ROWS = 300
+_ROWS_IN_VIEW = 12
 _STYLE = """<style>
 [data-testid="stMainBlockContainer"] { padding: 2.2rem 2.5rem 4rem; }
 [data-testid="stSidebarHeader"] { height: 2.5rem; margin-bottom: 0; }
 [data-testid="stCaptionContainer"] { opacity: .85; }
 .st-key-lead p { font-size: 1.3rem; line-height: 1.4; }
-.samon-table { max-height: 30rem; overflow: auto; }
+.samon-table { max-height: 32rem; overflow: auto; }
 .samon-table table { border-collapse: collapse; font-variant-numeric: tabular-nums; min-width: 60%; }
 .samon-table caption { caption-side: top; text-align: left; font-weight: 600; color: inherit; }
 .samon-table th, .samon-table td { padding: .25rem .7rem; border-bottom: 1px solid #8884; text-align: left; }
@@ -36,7 +39,8 @@ def literal(text: str) -> str:
     """Text that Markdown, and Streamlit's additions to it, will leave alone."""
     # Emoji codes, arrows and bare links are found after escapes are undone; a word joiner breaks them up.
     text = re.sub(r"(:(?=\S)|@|(?i:www)(?=\.)|[-<>](?=[-=>]))", "\\1\u2060", " ".join(text.split()))
-    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", text)
+    # Harmless marks are spared, since a screen reader is given a widget's label with its escapes.
+    return re.sub(r"((?![',()])[!-/:-@\[-`{-~]|(?<=\d)\))", r"\\\1", text)
 
 
 def lead(*sentences: str) -> None:
@@ -52,9 +56,9 @@ def caption(text: str) -> None:
 
 def notices(warnings: Iterable[str] = (), notes: Iterable[str] = ()) -> None:
     for warning in warnings:
-        st.warning(literal(warning))
+        st.warning(literal(on_a_page(warning)))
     for note in notes:
-        st.info(literal(note))
+        st.info(literal(on_a_page(note)))
 
 
 def side_by_side(items: Sequence[Any]) -> Iterator[Any]:
@@ -72,8 +76,14 @@ def _file_name(title: str, ending: str) -> str:
 
 
 def _download(label: str, key: str, title: str, ending: str, content: Callable[[], Any]) -> None:
-    name = _file_name(title, ending)
-    st.download_button(label, content, name, key=f"{key}.{ending}", on_click="ignore", type="tertiary")
+    name, work = _file_name(title, ending), workspace()
+
+    def make() -> Any:
+        made = content()
+        work.last_download = time.monotonic()
+        return made
+
+    st.download_button(label, make, name, key=f"{key}.{ending}", on_click="ignore", type="tertiary")
 
 
 def _spec(draw: Callable[..., Chart], *inputs: Hashable) -> dict[str, Any]:
@@ -107,6 +117,8 @@ def table(key: str, result: ResultTable, *, whole: Callable[[], ResultTable] | N
     title = result.title
     if len(result.frame) > _MOST_ROWS:
         title += f" (the first {_MOST_ROWS} of {len(result.frame):,} rows; the download has all)"
+    elif len(result.frame) > _ROWS_IN_VIEW:
+        title += f" ({len(result.frame)} rows; scroll for the rest)"
     with st.container(gap=None):
         st.html(
             f'<div class="samon-table"><table><caption>{html.escape(title)}</caption>'

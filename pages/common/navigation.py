@@ -14,10 +14,17 @@ TITLES = {
     "plausibility": "Plausibility",
 }
 _ROUTED = "routed"
+_CURRENT = "current_page"
 
 
 def page(name: str) -> StreamlitPage:
     return st.Page(app_folder() / "pages" / f"{name}.py", title=TITLES[name], default=name == "data_check")
+
+
+def link(name: str) -> None:
+    """To a page, unless it is the one being shown."""
+    if st.session_state.get(_CURRENT) != name:
+        st.page_link(page(name), label=f"{TITLES[name]} →")
 
 
 def route() -> StreamlitPage:
@@ -30,4 +37,5 @@ def enter(name: str) -> None:
     if not st.session_state.pop(_ROUTED, False):
         route()
         st.rerun()
+    st.session_state[_CURRENT] = name
     st.header(TITLES[name], anchor=False)

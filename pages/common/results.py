@@ -10,6 +10,7 @@ import streamlit as st
 from pages.common import form, navigation
 from pages.common.display import literal
 from pages.common.jobs import Job
+from pages.common.messages import on_a_page
 from pages.common.state import workspace
 from samon_core.cache import Cache
 from samon_core.errors import InputError
@@ -146,7 +147,7 @@ def _undo() -> None:
 
 def _show_problem(error: InputError) -> None:
     work = workspace()
-    st.error(literal(str(error)))
+    st.error(literal(on_a_page(error)))
     with st.container(horizontal=True, vertical_alignment="center"):
         if isinstance(error, TooManyValues):
             step = suggested_rounding(work.trial)
@@ -156,7 +157,7 @@ def _show_problem(error: InputError) -> None:
             st.button(label, on_click=work.form.update, kwargs={"gaps": "truncate"})
         if work.last_valid_form not in (None, work.form):
             st.button("Go back to the last settings that worked", on_click=_undo)
-        st.page_link(navigation.page("data_check"), label="Data check")
+        navigation.link("data_check")
 
 
 def _or_problem(compute: Callable[[], Result]) -> Callable[[], Result | None]:

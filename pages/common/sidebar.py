@@ -1,5 +1,7 @@
 """What every page's results rest on: the trial, the bias function, the interval and any running job."""
 
+import time
+
 import streamlit as st
 
 from pages.common import results
@@ -11,6 +13,7 @@ from samon_core.output.numbers import duration
 from samon_core.text import counted
 
 _POLL_SECONDS = 0.5
+_DOWNLOAD_SECONDS = 3.0
 
 
 def show() -> None:
@@ -30,6 +33,8 @@ def show() -> None:
         facts["Interval"] = wording.interval_name(plan)
     with st.sidebar:
         st.markdown("\n\n".join(f"**{name}:** {literal(fact)}" for name, fact in facts.items()))
+        if work.upload.problem:
+            st.warning("Your last file or choice of columns is not in use. Data check says why.")
         if work.job:
             _job(job_is_current)
         if work.job_error:
@@ -46,3 +51,5 @@ def _job(is_current: bool) -> None:
     if not is_current:
         caption("It is for earlier settings, and will be shown only if you go back to them.")
     st.button("Cancel", on_click=work.cancel_job)
+    # Streamlit deletes a download two runs after making it, and a poll is a run: let the browser fetch it.
+    time.sleep(max(work.last_download + _DOWNLOAD_SECONDS - time.monotonic(), 0))

@@ -8,6 +8,7 @@ import streamlit as st
 
 from pages.common import widgets
 from pages.common.display import caption, literal
+from pages.common.messages import on_a_page
 from pages.common.state import Upload, workspace
 from samon_core.data.build import build_trial
 from samon_core.data.choice import NeedsChoice
@@ -39,7 +40,7 @@ def show() -> None:
     upload = work.upload
     if upload.problem:
         say = st.warning if isinstance(upload.problem, NeedsChoice) else st.error
-        say(literal(f"{upload.problem} Until then, the pages still show {work.trial.name}."))
+        say(literal(f"{on_a_page(upload.problem)} Until then, the pages still show “{work.trial.name}”."))
     if upload.tables:
         with st.expander("Which columns hold what", expanded=True):
             _mapping(upload)

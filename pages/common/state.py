@@ -1,5 +1,6 @@
 """One browser tab's work. Nothing here is shared between tabs, or written to disk."""
 
+import math
 import weakref
 from collections import deque
 from collections.abc import Hashable
@@ -35,6 +36,7 @@ class Workspace:
         self.job: Job | None = None
         self.upload = Upload()
         self.uploads_cleared = 0
+        self.last_download = -math.inf  # by time.monotonic
         self.open_sample(next(iter(SAMPLES)))
 
     def open_sample(self, key: str) -> None:

@@ -34,10 +34,15 @@ def interval_name(plan: Plan) -> str:
 def drop_out(trial: Trial) -> str:
     subjects = sum(arm.n for arm in trial.arms)
     left = subjects - sum(arm.completers for arm in trial.arms)
+    skipped = sum(arm.with_gaps for arm in trial.arms)
+    gaps = f" {counted(skipped, 'patient')} missed a visit and came back." if skipped else ""
     if not left:
-        return f"All {subjects:,} patients stayed until {trial.visits[-1]}, so nothing depends on drop-out."
+        ending = f".{gaps}" if gaps else ", so nothing depends on drop-out."
+        return f"All {subjects:,} patients stayed until {trial.visits[-1]}{ending}"
     shares = [f"{percent(1 - arm.completers / arm.n)} in {arm.label}" for arm in trial.arms]
-    return f"{left:,} of {counted(subjects, 'patient')} left before {trial.visits[-1]}: {listing(shares)}."
+    return (
+        f"{left:,} of {counted(subjects, 'patient')} left before {trial.visits[-1]}: {listing(shares)}.{gaps}"
+    )
 
 
 def bandwidths(trial: Trial, arms: Sequence[FittedArm]) -> str:

@@ -16,6 +16,7 @@ from samon_core.output.numbers import Digits, round_levels
 
 PICK = "pick"  # the selection that reports a click
 _MOST_CELLS_A_SIDE = 41
+_LETTERS_ACROSS = 56  # that fit in the plot
 _INK = "#1A1A1A"
 
 
@@ -53,6 +54,13 @@ def _middle(region: Bools) -> tuple[int, int] | None:
         depth, core = depth + 1, inner
     cells = np.argwhere(core)
     return tuple(cells[len(cells) // 2]) if len(cells) and depth >= len(region) // 12 else None
+
+
+def _label(analysis: Analysis, active: str, side: int, x: float) -> str:
+    """Without the arm's name where that would run off the plot."""
+    text, alpha = wording.finding(analysis.trial, active, side), analysis.alpha
+    room = 2 * min(x - alpha[0], alpha[-1] - x) / (alpha[-1] - alpha[0])
+    return text.split()[-1] if side and len(text) > room * _LETTERS_ACROSS else text
 
 
 def _edges(centres: Floats) -> Floats:
@@ -124,7 +132,7 @@ def contour(analysis: Analysis, active: str, chosen: tuple[float, float] = (0, 0
     sides = (contrast.lower > 0).astype(int) - (contrast.upper < 0)
     labels = pd.DataFrame(
         [
-            (alpha[cell[0]], alpha[cell[1]], wording.finding(analysis.trial, active, side))
+            (alpha[cell[0]], alpha[cell[1]], _label(analysis, active, side, alpha[cell[0]]))
             for side in (-1, 0, 1)
             if (cell := _middle(sides == side))
         ],

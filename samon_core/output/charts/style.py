@@ -13,6 +13,7 @@ Chart = alt.Chart | alt.LayerChart
 ARM_COLOURS = ("#D55E00", "#2B8CD9", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#999933", "#AA4499")
 NEUTRAL = "#888888"
 HEIGHT = 340
+_LETTERS_A_ROW = 48  # of a legend, in a chart half a page wide
 _CONFIG = {
     "aria": False,
     "axis": {
@@ -48,7 +49,8 @@ def arm_colour(trial: Trial, label: str) -> str:
 
 def by_arm(trial: Trial, *, legend: bool = True) -> alt.Color:
     scale = alt.Scale(domain=list(trial.labels), range=[arm_colour(trial, label) for label in trial.labels])
-    shown = alt.Legend(title=None, symbolOpacity=1, columns=3) if legend else None
+    columns = min(max(_LETTERS_A_ROW // (max(map(len, trial.labels)) + 4), 1), 3)
+    shown = alt.Legend(title=None, symbolOpacity=1, columns=columns) if legend else None
     return alt.Color("Arm:N", scale=scale, legend=shown)
 
 
