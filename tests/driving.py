@@ -80,3 +80,9 @@ def sidebar(page):
 
 def faults(page):
     return page.get_by_test_id("stException").all_inner_texts()
+
+
+def choose(page, label, option):
+    page.get_by_test_id("stSelectbox").filter(has_text=label).locator("input").click()
+    page.get_by_role("option", name=option).click()
+    settle(page, _QUIET_MS)

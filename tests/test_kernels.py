@@ -103,24 +103,26 @@ def check_jackknife_losses(y, kind, sigmas, folds):
         assert_allclose(found.reshape(len(y), LANES)[:, : len(sigmas)], expected, **TIGHT)
 
 
-def check_one_step(y, dropped, sigma_h, sigma_f, terminal=lambda y: y):
+def check_one_step(y, dropped, sigma_h, sigma_f, terminal=lambda y: y, alphas=ALPHAS):
     cells, values = cells_of(y)
 
     def r(outcome):
         return (outcome - values[0]) / max(np.ptp(values), 1)
 
-    blocks = -(-len(ALPHAS) // LANES)
-    tilt = np.exp(np.resize(ALPHAS, (blocks, 1, LANES)) * (r(values)[:, None] - 0.5))
+    blocks = -(-len(alphas) // LANES)
+    tilt = np.exp(np.resize(alphas, (blocks, 1, LANES)) * (r(values)[:, None] - 0.5))
     plug_in, estimate, phi = one_step(cells, tilt.ravel(), terminal(values), dropped, sigma_h, sigma_f)
-    found = np.stack([plug_in, estimate]).reshape(2, len(dropped), -1)[..., : len(ALPHAS)]
+    found = np.stack([plug_in, estimate]).reshape(2, len(dropped), -1)[..., : len(alphas)]
     for replicate, subject in enumerate(dropped):
         kept = np.arange(len(y)) != subject
         model = naive.transitions(y[kept], sigma_h[replicate], sigma_f[replicate])
         start = np.unique(y[kept, 0], return_counts=True)[1] / kept.sum()
-        expected, expected_phi = naive.contributions(y[kept], model, start, r, ALPHAS, terminal)
-        assert_allclose(found[:, replicate], [expected, expected_phi.mean(axis=0)], **TIGHT)
+        expected, expected_phi = naive.contributions(y[kept], model, start, r, alphas, terminal)
+        assert_allclose(found[1, replicate], expected_phi.mean(axis=0), **TIGHT)
+        if subject < 0:
+            assert_allclose(found[0, replicate], expected, **TIGHT)
     by_subject = np.hstack(phi.reshape(blocks, len(y), LANES))
-    assert_allclose(by_subject[kept, : len(ALPHAS)], expected_phi, **TIGHT)
+    assert_allclose(by_subject[kept, : len(alphas)], expected_phi, **TIGHT)
 
 
 def check_draw(y, sigma_h, sigma_f):
@@ -196,6 +198,17 @@ def test_one_step_without_each_subject_in_turn(y, scale):
     dropped = np.append(-1, np.flatnonzero(completes.sum() - completes > 0))
     sigmas = scale * np.linspace(1, 3, len(dropped))
     check_one_step(y, dropped, sigmas, sigmas[::-1].copy())
+
+
+@each_arm
+@pytest.mark.parametrize("untilted_block", [0, 1])
+def test_one_step_with_a_block_of_zeros(y, untilted_block):
+    alphas = np.linspace(-3, 4, 2 * LANES).reshape(2, LANES)
+    alphas[untilted_block] = 0
+    completes = ~np.isnan(y[:, -1])
+    dropped = np.append(np.flatnonzero(completes.sum() - completes > 0)[:2], -1)
+    sigmas = np.linspace(1, 3, len(dropped))
+    check_one_step(y, dropped, sigmas, sigmas, alphas=alphas.ravel())
 
 
 @given(random_arms, bandwidths, bandwidths)

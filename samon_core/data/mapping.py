@@ -142,7 +142,7 @@ def _guess_arm(tables: Sequence[Table], taken: set[str]) -> str:
         return likely[0]
     if candidates := likely or few:
         raise NeedsChoice(
-            f"{table.name}: it is not clear which column holds the arm; it could be {listing(candidates)}. "
+            f"{table.name}: it is not clear which column holds the arm, of {listing(candidates)}. "
             'Choose with --arm, or give --arm "" if all the subjects are in one arm.',
             "arm",
             candidates,

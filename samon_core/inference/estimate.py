@@ -37,7 +37,10 @@ class Estimator:
 
     def __init__(self, target: Target, scale: Scale) -> None:
         self.count = len(target.alpha)
-        alpha = np.pad(target.alpha, (0, -self.count % LANES))
+        # Zero goes last: where it is alone in its block, as in a grid of 41, that block costs less.
+        order = np.argsort(np.equal(target.alpha, 0), kind="stable")
+        self._lanes = np.argsort(order)
+        alpha = np.pad(np.take(target.alpha, order), (0, -self.count % LANES))
         exponent = target.bias(scale.values)[:, None] * alpha.reshape(-1, 1, LANES)
         self._tilt = np.exp(exponent - exponent.max(axis=1, keepdims=True)).ravel()
         self._terminal = scale.values
@@ -47,7 +50,7 @@ class Estimator:
         nobody, sigma_h, sigma_f = np.full(1, -1, np.int64), np.full(1, fit.sigma_h), np.full(1, fit.sigma_f)
         plug_in, _, phi = one_step(fit.data.cells, self._tilt, self._terminal, nobody, sigma_h, sigma_f)
         by_subject = phi.reshape(-1, fit.data.n, LANES).transpose(1, 0, 2).reshape(fit.data.n, -1)
-        return plug_in[: self.count], by_subject[:, : self.count]
+        return plug_in[self._lanes], by_subject[:, self._lanes]
 
     def curves(self, fit: Fit) -> Curves:
         plug_in, phi = self.contributions(fit)
@@ -56,7 +59,7 @@ class Estimator:
     def without_each(self, data: Encoded, dropped: Ints, sigma_h: Floats, sigma_f: Floats) -> Floats:
         """One-step estimates by dropped subject and α, each with its own bandwidths."""
         _, estimates, _ = one_step(data.cells, self._tilt, self._terminal, dropped, sigma_h, sigma_f)
-        return estimates.reshape(len(dropped), -1)[:, : self.count]
+        return estimates.reshape(len(dropped), -1)[:, self._lanes]
 
 
 def estimate_arm(fitted: FittedArm, target: Target) -> Curves:

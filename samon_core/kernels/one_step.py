@@ -11,7 +11,7 @@ import numpy as np
 from samon_core.arrays import Floats, Ints
 from samon_core.kernels.cells import Cells
 from samon_core.kernels.compile import hot_helper, kernel
-from samon_core.kernels.lanes import LANES, load, spread, store, vectors, zero
+from samon_core.kernels.lanes import LANES, any_above, load, spread, store, vectors, zero
 from samon_core.kernels.transitions import Transitions, count_subject, make_transitions, smooth
 
 
@@ -21,6 +21,7 @@ class Recursion(NamedTuple):
     v: Floats
     ev: Floats  # e·V
     inverse_w: Floats
+    s: Floats
     t: Floats
     f: Floats
     staying: Floats  # (1 - H)·f
@@ -35,20 +36,24 @@ def one_step(
 
     `tilt` is exp(α·r), flat (blocks of α, distinct values, LANES); `terminal` is V_K by distinct
     value. Returns, flat, the plug-in and one-step estimates (replicates, blocks, LANES), and
-    the last replicate's contributions φ (blocks, subjects, LANES).
+    the last replicate's contributions φ (blocks, subjects, LANES). The plug-in estimate holds only
+    where nobody is dropped.
     """
     subjects, count = cells.of_subject.shape[1], len(cells.value)
     blocks = len(tilt) // (len(terminal) * LANES)
     model = make_transitions(cells)
     work = Recursion(
         vectors(count), vectors(count), vectors(count), vectors(count),
-        vectors(count), vectors(count), vectors(count),
+        vectors(count), vectors(count), vectors(count), vectors(count),
     )  # fmt: skip
     tilts, contributions = vectors(blocks * count), vectors(blocks * subjects)
     plug_in, estimate = vectors(len(dropped) * blocks), vectors(len(dropped) * blocks)
+    is_tilted = np.zeros(blocks, np.int64)
     for block in range(blocks):
         for cell in range(count):
-            store(tilts, block * count + cell, load(tilt, block * len(terminal) + cells.code[cell]))
+            factor = load(tilt, block * len(terminal) + cells.code[cell])
+            store(tilts, block * count + cell, factor)
+            is_tilted[block] |= any_above((factor - 1.0) * (factor - 1.0), 0.0)
     for cell in range(cells.start[-2], count):
         store(work.v, cell, spread(terminal, cells.code[cell]))
     rank_of = np.zeros(subjects, np.int64)
@@ -64,8 +69,8 @@ def one_step(
         for block in range(blocks):
             e = tilts[block * count * LANES :]
             phi = contributions[block * subjects * LANES :]
-            _backward(cells, model, work, e)
-            _forward(cells, model, work, e)
+            _backward(cells, model, work, e, is_tilted[block] > 0, block == 0, subject < 0)
+            _forward(cells, model, work, e, is_tilted[block] > 0)
             _contribute(cells, model, work, e, phi)
             start_total, total = zero(), zero()
             for cell in range(cells.size[0]):
@@ -81,11 +86,19 @@ def one_step(
 
 
 @hot_helper
-def _backward(cells: Cells, model: Transitions, work: Recursion, e: Floats) -> None:
-    q = model.q
-    for visit in range(len(cells.size) - 2, -1, -1):
+def _backward(
+    cells: Cells, model: Transitions, work: Recursion, e: Floats, tilted: bool, is_first: bool, plug_in: bool
+) -> None:
+    """Products that are not needed are skipped.
+
+    Untilted, w = 1 and t = s. At the last step s is the same for every α, so the first block's
+    serves the rest. At the first step s cancels out of φ, so only the plug-in estimate needs it.
+    """
+    q, last = model.q, len(cells.size) - 2
+    for visit in range(last, -1, -1):
         first, following = cells.start[visit], cells.start[visit + 1]
         width, stop = cells.start[visit + 2] - following, following + cells.size[visit + 1]
+        needs_s = is_first if visit == last else visit > 0 or plug_in or not tilted
         for target in range(following, stop):
             store(work.ev, target, load(e, target) * load(work.v, target))
         for row in range(0, cells.size[visit], 4):
@@ -94,55 +107,73 @@ def _backward(cells: Cells, model: Transitions, work: Recursion, e: Floats) -> N
             for target in range(following, stop):
                 q0, q1 = spread(q, entry), spread(q, entry + 1)
                 q2, q3 = spread(q, entry + 2), spread(q, entry + 3)
-                x = load(e, target)
-                w0, w1, w2, w3 = w0 + q0 * x, w1 + q1 * x, w2 + q2 * x, w3 + q3 * x
-                x = load(work.v, target)
-                s0, s1, s2, s3 = s0 + q0 * x, s1 + q1 * x, s2 + q2 * x, s3 + q3 * x
-                x = load(work.ev, target)
-                t0, t1, t2, t3 = t0 + q0 * x, t1 + q1 * x, t2 + q2 * x, t3 + q3 * x
+                if tilted:
+                    x = load(e, target)
+                    w0, w1, w2, w3 = w0 + q0 * x, w1 + q1 * x, w2 + q2 * x, w3 + q3 * x
+                    x = load(work.ev, target)
+                    t0, t1, t2, t3 = t0 + q0 * x, t1 + q1 * x, t2 + q2 * x, t3 + q3 * x
+                if needs_s:
+                    x = load(work.v, target)
+                    s0, s1, s2, s3 = s0 + q0 * x, s1 + q1 * x, s2 + q2 * x, s3 + q3 * x
                 entry += LANES
-            _settle(model, work, first + row, w0, s0, t0)
-            _settle(model, work, first + row + 1, w1, s1, t1)
-            _settle(model, work, first + row + 2, w2, s2, t2)
-            _settle(model, work, first + row + 3, w3, s3, t3)
+            cell = first + row
+            if needs_s:
+                _store_four(work.s, cell, s0, s1, s2, s3)
+            _store_four(work.inverse_w, cell, w0, w1, w2, w3)
+            _store_four(work.t, cell, t0, t1, t2, t3)
+        for cell in range(first, first + cells.size[visit]):
+            s = load(work.s, cell)
+            inverse_w, t = zero() + 1.0, s
+            if tilted:
+                inverse_w = 1.0 / load(work.inverse_w, cell)
+                t = load(work.t, cell) * inverse_w
+            store(work.inverse_w, cell, inverse_w)
+            store(work.t, cell, t)
+            store(work.v, cell, s * spread(model.stay, cell) + t * spread(model.leave, cell))
 
 
 @hot_helper
-def _settle(model: Transitions, work: Recursion, cell: int, w: Floats, s: Floats, tilted: Floats) -> None:
-    inverse_w = 1.0 / w
-    t = tilted * inverse_w
-    store(work.inverse_w, cell, inverse_w)
-    store(work.t, cell, t)
-    store(work.v, cell, s * spread(model.stay, cell) + t * spread(model.leave, cell))
+def _store_four(array: Floats, slot: int, a: Floats, b: Floats, c: Floats, d: Floats) -> None:
+    store(array, slot, a)
+    store(array, slot + 1, b)
+    store(array, slot + 2, c)
+    store(array, slot + 3, d)
 
 
 @hot_helper
-def _forward(cells: Cells, model: Transitions, work: Recursion, e: Floats) -> None:
+def _forward(cells: Cells, model: Transitions, work: Recursion, e: Floats, tilted: bool) -> None:
+    """At the first step the stayers' part is g itself. Untilted, they move as the leavers do."""
     q = model.q
     for cell in range(cells.size[0]):
         store(work.f, cell, spread(model.reach, cell))
     for visit in range(len(cells.size) - 2):
         first, following = cells.start[visit], cells.start[visit + 1]
         width, stop = cells.start[visit + 2] - following, first + cells.size[visit]
+        stayers_apart = tilted and visit > 0
         for cell in range(first, stop):
             f = load(work.f, cell)
             store(work.staying, cell, f * spread(model.stay, cell))
-            store(work.leaving, cell, f * spread(model.leave, cell) * load(work.inverse_w, cell))
+            if tilted:
+                f = f * spread(model.leave, cell) * load(work.inverse_w, cell)
+            store(work.leaving, cell, f)
         for column in range(0, cells.size[visit + 1], 4):
+            target = following + column
             a0 = a1 = a2 = a3 = b0 = b1 = b2 = b3 = zero()
+            if tilted and visit == 0:
+                a0, a1 = spread(model.reach, target), spread(model.reach, target + 1)
+                a2, a3 = spread(model.reach, target + 2), spread(model.reach, target + 3)
             for row in range(cells.size[visit]):
                 entry = (model.q_start[visit] + row // LANES * width + column) * LANES + row % LANES
                 q0, q1 = spread(q, entry), spread(q, entry + LANES)
                 q2, q3 = spread(q, entry + 2 * LANES), spread(q, entry + 3 * LANES)
-                x = load(work.staying, first + row)
-                a0, a1, a2, a3 = a0 + q0 * x, a1 + q1 * x, a2 + q2 * x, a3 + q3 * x
+                if stayers_apart:
+                    x = load(work.staying, first + row)
+                    a0, a1, a2, a3 = a0 + q0 * x, a1 + q1 * x, a2 + q2 * x, a3 + q3 * x
                 x = load(work.leaving, first + row)
                 b0, b1, b2, b3 = b0 + q0 * x, b1 + q1 * x, b2 + q2 * x, b3 + q3 * x
-            target = following + column
-            store(work.f, target, a0 + load(e, target) * b0)
-            store(work.f, target + 1, a1 + load(e, target + 1) * b1)
-            store(work.f, target + 2, a2 + load(e, target + 2) * b2)
-            store(work.f, target + 3, a3 + load(e, target + 3) * b3)
+            a0, a1 = a0 + load(e, target) * b0, a1 + load(e, target + 1) * b1
+            a2, a3 = a2 + load(e, target + 2) * b2, a3 + load(e, target + 3) * b3
+            _store_four(work.f, target, a0, a1, a2, a3)
 
 
 @hot_helper

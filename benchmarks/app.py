@@ -1,0 +1,103 @@
+"""How soon the app answers, measured in a browser."""
+
+import statistics
+import tempfile
+import time
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from benchmarks.measure import print_header, print_row, whole_process
+from samon_core.data.samples import SAMPLES, sample_path
+
+_REPEATS = 5
+# From the release of the mouse button to the frame after the page's last change.
+_WATCH = """() => {
+    addEventListener("pointerup", () => { window.acted = performance.now(); }, true);
+    const changed = () => requestAnimationFrame(() => { window.drawn = performance.now(); });
+    const inMain = record => record.target.parentElement?.closest('[data-testid="stMain"]');
+    new MutationObserver(records => records.some(inMain) && changed())
+        .observe(document.body, {subtree: true, childList: true, characterData: true});
+}"""
+
+
+def _redraw_seconds(page: Any, act: Callable[[], object]) -> float:
+    from browser import settle
+
+    act()
+    page.wait_for_timeout(1200)  # asking the page whether it has settled would slow it
+    settle(page, 200)
+    return page.evaluate("window.drawn - window.acted") / 1000
+
+
+def _move_slider(page: Any, share: float) -> None:
+    track = page.get_by_test_id("stSlider").first
+    track.scroll_into_view_if_needed()
+    thumb = track.get_by_role("slider").bounding_box()
+    area, height = track.bounding_box(), thumb["y"] + thumb["height"] / 2
+    page.mouse.click(area["x"] + share * area["width"], height)
+
+
+def _sample_times(page: Any, title: str) -> dict[str, str]:
+    import driving
+
+    driving.go(page, driving.TITLES[0])
+    driving.choose(page, "Try a sample trial", title)
+    links = page.get_by_test_id("stSidebarNav")
+    visits: dict[str, list[float]] = {name: [] for name in (*driving.TITLES[1:], driving.TITLES[0])}
+    for _ in range(1 + _REPEATS):
+        for name, times in visits.items():
+            times.append(_redraw_seconds(page, links.get_by_text(name).click))
+    shown = {f"Open {name}": f"{statistics.median(t[1:]):.2f} s ({t[0]:.2f})" for name, t in visits.items()}
+    for name in ("Treatment contrast", "Plausibility"):
+        driving.go(page, name)
+        moves = [partial(_move_slider, page, 0.6 + 0.06 * step) for step in range(_REPEATS)]
+        moves = moves if name == "Treatment contrast" else moves[-2::-1]
+        median = statistics.median(_redraw_seconds(page, move) for move in moves)
+        shown[f"Move a slider on {name}"] = f"{median:.2f} s"
+    return shown
+
+
+def _launch_seconds(chromium: Any, env: dict[str, str]) -> float:
+    from browser import new_page, running_app
+
+    page, started = new_page(chromium), time.perf_counter()
+    with running_app(env) as url:
+        page.goto(url)
+        page.get_by_text("the difference in mean").wait_for()
+        seconds = time.perf_counter() - started
+    page.close()
+    return seconds
+
+
+def _launches(chromium: Any) -> None:
+    print_header("From the command to a result", "Time")
+    with tempfile.TemporaryDirectory() as first, tempfile.TemporaryDirectory() as second:
+        compiling = whole_process("analyze", sample_path("bipolar"), env={"NUMBA_CACHE_DIR": first}).seconds
+        print_row(["`samon analyze`, compiling", f"{compiling:.1f} s"])
+        env = {"NUMBA_CACHE_DIR": second}
+        print_row(["The app's first launch, compiling", f"{_launch_seconds(chromium, env):.1f} s"])
+        later = statistics.median(_launch_seconds(chromium, env) for _ in range(3))
+        print_row(["A later launch", f"{later:.1f} s"])
+
+
+def report() -> None:
+    import browser
+    import driving
+    from playwright.sync_api import sync_playwright
+
+    if not (path := browser.find_browser()):
+        print("Skipped: no Chromium or Chrome was found.")
+        return
+    with sync_playwright() as playwright:
+        chromium = playwright.chromium.launch(executable_path=path, args=browser.BROWSER_FLAGS)
+        _launches(chromium)
+        with browser.running_app() as url:
+            page = chromium.new_page(viewport={"width": 1280, "height": 720})
+            driving.visit(page, url)
+            page.evaluate(_WATCH)
+            times = {key: _sample_times(page, sample.title) for key, sample in SAMPLES.items()}
+    print()
+    print_header("Redraw: median (first visit)", *times)
+    for action in next(iter(times.values())):
+        print_row([action, *(by_action[action] for by_action in times.values())])
