@@ -32,5 +32,4 @@ with st.container():
         )
         display.table("bandwidths", workspace().cache(tables.bandwidths, arms))
 
-with st.expander("Folds, limits and manual values"):
-    bandwidth_panel.show(arms)
+display.folded("Folds, limits and manual values", lambda: bandwidth_panel.show(arms))

@@ -16,16 +16,12 @@ with st.container():
             display.chart("bias", charts.bias_function, analysis.trial, analysis.bias)
         display.caption(f"{wording.ALPHA_MEANING} {wording.curve_ranges(analysis)}")
 
-with st.expander("Change the bias function or the range of α"):
-    bias_panel.show()
-    bias_panel.alpha_grid()
+display.folded("Change the bias function or the range of α", bias_panel.show)
 interval_panel.show(analysis)
 
 with st.container():
     if analysis:
         display.table("beside benchmark", tables.beside_benchmark(analysis))
         display.notices(notes=analysis.notes)
-        with st.expander("Estimates at every α"):
-            display.table("curves", tables.curves(analysis))
-with st.expander("Expert settings for intervals"):
-    interval_panel.expert_settings()
+        display.folded("Estimates at every α", lambda: display.table("curves", tables.curves(analysis)))
+display.folded("Expert settings for intervals", interval_panel.expert_settings)

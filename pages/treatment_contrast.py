@@ -54,13 +54,13 @@ def show_contrast(analysis: Analysis) -> None:
     interval_panel.show(analysis)
     display.chart("equal alpha", curves.equal_alpha, analysis, active)
     display.table("benchmark", tables.benchmark(analysis))
-    with st.expander("The difference in numbers"):
-        equal = [(index, index) for index in range(len(analysis.alpha))]
-        display.table(
-            "contrast",
-            tables.contrast(analysis, active, equal),
-            whole=lambda: tables.contrast(analysis, active),
-        )
+    display.folded("The difference in numbers", lambda: show_numbers(analysis, active))
+
+
+def show_numbers(analysis: Analysis, active: str) -> None:
+    equal = [(index, index) for index in range(len(analysis.alpha))]
+    shown = tables.contrast(analysis, active, equal)
+    display.table("contrast", shown, whole=lambda: tables.contrast(analysis, active))
 
 
 navigation.enter("treatment_contrast")

@@ -8,7 +8,7 @@ import uploads
 from browser import ROOT
 from streamlit.testing.v1 import AppTest
 
-from pages.common import results
+from pages.common import display, results
 from pages.common.navigation import TITLES
 from samon_core.data.samples import SAMPLES
 from samon_core.inference import plan
@@ -67,6 +67,11 @@ def assert_every_page_has_results(app):
         assert not app.error
         assert not re.search(r"\b(nan|inf)\b", text(app), re.IGNORECASE)
         assert "<table>" in text(app)
+
+
+@pytest.fixture(autouse=True)
+def every_section_open(monkeypatch):
+    monkeypatch.setattr(display, "folded", lambda title, draw: draw())
 
 
 @pytest.fixture

@@ -15,6 +15,11 @@ _SHAPES = {"beta": "A smooth curve", "points": "A table of points"}
 
 
 def show() -> None:
+    _bias_function()
+    _alpha_grid()
+
+
+def _bias_function() -> None:
     st.caption(
         "α acts where the bias function r is steep: of two patients, the one heading for y* has "
         "exp(α × (r(y*) − r(y))) times the odds of leaving of the one heading for y."
@@ -73,7 +78,7 @@ def _points() -> None:
     )
 
 
-def alpha_grid() -> None:
+def _alpha_grid() -> None:
     with st.container(horizontal=True):
         widgets.number("Lowest α", "alpha_from", help="Leavers are furthest below stayers here.")
         widgets.number("Highest α", "alpha_to", help="Leavers are furthest above stayers here.")

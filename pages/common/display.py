@@ -61,6 +61,14 @@ def notices(warnings: Iterable[str] = (), notes: Iterable[str] = ()) -> None:
         st.info(literal(on_a_page(note)))
 
 
+def folded(title: str, draw: Callable[[], object]) -> None:
+    """A section that costs nothing until it is opened."""
+    section = st.expander(title, key=f"fold:{title}", on_change="rerun")
+    if section.open:
+        with section:
+            draw()
+
+
 def side_by_side(items: Sequence[Any]) -> Iterator[Any]:
     """Each item in turn, inside a column of its own; two to a row."""
     for first in range(0, len(items), 2):

@@ -9,6 +9,7 @@ from contextlib import suppress
 
 from samon_core.errors import InputError
 from samon_core.locations import app_folder
+from samon_core.preload import preload
 
 ADDRESS = "127.0.0.1"
 USUAL_PORTS = range(8501, 8601)
@@ -21,6 +22,8 @@ SETTINGS: dict[str, str | int | bool | list[str]] = {
     "server.showEmailPrompt": False,
     "server.fileWatcherType": "none",
     "server.maxUploadSize": 500,
+    "runner.postScriptGC": False,
+    "runner.magicEnabled": False,
     "browser.gatherUsageStats": False,
     "client.showErrorLinks": "false",
     "client.toolbarMode": "viewer",
@@ -36,12 +39,7 @@ def serve(port: int | None, open_browser: bool) -> int:
         from streamlit.web import cli
 
         _forbid_address_lookups()
-        # Not on a thread: a page importing numpy at the same moment can find it half loaded,
-        # and the first page needs these modules anyway.
-        from samon_core.inference.warm_up import start_warm_up
-
-        start_warm_up()
-        threading.Thread(target=_announce, args=(port, open_browser), daemon=True).start()
+        threading.Thread(target=_once_serving, args=(port, open_browser), daemon=True).start()
         # Unlike `cli.main(...)`, this neither exits the process nor disguises an early Ctrl-C.
         arguments = ["run", str(app_folder() / "app.py"), *flags(port)]
         with cli.main.make_context("streamlit", arguments) as context:
@@ -107,7 +105,7 @@ def _forbid_address_lookups() -> None:
         setattr(net_util, name, lambda: None)
 
 
-def _announce(port: int, open_browser: bool) -> None:
+def _once_serving(port: int, open_browser: bool) -> None:
     while True:
         with suppress(OSError), socket.create_connection((ADDRESS, port), timeout=1):
             break
@@ -115,4 +113,6 @@ def _announce(port: int, open_browser: bool) -> None:
     url = f"http://{ADDRESS}:{port}"
     print(f"SAMON is running at {url} (on this computer only). Press Ctrl-C to stop it.", flush=True)
     if open_browser:
-        webbrowser.open(url)
+        # Some browsers' launchers return only when the window closes.
+        threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
+    preload()

@@ -15,7 +15,8 @@ from samon_core.output.charts.style import Chart, figure, tips, x_axis, y_axis
 from samon_core.output.numbers import Digits, round_levels
 
 PICK = "pick"  # the selection that reports a click
-_MOST_CELLS_A_SIDE = 41
+# A browser takes a tenth of a second over every thousand cells. The sliders reach the α in between.
+_MOST_CELLS_A_SIDE = 21
 _LETTERS_ACROSS = 56  # that fit in the plot
 _INK = "#1A1A1A"
 
@@ -70,7 +71,8 @@ def _edges(centres: Floats) -> Floats:
 def _clickable(analysis: Analysis, active: str, base: alt.Chart) -> Chart:
     contrast, alpha = analysis.contrasts[active], analysis.alpha
     digits = Digits.of(analysis.trial)
-    shown = np.unique(np.linspace(0, len(alpha) - 1, _MOST_CELLS_A_SIDE).round().astype(int))
+    evenly = np.linspace(0, len(alpha) - 1, _MOST_CELLS_A_SIDE).round().astype(int)
+    shown = np.union1d(evenly, np.flatnonzero(alpha == 0))
     edges = _edges(alpha[shown])
     row, column = np.divmod(np.arange(len(shown) ** 2), len(shown))
     results = {"Difference": contrast.estimate, "Lower": contrast.lower, "Upper": contrast.upper}
