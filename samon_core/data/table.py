@@ -1,7 +1,7 @@
 """A file's rows and columns, before anything is known of what they mean."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import PurePath
 
@@ -10,9 +10,11 @@ import pandas as pd
 
 from samon_core.arrays import Ints
 from samon_core.data.cells import label_of, labels_in
-from samon_core.data.delimited import read_delimited
+from samon_core.data.formats.contents import Request, ValueLabels
+from samon_core.data.formats.detect import read_contents
+from samon_core.data.limits import check_file_size
 from samon_core.errors import InputError
-from samon_core.text import listing
+from samon_core.text import counted, listing
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,10 @@ class Source:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Cells under distinct column names. `label` names the arm when the whole table is one arm."""
+    """Cells under distinct column names. `label` names the arm when the whole table is one arm.
+
+    A column is text, numeric or, for a factor, a Categorical with its levels in the file's order.
+    """
 
     name: str
     label: str
@@ -33,6 +38,9 @@ class Table:
     lines: Ints = field(repr=False)  # where each row is in the file
     line_word: str = "line"
     warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()  # what was inferred
+    sheets: tuple[str, ...] = ()  # what `sheet` can be
+    value_labels: ValueLabels = field(default_factory=dict, repr=False)  # `frame` holds the codes
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -44,9 +52,26 @@ class Table:
         return f"{self.name}, {self.line_word}{'s' if len(lines) > 1 else ''} {listing(lines, most)}"
 
 
-def read_table(source: Source) -> Table:
-    """Read a file by its ending. Text goes by many endings, so it is the default."""
-    return _READERS.get(PurePath(source.name).suffix.lower(), _read_text)(source)
+def read_table(
+    source: Source, *, sheet: str | None = None, encoding: str | None = None, decimal: str | None = None
+) -> Table:
+    """Read a file of any known format, whatever its ending.
+
+    `sheet` names a worksheet, an R object or a SAS transport file's member. `decimal` is "." or ",".
+    Raises NeedsChoice if one that was left out cannot be inferred.
+    """
+    name = source.name
+    check_file_size(name, len(source.content))
+    found = read_contents(source.content, Request(name, sheet or None, encoding or None, decimal or None))
+    frame = _with_names(found.frame, name)
+    notes = found.notes
+    if dropped := found.frame.shape[1] - frame.shape[1]:
+        notes += (f"{name}: left out {counted(dropped, 'empty column')}.",)
+    lines = np.arange(1, len(frame) + 1) if found.lines is None else found.lines
+    labels = {label_of(column): codes for column, codes in found.value_labels.items()}
+    return Table(
+        name, _stem(name), frame, lines, found.line_word, found.warnings, notes, found.sheets, labels
+    )
 
 
 def table_from_frame(frame: pd.DataFrame, name: str) -> Table:
@@ -56,19 +81,9 @@ def table_from_frame(frame: pd.DataFrame, name: str) -> Table:
     return Table(name, name, _with_names(frame, name), np.arange(1, len(frame) + 1), "row")
 
 
-def _read_text(source: Source) -> Table:
-    frame, lines, doubts = read_delimited(source.name, source.content)
-    label = PurePath(source.name).stem
-    return Table(source.name, label, _with_names(frame, source.name), lines, warnings=doubts)
-
-
-def _refuse(source: Source) -> Table:
-    ending = PurePath(source.name).suffix
-    raise InputError(f"{source.name}: {ending} files cannot be read. Save the data as CSV.")
-
-
-_NOT_TEXT = ".xlsx .xlsm .xls .ods .xpt .sas7bdat .dta .sav .rda .rdata .rds .parquet"
-_READERS: dict[str, Callable[[Source], Table]] = dict.fromkeys(_NOT_TEXT.split(), _refuse)
+def _stem(name: str) -> str:
+    path = PurePath(name)
+    return PurePath(path.stem).stem if path.suffix.lower() in (".gz", ".bz2", ".xz") else path.stem
 
 
 def _with_names(frame: pd.DataFrame, name: str) -> pd.DataFrame:

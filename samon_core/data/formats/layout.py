@@ -1,0 +1,177 @@
+"""Find the table in a text file or a sheet, and account for every row that is not part of it."""
+
+import numpy as np
+import pandas as pd
+import pyarrow.compute as pc
+
+from samon_core.arrays import Ints
+from samon_core.data.formats import margins
+from samon_core.data.formats.contents import ROW_NAMES, Contents
+from samon_core.data.formats.grid import Grid
+from samon_core.errors import InputError
+from samon_core.text import counted, listing
+
+_ROWS_COMPARED = 200
+
+
+def find_table(name: str, grid: Grid, line_word: str, *, like_r: bool = False) -> Contents:
+    """The grid's table. Lines must be equally long, while a sheet's rows stop at their last value."""
+    return _Search(name, grid, line_word).table(like_r)
+
+
+class _Search:
+    """Narrows `rows` down to the data, and says why at each step."""
+
+    def __init__(self, name: str, grid: Grid, line_word: str) -> None:
+        self.name, self.grid, self.line_word = name, grid, line_word
+        self.rows: Ints = np.flatnonzero(grid.filled)
+        self.notes: list[str] = []
+        self.warnings: list[str] = []
+
+    def table(self, like_r: bool) -> Contents:
+        if not len(self.rows):
+            raise InputError(f"{self.name} is empty. Choose a file with one row for each subject.")
+        self._skip_titles()
+        first = int(self.rows[0])
+        header = self._take_header()
+        self._skip_footers()
+        if header:
+            self._skip_repeats_of(header)
+        if not len(self.rows):
+            raise InputError(f"{self.name} has no rows of data. Give one row for each subject.")
+        self._note_empty_rows(first)
+        if self.line_word == "line":
+            header = self._fitted(header, first, like_r)
+        frame = self._frame(header)
+        lines = self.grid.lines[self.rows]
+        return Contents(frame, lines, self.line_word, tuple(self.notes), tuple(self.warnings))
+
+    def _cells(self, rows: Ints) -> list[margins.Row]:
+        return [self.grid.row(row) for row in rows]
+
+    def _place(self, rows: Ints) -> str:
+        lines = self.grid.lines[rows].tolist()
+        return f"{self.name}, {self.line_word}{'s' if len(lines) > 1 else ''} {listing(lines)}"
+
+    def _quoted(self, rows: Ints) -> str:
+        return f"{self._place(rows)} ({' '.join(filter(None, self.grid.row(rows[0])))[:40]!r})"
+
+    def _skip_titles(self) -> None:
+        if count := margins.count_titles(self._cells(self.rows[:_ROWS_COMPARED])):
+            self.notes.append(f"{self._quoted(self.rows[:count])}: above the table, and left out.")
+            self.rows = self.rows[count:]
+
+    def _take_header(self) -> margins.Row | None:
+        first, *below = self._cells(self.rows[:_ROWS_COMPARED])
+        if margins.is_header(first, below):
+            if margins.could_be_a_subject(first):
+                self.warnings.append(
+                    f"{self._quoted(self.rows[:1])} was read as the names of the columns. If it is a "
+                    "subject, add a header above it."
+                )
+            self.rows = self.rows[1:]
+            return first
+        if margins.counts_time(first):
+            self.warnings.append(
+                f"{self._place(self.rows[:1])} ({', '.join(first)}) was read as a subject's values. "
+                "If it names the visits, put a letter in each name, as in V0."
+            )
+        return None
+
+    def _after_last_gap(self) -> int:
+        """How many rows follow the only blank line among the last rows; 0 if there are none or many."""
+        tail = self.rows[-_ROWS_COMPARED:]
+        gaps = np.flatnonzero(np.diff(self.grid.lines[tail]) > 1)
+        # A cell that holds a line break also leaves a gap in the numbers.
+        gaps = gaps[[not any("\n" in cell for cell in self.grid.row(tail[gap])) for gap in gaps]]
+        return int(len(tail) - 1 - gaps[0]) if len(gaps) == 1 else 0
+
+    def _skip_footers(self) -> None:
+        tail = self._cells(self.rows[-_ROWS_COMPARED:])
+        if count := margins.count_footnotes(tail, self._after_last_gap()):
+            self.notes.append(f"{self._quoted(self.rows[-count:])}: below the table, and left out.")
+            self.rows, tail = self.rows[:-count], tail[:-count]
+        if count := margins.count_summaries(tail):
+            self.warnings.append(f"{self._quoted(self.rows[-count:])}: taken for a summary, and left out.")
+            self.rows = self.rows[:-count]
+        if 0 < (count := self._after_last_gap()) <= min(3, len(self.rows) // 5):
+            self.warnings.append(
+                f"{self._quoted(self.rows[-count:])}: set apart by a blank {self.line_word}, but read as "
+                "data. Remove any totals or means."
+            )
+
+    def _skip_repeats_of(self, header: margins.Row) -> None:
+        """Files that were joined, and paged listings, repeat their header."""
+        repeats = self.rows
+        for place, heading in enumerate(header):
+            if len(repeats):
+                same = pc.equal(self.grid.column(place, repeats), heading)
+                repeats = repeats[same.to_numpy(zero_copy_only=False)]
+        if len(repeats):
+            self.notes.append(f"{self._place(repeats)}: the header again, and left out.")
+            self.rows = self.rows[~np.isin(self.rows, repeats)]
+
+    def _note_empty_rows(self, first: int) -> None:
+        empty = np.flatnonzero((self.grid.filled == 0) & (self.grid.widths > 1))
+        empty = empty[empty > first]
+        # Among the data, an empty row may be a subject whose values were lost.
+        among = empty < self.rows[-1]
+        for rows, remarks in ((empty[among], self.warnings), (empty[~among], self.notes)):
+            if len(rows):
+                remarks.append(f"{self._place(rows)}: empty, and left out.")
+
+    def _fitted(self, header: margins.Row | None, first: int, like_r: bool) -> margins.Row | None:
+        """The header, lined up with the data. A line of another length may have its cells shifted."""
+        widths, expected = self.grid.widths[self.rows], int(self.grid.widths[first])
+        if header and (widths == widths[0]).all() and widths[0] != expected:
+            width = int(widths[0])
+            if width < expected and not any(header[width:]):
+                return header[:width]
+            distinct = pc.count_distinct(self.grid.column(0, self.rows)).as_py() == len(self.rows)
+            if width > expected and all(self._is_blank(place) for place in range(expected, width)):
+                if not (like_r and distinct and width == expected + 1):
+                    return header
+            elif width == expected + 1 and distinct:
+                if not like_r:
+                    self.warnings.append(
+                        f"{self._place(np.array([first]))} is one name short, so the first column was taken "
+                        "for R's row names. If another column lacks its name, add it."
+                    )
+                return ["", *header]
+        if len(misfits := self.rows[widths != expected]):
+            raise InputError(
+                f"{self._place(misfits[:1])} has {counted(self.grid.widths[misfits[0]], 'cell')}, but line "
+                f"{self.grid.lines[first]} has {expected}. Give every line the same number of cells, with "
+                "NA for a missing value."
+            )
+        return header
+
+    def _is_blank(self, place: int) -> bool:
+        return pc.all(pc.equal(self.grid.column(place, self.rows), "")).as_py()
+
+    def _frame(self, header: margins.Row | None) -> pd.DataFrame:
+        width = max(len(header or ()), int(self.grid.widths[self.rows].max()))
+        names = [*(header or ()), *[""] * (width - len(header or ()))]
+        used = [place for place in range(width) if names[place] or not self._is_blank(place)]
+        if header is None:
+            # With no names to go by, a blank column may be a visit that nobody attended.
+            used = list(range(used[0], used[-1] + 1))
+            names = [f"V{place - used[0] + 1}" for place in range(width)]
+        if len(used) < width:
+            self.notes.append(f"{self.name}: left out {counted(width - len(used), 'empty column')}.")
+        columns = {place: pd.Series(self.grid.column(place, self.rows), dtype="str") for place in used}
+        if not names[used[0]] and len(used) > 1 and (labels := columns[used[0]]).is_unique:
+            names[used[0]] = ROW_NAMES
+            if _only_counts(labels):
+                del columns[used[0]]
+            fate = f"is called {ROW_NAMES!r}" if used[0] in columns else "only counts rows, and is left out"
+            self.notes.append(f"{self.name}: the first column has no name. It {fate}.")
+        headings = [names[place] or f"column {place + 1}" for place in columns]
+        return pd.DataFrame(columns).set_axis(headings, axis="columns")
+
+
+def _only_counts(labels: pd.Series) -> bool:
+    """R counts rows from 1, and pandas from 0."""
+    if labels.iloc[0] not in ("0", "1"):
+        return False
+    return labels.equals(pd.Series(np.arange(len(labels)) + int(labels.iloc[0])).astype("str"))
