@@ -59,7 +59,7 @@ def _progress_bar(total: int, unit: str) -> Iterator["Progress"]:
 
 
 def check(options: Namespace) -> int:
-    from samon_core.output import json_results, tables
+    from samon_core.output import account_table, json_results, tables
 
     trial = _read(options)
     _tell("Warning", trial.warnings)
@@ -67,6 +67,8 @@ def check(options: Namespace) -> int:
         _print_json(json_results.check_json(trial))
     else:
         print(tables.visits(trial).to_text())
+        if trial.account:
+            print(f"\n{account_table.account_table(trial.account).to_text()}")
     return 0
 
 

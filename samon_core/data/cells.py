@@ -2,6 +2,7 @@
 
 import math
 import re
+import string
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,7 +10,8 @@ import pandas as pd
 
 from samon_core.arrays import Bools, Floats
 
-MISSING_WORDS = frozenset({"", ".", "na", "n/a", "nan"})
+_SAS_MISSING = {f".{letter}" for letter in string.ascii_lowercase + "_"}
+MISSING_WORDS = frozenset({"", ".", "na", "n/a", "#n/a", "nan", *_SAS_MISSING})
 # Stricter than float(), which also takes "1_000" and "infinity".
 _NUMBER = re.compile(r"[-+−]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _WHOLE_NUMBER = re.compile(r"^(-?[0-9]+)\.0+$")
@@ -17,6 +19,11 @@ _WHOLE_NUMBER = re.compile(r"^(-?[0-9]+)\.0+$")
 
 def is_missing(text: str) -> bool:
     return text.casefold() in MISSING_WORDS
+
+
+def folded(label: str) -> str:
+    """The same for labels that differ only in capitals or spaces."""
+    return "".join(label.casefold().split())
 
 
 def number_in(text: str) -> float:

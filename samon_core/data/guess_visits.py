@@ -20,7 +20,7 @@ _FEWEST_ROWS_TO_SPOT_A_COUNTER = 8
 def guess_visits(table: Table, taken: Collection[str], missing: Sequence[str]) -> tuple[str, ...]:
     """The one series of numeric columns that are named for times, baseline first."""
     free = [column for column in table.columns if column not in taken]
-    numeric = [column for column in free if _holds_numbers(table.frame[column], missing)]
+    numeric = [column for column in free if holds_numbers(table.frame[column], missing)]
     found = _series(free, numeric)
     if not found and len(numeric) < 2:
         raise InputError(
@@ -33,7 +33,7 @@ def guess_visits(table: Table, taken: Collection[str], missing: Sequence[str]) -
     elif found:
         doubt = f"there is more than one series of columns ({listing([s[0].column + ' …' for s in found])})"
     else:
-        doubt = "the column names do not say (the data must have one row for each subject)"
+        doubt = "the column names do not say"
     visits = tuple(name.column for name in found[0]) if found else ()
     if doubt is None:
         return visits
@@ -47,7 +47,13 @@ def guess_visits(table: Table, taken: Collection[str], missing: Sequence[str]) -
     )
 
 
-def _holds_numbers(column: pd.Series, missing: Sequence[str]) -> bool:
+def has_series(table: Table, free: Sequence[str], missing: Sequence[str]) -> bool:
+    """Whether some columns of numbers share a stem and are named for times."""
+    timed = [column for column in free if visit_name(column)]
+    return bool(_series(free, [column for column in timed if holds_numbers(table.frame[column], missing)]))
+
+
+def holds_numbers(column: pd.Series, missing: Sequence[str]) -> bool:
     """A few cells of text do not rule a column out: they are reported when it is read."""
     values, unreadable = numbers_in(column, missing)
     return bool(np.isfinite(values).sum() >= max(unreadable.sum(), 1))

@@ -1,95 +1,115 @@
 """Which columns hold what: the user's word where given, otherwise the one reading the file allows."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
-import pandas as pd
-
-from samon_core.data.cells import is_missing, label_of, labels_in
+from samon_core.data import adam, guess_long
 from samon_core.data.choice import NeedsChoice
+from samon_core.data.draft import Draft, Mapping
+from samon_core.data.guess_arm import settle_arm, settle_control
 from samon_core.data.guess_visits import guess_visits
-from samon_core.data.names import control_labels, names_a_covariate, names_a_subject, names_an_arm
+from samon_core.data.names import names_a_subject, names_an_arm
+from samon_core.data.schedule import Schedule, settle_visit_order
+from samon_core.data.selection import select_rows
 from samon_core.data.table import Table
 from samon_core.errors import InputError
 from samon_core.text import listing
 
-__all__ = ["NO_ARM_COLUMN", "Mapping", "NeedsChoice", "arm_labels", "complete_mapping"]
-
-NO_ARM_COLUMN = ""
-_MOST_ARMS_GUESSED = 8
-
-
-@dataclass(frozen=True)
-class Mapping:
-    """None asks for a guess. `arm=""` says there is no arm column, and `subject=()` no identifier."""
-
-    arm: str | None = None
-    control: str | None = None
-    subject: tuple[str, ...] | None = None
-    visits: tuple[str, ...] | None = None
-    missing: tuple[str, ...] = ()
+__all__ = ["Mapping", "NeedsChoice", "complete", "complete_mapping"]
 
 
 def complete_mapping(tables: Sequence[Table], given: Mapping) -> tuple[Mapping, tuple[str, ...]]:
-    """Fill in what was left out, and say what was inferred. Raises NeedsChoice rather than gamble.
-
-    `control` stays None when no label sounds like one, so that building the trial still warns of it.
-    """
-    _check_given(tables, given)
-    taken = {given.arm or "", *(given.subject or ()), *(given.visits or ())}
-    subject = _guess_subject(tables, taken) if given.subject is None else given.subject
-    taken |= set(subject)
-    visits = _shared_visits(tables, taken, given.missing) if given.visits is None else given.visits
-    taken |= set(visits)
-    arm = _guess_arm(tables, taken) if given.arm is None else given.arm
-    labels = arm_labels(tables, arm)
-    control = _guess_control(labels) if given.control is None else _known_control(given.control, labels)
-    mapping = Mapping(arm, control, subject, visits, given.missing)
-    return mapping, _notes(tables, given, mapping, labels)
+    """The mapping with what was left out filled in, and notes that say what was inferred."""
+    draft = Draft(tables, given)
+    complete(draft)
+    return draft.mapping, tuple(draft.notes)
 
 
-def arm_labels(tables: Sequence[Table], arm: str | None) -> tuple[str, ...]:
-    """The arms in order of first appearance: the arm column's values, or else the tables' labels."""
-    return _levels(tables[0], arm) if arm else tuple(table.label for table in tables)
+def complete(draft: Draft) -> None:
+    """Fill in the draft. Raises NeedsChoice rather than gamble."""
+    given = draft.given
+    _check_files(draft)
+    _check_columns(draft)
+    select_rows(draft)
+    _settle_subject(draft)
+    if given.visits is None and not draft.is_long:
+        draft.is_long = adam.is_adam(draft) or guess_long.looks_long(draft)
+    if draft.is_long:
+        _complete_long(draft)
+    else:
+        _settle_visits(draft)
+        settle_arm(draft)
+    settle_control(draft)
+    unused = [column for table in draft.tables for column in table.columns if column in draft.free_columns]
+    if unused and None in (given.arm, given.visits or given.outcome) and not adam.is_adam(draft):
+        draft.notes.append(f"Columns not used: {listing(list(dict.fromkeys(unused)))}.")
 
 
-def _levels(table: Table, column: str) -> tuple[str, ...]:
-    return tuple(label for label in pd.unique(labels_in(table.frame[column])) if not is_missing(label))
+def _complete_long(draft: Draft) -> None:
+    if not draft.mapping.subject:
+        raise NeedsChoice(
+            f"{draft.name} has a row for each visit, so a column must say whose visit it is. Choose from "
+            f"{listing(draft.free_columns, 40)} with --subject.",
+            "subject",
+            draft.free_columns,
+        )
+    guess_long.settle_visit(draft)
+    guess_long.settle_outcome(draft)
+    adam.require_one_parameter(draft)
+    adam.keep_measurements(draft)
+    schedule = Schedule(draft)
+    guess_long.settle_baseline(draft, schedule)
+    settle_arm(draft)
+    settle_visit_order(draft, schedule)
 
 
-def _check_given(tables: Sequence[Table], given: Mapping) -> None:
-    if not tables:
+def _check_files(draft: Draft) -> None:
+    if not draft.tables:
         raise InputError("No data were given. Choose one file for the trial, or one for each arm.")
-    labels = [table.label for table in tables]
-    if repeated := _repeated(labels):
+    if repeated := _repeated([table.label for table in draft.tables]):
         raise InputError(
             f"More than one file would give an arm called {listing(repeated)}. Several files are one arm "
             "each, labelled by the file's name: give each file once, under its own name."
         )
-    if given.arm and len(tables) > 1:
+    if draft.given.arm and len(draft.tables) > 1:
         raise InputError(
             "Several files are one arm each, so they have no arm column. Leave out --arm, or put all the "
             "arms in one file."
         )
-    arm, subject, visits = (given.arm,) if given.arm else (), given.subject or (), given.visits or ()
-    for table in tables:
-        for option, columns in {"arm": arm, "subject": subject, "visits": visits}.items():
-            if absent := [repr(column) for column in columns if column not in table.columns]:
-                raise NeedsChoice(
-                    f"{table.name} has no column {listing(absent)}. Set --{option} from its columns: "
-                    f"{listing(table.columns, 40)}.",
-                    option,
-                    table.columns,
-                )
-    if given.visits is not None and len(visits) < 2:
+
+
+def _check_columns(draft: Draft) -> None:
+    given = draft.given
+    if given.visits is not None and draft.is_long:
         raise InputError(
-            f"{tables[0].name}: fewer than two visits were chosen. Give --visits the baseline and at least "
-            "one later visit."
+            "Wide data take --visits, and long data --visit, --outcome, --baseline and --visit-order. "
+            "Give the options of one shape only."
         )
-    if repeated := _repeated([*visits, *{*arm, *subject}]):
+    if given.baseline and given.common_baseline:
+        raise InputError("There can be only one baseline. Leave out --baseline or --common-baseline.")
+    single = {"arm": given.arm, "visit": given.visit, "outcome": given.outcome, "baseline": given.baseline}
+    named = {option: (column,) if column else () for option, column in single.items()}
+    named |= {"subject": given.subject or (), "visits": given.visits or ()}
+    for table in draft.tables:
+        for option, columns in {**named, "where": tuple(column for column, _ in given.where)}.items():
+            if absent := [repr(column) for column in columns if column not in table.columns]:
+                message = (
+                    f"{table.name} has no column {listing(absent)}. Set --{option} from its columns: "
+                    f"{listing(table.columns, 40)}."
+                )
+                raise (
+                    InputError(message) if option == "where" else NeedsChoice(message, option, table.columns)
+                )
+    if given.visits is not None and len(given.visits) + given.common_baseline < 2:
         raise InputError(
-            f"{tables[0].name}: {listing(repeated)} was chosen more than once. Name each visit once in "
-            "--visits, and do not use a visit as the arm or the identifier."
+            f"{draft.tables[0].name}: fewer than two visits were chosen. Give --visits the baseline and at "
+            "least one later visit."
+        )
+    # The arm may be part of the identifier, where each arm numbers its subjects from 1.
+    who = {*named.pop("arm"), *named.pop("subject")}
+    if repeated := _repeated([*who, *(column for columns in named.values() for column in columns)]):
+        raise InputError(
+            f"{draft.tables[0].name}: {listing(repeated)} was chosen more than once. Give each column one "
+            "part only, and name each visit once."
         )
 
 
@@ -97,24 +117,33 @@ def _repeated(names: Sequence[str]) -> list[str]:
     return [name for name in dict.fromkeys(names) if names.count(name) > 1]
 
 
-def _guess_subject(tables: Sequence[Table], taken: set[str]) -> tuple[str, ...]:
-    shared = [column for column in tables[0].columns if all(column in table.columns for table in tables)]
-    found = [column for column in shared if column not in taken and names_a_subject(column)]
-    if len(found) < 2:
-        return tuple(found)
-    # Columns that each tell all subjects apart differ only in what the subjects are called.
-    if all(len(_levels(table, column)) == len(table.frame) for table in tables for column in found):
-        return (found[0],)
-    raise NeedsChoice(
-        f"{tables[0].name}: {listing(found)} could each identify the subjects. Choose with --subject.",
-        "subject",
-        found,
-    )
+def _settle_subject(draft: Draft) -> None:
+    if draft.mapping.subject is not None:
+        return
+    found = [column for column in draft.free_columns if names_a_subject(column)]
+    if standard := draft.column("USUBJID"):
+        found = [standard]
+    # Columns that tell the same subjects apart differ only in what the subjects are called.
+    if any(rows.count([column]) != rows.count(found) for rows in draft.selected for column in found):
+        raise NeedsChoice(
+            f"{draft.tables[0].name}: {listing(found)} could each identify the subjects. Choose with "
+            "--subject.",
+            "subject",
+            found,
+        )
+    none = "No identifier was found, so subjects are named by their row of data."
+    note = f"Subjects are identified by the column {found[0]}." if found else none
+    draft.settle(note, subject=tuple(found[:1]))
 
 
-def _shared_visits(tables: Sequence[Table], taken: set[str], missing: Sequence[str]) -> tuple[str, ...]:
+def _settle_visits(draft: Draft) -> None:
+    mapping, tables = draft.mapping, draft.tables
+    if mapping.visits is not None:
+        return
+    taken = {mapping.arm or "", *(mapping.subject or ()), *(column for column, _ in mapping.where)}
     first, *rest = (
-        guess_visits(table, {*taken, *filter(names_an_arm, table.columns)}, missing) for table in tables
+        guess_visits(table, {*taken, *filter(names_an_arm, table.columns)}, mapping.missing)
+        for table in tables
     )
     for table, visits in zip(tables[1:], rest, strict=True):
         if visits != first:
@@ -123,81 +152,4 @@ def _shared_visits(tables: Sequence[Table], taken: set[str], missing: Sequence[s
                 f"{listing(visits, 40)}. Give the files the same column names, or choose the visits that "
                 "they share with --visits."
             )
-    return first
-
-
-def _guess_arm(tables: Sequence[Table], taken: set[str]) -> str:
-    if len(tables) > 1:
-        for table in tables:
-            _check_one_arm(table, taken)
-        return NO_ARM_COLUMN
-    table = tables[0]
-    named = [column for column in table.columns if names_an_arm(column)]
-    levels = {c: _levels(table, c) for c in table.columns if c not in taken and not names_a_covariate(c)}
-    few = [c for c in levels if 1 < len(levels[c]) <= min(_MOST_ARMS_GUESSED, len(table.frame) - 1)]
-    # Any yes-or-no covariate has a 0, so only a word marks a column out.
-    with_control = [c for c in few if any(label[0] != "0" for label in control_labels(levels[c]))]
-    likely = [column for column in table.columns if column in named or column in with_control]
-    if len(likely) == 1:
-        return likely[0]
-    if candidates := likely or few:
-        raise NeedsChoice(
-            f"{table.name}: it is not clear which column holds the arm, of {listing(candidates)}. "
-            'Choose with --arm, or give --arm "" if all the subjects are in one arm.',
-            "arm",
-            candidates,
-        )
-    return NO_ARM_COLUMN
-
-
-def _check_one_arm(table: Table, taken: set[str]) -> None:
-    for column in table.columns:
-        if column not in taken and names_an_arm(column) and len(levels := _levels(table, column)) > 1:
-            raise InputError(
-                f"Several files are one arm each, but the column {column} of {table.name} holds "
-                f'{listing(levels)}. Put all the arms in one file, or give --arm "" to ignore that column.'
-            )
-
-
-def _guess_control(labels: Sequence[str]) -> str | None:
-    found = list(labels) if len(labels) == 1 else control_labels(labels)
-    if len(found) > 1:
-        raise NeedsChoice(
-            f"{listing(found)} could each be the control arm. Choose with --control.", "control", labels
-        )
-    return found[0] if found else None
-
-
-def _known_control(control: str, labels: Sequence[str]) -> str:
-    for label in (control, label_of(control)):
-        if label in labels:
-            return label
-    raise NeedsChoice(
-        f"No arm is called {control!r}. Set --control to one of {listing(labels)}.", "control", labels
-    )
-
-
-def _notes(tables: Sequence[Table], given: Mapping, used: Mapping, labels: Sequence[str]) -> tuple[str, ...]:
-    notes = []
-    if given.arm is None:
-        if used.arm:
-            notes.append(f"The arm is in the column {used.arm}.")
-        elif len(tables) > 1:
-            notes.append(f"Each file is one arm: {listing(labels, None)}.")
-        else:
-            notes.append("No arm column was found, so all the subjects are in one arm.")
-    if given.control is None and used.control is not None and len(labels) > 1:
-        notes.append(f"The control arm is {used.control}.")
-    if given.subject is None:
-        notes.append(
-            f"Subjects are identified by the column {listing(used.subject)}."
-            if used.subject
-            else "No identifier was found, so subjects are named by their row of data."
-        )
-    if given.visits is None and used.visits:
-        notes.append(f"The visits, baseline first, are {listing(used.visits, None)}.")
-    in_use = {used.arm, *(used.subject or ()), *(used.visits or ())}
-    unused = [column for table in tables for column in table.columns if column not in in_use]
-    if unused and None in (given.arm, given.visits):
-        notes.append(f"Columns not used: {listing(list(dict.fromkeys(unused)))}.")
-    return tuple(notes)
+    draft.settle(f"The visits, baseline first, are {listing(first, None)}.", visits=first)

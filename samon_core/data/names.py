@@ -16,6 +16,10 @@ _ARM_QUALIFIERS = _set_of(
 _SUBJECT_NAME = re.compile(
     r"u?(subject|subj|patient|pat|pt|participant|person|case|record)(id|no|nr|num|number|code)?|[ps]?id"
 )
+_VISIT_COLUMN = re.compile(
+    r"(a|study|redcap)?(visit|vis|week|wk|month|day|year|time|timepoint|occasion|wave|session|event|period)s?"
+    r"(n|no|nr|num|number|name|label|id|code)?"
+)
 _COVARIATE_WORDS = _set_of(
     "age sex gender male female race ethnicity site siteid centre center country region bmi height weight"
 )
@@ -65,11 +69,37 @@ def names_an_arm(column: str) -> bool:
 
 
 def names_a_subject(column: str) -> bool:
-    return bool(_SUBJECT_NAME.fullmatch(re.sub(r"[\W_]", "", column.casefold())))
+    return bool(_SUBJECT_NAME.fullmatch(_letters(column)))
 
 
 def names_a_covariate(column: str) -> bool:
     return not _COVARIATE_WORDS.isdisjoint(words_in(column))
+
+
+def names_a_site(column: str) -> bool:
+    return bool(re.fullmatch(r"(site|cent(re|er)|clinic|hospital|inv|study)(id|no|num)?", _letters(column)))
+
+
+def names_a_visit_column(column: str) -> bool:
+    return bool(_VISIT_COLUMN.fullmatch(_letters(column)))
+
+
+def names_elapsed_time(column: str) -> bool:
+    return bool(re.fullmatch(r"(rel|study)days?|ady|..dy|date|..seq", _letters(column)))
+
+
+def names_a_baseline(column: str) -> bool:
+    words = words_in(column)
+    is_named = not _BASELINE_WORDS.isdisjoint(words) or not {"basval", "baseval", "blval"}.isdisjoint(words)
+    return is_named and not names_a_change(column)
+
+
+def names_a_change(column: str) -> bool:
+    return not {"change", "chg", "pchg", "cfb", "diff", "delta"}.isdisjoint(words_in(column))
+
+
+def _letters(column: str) -> str:
+    return re.sub(r"[\W_]", "", column.casefold())
 
 
 def names_a_time(column: str) -> bool:

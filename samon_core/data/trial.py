@@ -3,11 +3,12 @@
 import hashlib
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
 from samon_core.arrays import Bools, Floats, Ints
+from samon_core.data.account import Account
 from samon_core.text import plain_number
 
 
@@ -79,6 +80,11 @@ class Trial:
     name: str = "trial"
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    sorting_warning: str | None = None  # the one of `warnings` that shuffled folds answer
+    # How the trial was read has no bearing on its results, so it is no part of a cache's key.
+    account: Account | None = field(default=None, compare=False)
+    sources: tuple[tuple[str, str], ...] = field(default=(), compare=False)  # each file's name and SHA-256
+    options: tuple[tuple[str, Any], ...] = field(default=(), compare=False)  # for `read_trial`, completed
 
     @property
     def labels(self) -> tuple[str, ...]:
@@ -92,6 +98,9 @@ class Trial:
     def distinct_values(self) -> Floats:
         """Every value seen in any arm, sorted."""
         return np.unique(np.concatenate([arm.values[arm.seen] for arm in self.arms]))
+
+    def warnings_for(self, *, folds_in_file_order: bool) -> tuple[str, ...]:
+        return tuple(text for text in self.warnings if folds_in_file_order or text != self.sorting_warning)
 
     def arm(self, label: str) -> Arm:
         return self.arms[self.labels.index(label)]

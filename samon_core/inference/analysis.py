@@ -83,7 +83,8 @@ def assemble(
         arms[model.arm.label] = _arm_result(fitted, plan, curves, jackknife, draws)
     control = arms[plan.trial.control]
     contrasts = {label: _contrast(arm, control, plan) for label, arm in arms.items() if arm is not control}
-    warnings = [*plan.trial.warnings, *plan.warnings, *trial_warnings(plan)]
+    in_order = not plan.settings.shuffle_folds and isinstance(plan.settings.folds, int)
+    warnings = [*plan.trial.warnings_for(folds_in_file_order=in_order), *plan.warnings, *trial_warnings(plan)]
     warnings += [text for arm in arms.values() for text in arm_warnings(arm, plan)]
     notes = [text for arm in arms.values() for text in arm_notes(arm, plan)]
     return Analysis(arms, contrasts, tuple(warnings), tuple(notes), plan, bootstrap)

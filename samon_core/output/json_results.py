@@ -1,5 +1,6 @@
 """The JSON that the command line prints. Scripts rely on these names: add, but never rename."""
 
+from dataclasses import asdict
 from typing import Any
 
 from samon_core.arrays import Floats
@@ -20,6 +21,9 @@ def check_json(trial: Trial) -> dict[str, Any]:
         "control": trial.control,
         "warnings": list(trial.warnings),
         "notes": list(trial.notes),
+        "account": asdict(trial.account) if trial.account else None,
+        "sources": [{"name": name, "sha256": digest} for name, digest in trial.sources],
+        "options": dict(trial.options),
         "arms": {
             arm.label: {
                 "n": arm.n,
