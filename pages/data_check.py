@@ -1,6 +1,6 @@
 import streamlit as st
 
-from pages.common import display, navigation, results, source_panel, widgets
+from pages.common import display, findings_panel, navigation, results, source_panel, widgets
 from pages.common.state import workspace
 from samon_core.output import tables, wording
 from samon_core.output.charts import data as charts
@@ -25,13 +25,7 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
             "Missed visits", "gaps", methods, help="For patients who skipped a visit and came back."
         )
 
-st.subheader("Problems found", anchor=False)
-if trial.warnings:
-    display.notices(trial.warnings)
-else:
-    st.markdown("None in the file: every row was read.")
-if trial.notes:
-    display.caption(" ".join(trial.notes))
+findings_panel.show(trial)
 
 st.subheader("Who left, and how they were doing", anchor=False)
 for label in display.side_by_side(trial.labels):

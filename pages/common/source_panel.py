@@ -1,21 +1,20 @@
 """Where the trial comes from: a sample, or files that the user maps to arms and visits."""
 
-from collections.abc import Sequence
-from dataclasses import replace
-from typing import Any
-
+import pandas as pd
 import streamlit as st
 
-from pages.common import widgets
+from pages.common import display, mapping_panel, question_panel, uploading, widgets
 from pages.common.display import caption, literal
 from pages.common.messages import on_a_page
 from pages.common.state import Upload, workspace
-from samon_core.data.build import build_trial
+from samon_core.data.cells import labels_in
 from samon_core.data.choice import NeedsChoice
-from samon_core.data.mapping import NO_ARM_COLUMN, arm_labels, complete_mapping
 from samon_core.data.samples import SAMPLES
-from samon_core.data.table import Source, read_table
-from samon_core.errors import InputError
+from samon_core.output.tables import ResultTable
+from samon_core.text import counted
+
+_RAW_ROWS, _RAW_COLUMNS = 10, 100
+_MAPPING = "Which columns hold what"
 
 
 def show() -> None:
@@ -34,75 +33,31 @@ def show() -> None:
         "Or open your own: one file, or one for each arm",
         accept_multiple_files=True,
         key=key,
-        on_change=lambda: _receive(st.session_state[key]),
-        help="A row for each patient and a column for each visit. The data stay in this computer's memory.",
+        on_change=lambda: uploading.receive(st.session_state[key]),
+        help="Wide, long or ADaM data, as text, Excel, SAS, Stata, SPSS, R or Parquet. The data stay in "
+        "this computer's memory.",
     )
     upload = work.upload
-    if upload.problem:
-        say = st.warning if isinstance(upload.problem, NeedsChoice) else st.error
-        say(literal(f"{on_a_page(upload.problem)} Until then, the pages still show “{work.trial.name}”."))
-    if upload.tables:
-        with st.expander("Which columns hold what", expanded=True):
-            _mapping(upload)
-
-
-def _receive(files: Sequence[Any]) -> None:
-    work = workspace()
-    if not files:
-        work.upload.problem = None
+    if isinstance(upload.problem, NeedsChoice):
+        question_panel.show(upload.problem)
+    elif upload.problem:
+        st.error(
+            literal(f"{on_a_page(upload.problem)} Until then, the pages still show “{work.trial.name}”.")
+        )
+    if not upload.tables:
         return
-    try:
-        tables = tuple(read_table(Source(file.name, file.getvalue())) for file in files)
-    except InputError as error:
-        work.upload = Upload(problem=error)
-        return
-    # Adding the second arm's file to the first's continues the same piece of work.
-    is_same_work = work.upload.is_open and work.upload.tables[0].name == tables[0].name and len(tables) > 1
-    work.upload = Upload(tables, is_open=is_same_work)
-    _open()
+    if isinstance(upload.problem, NeedsChoice) and not upload.is_open:
+        display.folded(_MAPPING, lambda: mapping_panel.show(upload))
+    else:
+        with st.expander(_MAPPING, expanded=True):
+            mapping_panel.show(upload)
+    display.folded("The first rows, as they are in the file", lambda: _raw_tables(upload))
 
 
-def _open() -> None:
-    work = workspace()
-    upload = work.upload
-    try:
-        trial = build_trial(upload.tables, upload.mapping)
-    except InputError as error:
-        upload.problem = error
-        return
-    work.open(trial, keep_settings=upload.is_open)
-    upload.problem, upload.is_open = None, True
-
-
-def _remap(**changes: Any) -> None:
-    upload = workspace().upload
-    upload.mapping = replace(upload.mapping, **changes)
-    _open()
-
-
-def _mapping(upload: Upload) -> None:
-    try:
-        shown, _ = complete_mapping(upload.tables, upload.mapping)
-    except InputError:
-        shown = upload.mapping
-    columns = list(upload.tables[0].columns)
-    with st.container(horizontal=True):
-        if len(upload.tables) == 1:
-            widgets.controlled(
-                st.selectbox, "Arm", "map_arm", shown.arm, lambda arm: _remap(arm=arm, control=None),
-                options=[NO_ARM_COLUMN, *columns], format_func=lambda name: name or "(one arm only)",
-                placeholder="Choose the column", help="The column that says which treatment a patient had.",
-            )  # fmt: skip
-        widgets.controlled(
-            st.selectbox, "Control arm", "map_control", shown.control, lambda label: _remap(control=label),
-            options=arm_labels(upload.tables, shown.arm), placeholder="Choose the arm",
-            help="The other arms are compared with it.",
-        )  # fmt: skip
-        widgets.controlled(
-            st.multiselect, "Patient identifier", "map_subject", list(shown.subject or ()),
-            lambda names: _remap(subject=tuple(names)), options=columns, placeholder="None: use row numbers",
-        )  # fmt: skip
-    widgets.controlled(
-        st.multiselect, "Visits, in order, baseline first", "map_visits", list(shown.visits or ()),
-        lambda names: _remap(visits=tuple(names)), options=columns, help="The columns that hold the outcome.",
-    )  # fmt: skip
+def _raw_tables(upload: Upload) -> None:
+    for place, table in enumerate(upload.tables):
+        first = table.frame.iloc[:_RAW_ROWS, :_RAW_COLUMNS]
+        frame = pd.DataFrame({name: labels_in(column) for name, column in first.items()})
+        frame.insert(0, f"({table.line_word})", table.lines[:_RAW_ROWS], allow_duplicates=True)
+        size = f"{counted(len(table.frame), 'row')}, {counted(len(table.columns), 'column')}"
+        display.table(f"raw{place}", ResultTable(f"{table.name}: {size}", frame))

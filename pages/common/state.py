@@ -11,9 +11,9 @@ import streamlit as st
 from pages.common import form
 from pages.common.jobs import Job
 from samon_core.cache import Cache
-from samon_core.data.mapping import Mapping
+from samon_core.data.draft import Draft, Mapping
 from samon_core.data.samples import SAMPLES, load_sample
-from samon_core.data.table import Table
+from samon_core.data.table import Source, Table
 from samon_core.data.trial import Trial
 from samon_core.errors import InputError
 from samon_core.inference.bootstrap import Bootstrap
@@ -25,10 +25,13 @@ _KEPT_BOOTSTRAPS = 3
 class Upload:
     """The files last chosen, whether or not they could be read as a trial."""
 
+    sources: tuple[Source, ...] = ()
     tables: tuple[Table, ...] = ()
-    mapping: Mapping = field(default_factory=Mapping)
+    mapping: Mapping = field(default_factory=Mapping)  # what the user has chosen
+    draft: Draft | None = None  # that, with what could be inferred
     problem: InputError | None = None
     is_open: bool = False  # whether the open trial came from these files
+    outcome: str | None = None  # its outcome, as the files name it
 
 
 class Workspace:
