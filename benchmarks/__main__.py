@@ -7,7 +7,7 @@ from pathlib import Path
 
 from samon_core.workers import available_cores
 
-SECTIONS = ("speed", "scaling", "kernels", "app")
+SECTIONS = ("speed", "scaling", "kernels", "app", "reading")
 
 
 def processor() -> str:

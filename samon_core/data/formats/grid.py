@@ -14,7 +14,9 @@ from samon_core.data.limits import MOST_CELLS, check_shape
 
 NumberedRow = tuple[int, list[str]]
 _CELLS_IN_A_BATCH = 20_000
-_INVISIBLE = "[\u200b-\u200f\u202a-\u202e\u2060\ufeff]"
+_INVISIBLE = "[\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]"
+# The no-break space, and the full-width letters and digits of East Asian keyboards.
+_PLAIN = {0xA0: 0x20} | {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,8 +63,8 @@ def trimmed(cells: pa.Array) -> pa.Array:
     """Text without the differences that cannot be seen, which would split one label into two."""
     if not pc.all(pc.string_is_ascii(cells), min_count=0).as_py():
         coded = pc.replace_substring_regex(cells, _INVISIBLE, "").dictionary_encode()
-        composed = [unicodedata.normalize("NFC", text) for text in coded.dictionary.to_pylist()]
-        cells = pc.replace_substring(pa.array(composed, cells.type), "\xa0", " ").take(coded.indices)
+        plain = [unicodedata.normalize("NFC", t).translate(_PLAIN) for t in coded.dictionary.to_pylist()]
+        cells = pa.array(plain, cells.type).take(coded.indices)
     return pc.utf8_trim_whitespace(cells)
 
 

@@ -38,7 +38,8 @@ class _Search:
         if header:
             self._skip_repeats_of(header)
         if not len(self.rows):
-            raise InputError(f"{self.name} has no rows of data. Give one row for each subject.")
+            found = "no rows of data" if self.grid.filled[first:].all() else "only empty rows"
+            raise InputError(f"{self.name} has {found}. Give one row for each subject.")
         self._note_empty_rows(first)
         if self.line_word == "line":
             header = self._fitted(header, first, like_r)
@@ -70,6 +71,9 @@ class _Search:
                     "subject, add a header above it."
                 )
             self.rows = self.rows[1:]
+            if below and margins.gives_units(below[0]):
+                self.notes.append(f"{self._quoted(self.rows[:1])}: taken for units, and left out.")
+                self.rows = self.rows[1:]
             return first
         if margins.counts_time(first):
             self.warnings.append(

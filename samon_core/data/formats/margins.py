@@ -32,9 +32,9 @@ def count_titles(head: Sequence[Row]) -> int:
             return index if lone_words and fullest > 1 and not _has_names(head[:index], fullest) else start
         if _only_words(row):
             misfit = len(above) > len(row) == usual_width or above[0].startswith("# ")
-            if _filled(row) > _filled(above) or (misfit and _filled(row) >= fullest - 1):
+            if _filled(row) > _filled(above) or (misfit and _filled(row) >= usual_width - 1):
                 start = index
-        elif _filled(row) >= 2 * _filled(above) and _rising(_numbers(row)):
+        elif _filled(row) >= 2 * _filled(above) and _rising(_numbers(row)) and not could_be_a_subject(row):
             start = index
         elif 2 * _filled(above) > fullest and index > start:
             break
@@ -47,14 +47,21 @@ def is_header(row: Row, below: Sequence[Row]) -> bool:
     if not words or len(words) == len(row):
         return bool(words)
     others = [other for other in below if other != row and _numbers(other)]
-    alike = [_is_like(word, place, others) for place, word in words.items()]
-    return not (any(alike) if _numbers(row) else all(alike))
+    return not any(_is_like(word, place, others) for place, word in words.items())
 
 
 def could_be_a_subject(header: Row) -> bool:
     """Whether a header's numbers look more like scores than like the times of visits."""
     numbers = _numbers(header)
     return len(numbers) > 1 and not (_rising(numbers) and numbers[0] <= 1)
+
+
+def gives_units(row: Row) -> bool:
+    """Whether a row under the header holds only the likes of "(mg)", or a rule of dashes."""
+    rule = not row[0] or row[0].startswith("--")
+    return all(
+        re.fullmatch(r"\(\D+\)|\[\D+\]", cell) or (rule and not cell.strip("-")) for cell in row if cell
+    )
 
 
 def count_footnotes(tail: Sequence[Row], set_apart: int) -> int:

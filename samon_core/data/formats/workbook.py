@@ -9,10 +9,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
 
+import pyarrow as pa
+
 from samon_core.data.cells import number_in
 from samon_core.data.formats.contents import Contents, Request, choose_sheet
 from samon_core.data.formats.decimals import with_decimal_points
-from samon_core.data.formats.grid import NumberedRow, grid_of
+from samon_core.data.formats.grid import NumberedRow, grid_of, trimmed
 from samon_core.data.formats.layout import find_table
 from samon_core.data.formats.sheets import Sheet
 from samon_core.data.limits import MOST_FILE_BYTES, MOST_WORKBOOK_CELLS, check_shape, check_unpacked_size
@@ -36,7 +38,7 @@ def read_workbook(content: bytes, request: Request) -> Contents:
         grid = grid_of(name, _text_rows(name, sheets[chosen], text), MOST_WORKBOOK_CELLS)
     found = find_table(f"{name} (sheet {chosen})" if len(sheets) > 1 else name, grid, "row")
     found = replace(found, notes=notes + found.notes, sheets=tuple(sheets))
-    return with_decimal_points(found, request, text=text)
+    return with_decimal_points(found, request, text=trimmed(pa.array(text, pa.string())).to_pylist())
 
 
 def _sheets(name: str, content: bytes) -> list[Sheet]:
@@ -87,7 +89,7 @@ def _text_rows(name: str, sheet: Sheet, text: set[str]) -> Iterator[NumberedRow]
         if visited > MOST_WORKBOOK_CELLS:
             check_shape(name, number, math.ceil(visited / number), MOST_WORKBOOK_CELLS)
         if any(row):
-            text.update(value.strip().replace("\xa0", " ") for value in values if isinstance(value, str))
+            text.update(value for value in values if isinstance(value, str))
             while not row[-1]:
                 row.pop()
             yield number, row
