@@ -8,6 +8,8 @@ from samon_core.output.charts import data as charts
 navigation.enter("data_check")
 work = workspace()
 trial = work.trial
+if work.upload.problem:
+    display.notices(notes=[f"These results are still those of “{trial.name}”. See below for why."])
 display.lead(wording.drop_out(trial))
 headline = st.container()
 source_panel.show()

@@ -26,7 +26,7 @@ def show() -> None:
             lambda key: work.open_sample(key) if key else None,
             options=list(SAMPLES), format_func=lambda key: SAMPLES[key].title, placeholder="Choose a sample",
         )  # fmt: skip
-        if work.sample:
+        if work.sample and not work.upload.problem:
             caption(SAMPLES[work.sample].description)
     key = f"files:{work.uploads_cleared}"
     files.file_uploader(
@@ -55,9 +55,11 @@ def show() -> None:
 
 
 def _raw_tables(upload: Upload) -> None:
+    st.html("<style>[class*=st-key-raw] :is(th, td) { white-space: nowrap; }</style>")
     for place, table in enumerate(upload.tables):
         first = table.frame.iloc[:_RAW_ROWS, :_RAW_COLUMNS]
         frame = pd.DataFrame({name: labels_in(column) for name, column in first.items()})
         frame.insert(0, f"({table.line_word})", table.lines[:_RAW_ROWS], allow_duplicates=True)
         size = f"{counted(len(table.frame), 'row')}, {counted(len(table.columns), 'column')}"
-        display.table(f"raw{place}", ResultTable(f"{table.name}: {size}", frame))
+        with st.container(key=f"raw{place}"):
+            display.table(f"raw{place}", ResultTable(f"{table.name}: {size}", frame))

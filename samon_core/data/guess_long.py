@@ -10,9 +10,11 @@ from samon_core.data.names import (
     names_a_baseline,
     names_a_change,
     names_a_covariate,
+    names_a_site,
     names_a_visit_column,
     names_an_arm,
     names_elapsed_time,
+    visit_name,
     words_in,
 )
 from samon_core.data.schedule import Schedule
@@ -146,14 +148,21 @@ def _measurements(draft: Draft) -> list[str]:
     return [
         column
         for column in _numeric(draft)
-        if not (names_elapsed_time(column) or names_a_visit_column(column))
+        if not (names_elapsed_time(column) or names_a_visit_column(column) or names_a_site(column))
         and not all(rows.is_constant(column, subject) for rows in draft.selected)
         and not all(rows.is_constant(column, [visit]) for rows in draft.selected)
     ]
 
 
 def _baseline_columns(draft: Draft) -> list[str]:
-    return [c for c in _numeric(draft) if names_a_baseline(c) and not names_a_covariate(c)]
+    """Named as a baseline or for time 0. A baseline weight counts only where weight is the outcome."""
+    outcome = set(words_in(draft.mapping.outcome or ""))
+    return [
+        column
+        for column in _numeric(draft)
+        if names_a_baseline(column) or ((name := visit_name(column)) and name.time == 0)
+        if not names_a_change(column) and (not names_a_covariate(column) or outcome & set(words_in(column)))
+    ]
 
 
 def _is_bare(column: str) -> bool:

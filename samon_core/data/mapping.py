@@ -87,7 +87,9 @@ def _check_columns(draft: Draft) -> None:
     if given.baseline and given.common_baseline:
         raise InputError("There can be only one baseline. Leave out --baseline or --common-baseline.")
     single = {"arm": given.arm, "visit": given.visit, "outcome": given.outcome, "baseline": given.baseline}
-    named = {option: (column,) if column else () for option, column in single.items()}
+    named: dict[str, tuple[str, ...]] = {
+        option: (column,) if column else () for option, column in single.items()
+    }
     named |= {"subject": given.subject or (), "visits": given.visits or ()}
     for table in draft.tables:
         for option, columns in {**named, "where": tuple(column for column, _ in given.where)}.items():

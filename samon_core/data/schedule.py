@@ -12,7 +12,7 @@ from samon_core.data.choice import NeedsChoice
 from samon_core.data.draft import Draft
 from samon_core.data.limits import MOST_VISITS
 from samon_core.data.rows import Rows, declared_order
-from samon_core.data.visit_labels import in_time_order, is_first_of_a_count, kind_of
+from samon_core.data.visit_labels import in_time_order, is_first_of_a_count, kind_of, time_of
 from samon_core.errors import InputError
 from samon_core.text import counted, listing
 
@@ -47,8 +47,9 @@ class Schedule:
             return by_name, "the file numbers the visits in another order than their names give"
         if (order := by_name if numbered is None else numbered) is not None:
             return order, None
-        seen_first = sorted(labels, key=lambda label: self.kinds[label] != "baseline")
-        return seen_first, f"the labels {listing(labels)} do not give one order in time"
+        first = [label for label in self.of_kind("baseline") if not time_of(label)]
+        as_they_appear = list(dict.fromkeys([*first, *labels]))
+        return as_they_appear, f"the labels {listing(labels)} do not give one order in time"
 
     def _numbered(self, labels: list[str]) -> list[str] | None:
         """The order of a column such as AVISITN, of value labels, or of a factor's levels."""

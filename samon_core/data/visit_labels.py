@@ -10,12 +10,12 @@ from samon_core.data.names import VisitName, visit_name, words_in
 Kind = Literal["screening", "baseline", "scheduled", "unscheduled", "end"]
 
 _KINDS: dict[Kind, str] = {
-    "unscheduled": r"unsch\w*|uns|unplanned|retrieval|early|premature|et|discontinu\w*|withdraw\w*|locf"
-    r"|(minimum|maximum|worst|any|overall)",
-    "end": r"end|endpoint|eot|eos|final|last|exit|termination|completion",
+    "unscheduled": r"unsch\w*|uns|unplanned|retrieval|locf|minimum|maximum|worst|any|overall",
+    "end": r"end|endpoint|eot|eos|final|last|exit|(?<!early )(?<!premature )termination|completion",
     "baseline": r"(?<!post )(?<!pre )baseline|^(base|bl|bsl|pre|pre ?(test|treatment)|randomi[sz]ation)$",
     "screening": r"screen\w*|scr|run in|lead in|washout|pre baseline",
 }
+_LEAVING = re.compile(r"\b(early|premature|et|discontinu\w*|withdraw\w*)\b")
 _NEGATIVE = re.compile(r"(^|[\s(])[-−][0-9]")
 _VISIT_NUMBER = re.compile(r"(?<![a-z])(visit|v)[ ._]*[0-9]+", re.IGNORECASE)
 _TIME_UNIT = re.compile(r"day|week|month|year", re.IGNORECASE)
@@ -23,6 +23,11 @@ _TIME_UNIT = re.compile(r"day|week|month|year", re.IGNORECASE)
 
 def kind_of(label: str) -> Kind:
     words = " ".join(words_in(label))
+    if _LEAVING.search(words):
+        # "Week 24/ET" and "EOT or withdrawal" also hold the completers' last visit.
+        return (
+            "end" if re.search(r"\d", label) or re.search(rf"\b({_KINDS['end']})\b", words) else "unscheduled"
+        )
     for kind, pattern in _KINDS.items():
         # "Week 24 (final)" and "End of week 4" are fixed times.
         is_timed = kind == "end" and re.search(r"\d", label) and _TIME_UNIT.search(label) and "/" not in label
