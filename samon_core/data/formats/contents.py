@@ -78,8 +78,8 @@ def choose_sheet(
 
 def damaged(name: str, kind: str) -> InputError:
     return InputError(
-        f"{name} cannot be read as {kind}: it is cut short, damaged or of another kind. Copy or export it "
-        "again, or save the data as CSV."
+        f"{name} cannot be read as {kind}: it is cut short, damaged or of another kind. Save the data as "
+        "CSV, or copy or export the file again."
     )
 
 
