@@ -1,11 +1,12 @@
 """The app as a user meets it, in a real browser."""
 
 import driving as user
+import long_trials
 import pytest
 import uploads
 from browser import new_page, running_app, settle
 
-from samon_core import analyze
+from samon_core import analyze, read_trial
 from samon_core.output import wording
 
 
@@ -126,3 +127,13 @@ def test_a_chart_can_be_downloaded_while_a_bootstrap_runs(open_tab):
     page.get_by_role("button", name="Cancel").click()
     page.get_by_role("button", name="Cancel").wait_for(state="detached")
     assert "wald-jk" in user.sidebar(page)
+
+
+def test_an_adam_file_goes_from_upload_to_contrast_with_one_choice(open_tab):
+    page = open_tab()
+    user.upload(page, file("adqs.csv", long_trials.adam()))
+    user.choose(page, "Keep only rows with", "PAIN (Pain score)")
+    assert "Imputed (DTYPE is LOCF)" in user.main(page)
+    user.go(page, "Treatment contrast")
+    expected = analyze(read_trial(long_trials.wide(), outcome_name="Pain score"))
+    assert plain(wording.difference(expected, "Active")) in plain(user.lead(page))

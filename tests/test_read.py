@@ -51,7 +51,9 @@ def test_a_clean_file_needs_no_options():
 def test_ways_of_saving_give_the_same_trial(encoding, newline, delimiter):
     text = CLEAN.replace("drug", "médoc")
     saved = text.replace(",", delimiter).replace("\n", newline).encode(encoding)
-    assert read_trial(Source("trial.csv", saved)) == read(text)
+    trial, clean = read_trial(Source("trial.csv", saved)), read(text)
+    assert (trial.arms, trial.visits, trial.control) == (clean.arms, clean.visits, clean.control)
+    assert len(trial.warnings) == (encoding == "cp1252")  # a code page is a guess
 
 
 @pytest.mark.parametrize("header", ["", "  V1  V2 V3\n", '"V1" "V2" "V3"\n'])
@@ -293,10 +295,3 @@ def test_beat_the_blues():
 def test_the_pain_files_have_the_published_counts():
     trial = read_trial([PUBLIC / "pain_topiramate.txt", PUBLIC / "pain_placebo.txt"])
     assert trial.arm(trial.control).seen.sum(axis=0).tolist() == [255, 188, 238, 186, 203, 192, 162, 150, 150]
-
-
-@needs_public
-@pytest.mark.parametrize("name", ["antidepressant.csv", "nimh_schizophrenia.csv"])
-def test_long_data_are_not_read_as_wide(name):
-    with pytest.raises(InputError, match="one row for each subject"):
-        read_trial(PUBLIC / name)

@@ -37,7 +37,7 @@ def check_case(folder, case):
 
 
 def check_losses(trial, case):
-    for label, arm in analyze(trial, alpha=0, interval="wald-if").arms.items():
+    for label, arm in analyze(trial, alpha=0, interval="wald-if", gaps="truncate").arms.items():
         expected, fitted = case["arms"][label], arm._fitted
         for part, letter in (("leaving", "h"), ("next", "f")):
             ours = loss(fitted.fit.data, fitted.spec.rule, part, np.array([expected[f"sigma_{letter}"]]))
@@ -50,11 +50,12 @@ def test_synthetic_trials_match_samon(name):
     check_losses(read_trial(MADE / f"{name}.csv"), MADE_CASES[name])
 
 
-@pytest.mark.parametrize("name", ["panss", "btheb"])
+@pytest.mark.parametrize("name", ["panss", "btheb", "antidepressant", "adas"])
 def test_public_trials_match_samon(public, name):
     case = json.loads((public / "expected.json").read_text())[name]
     check_case(public, case)
-    check_losses(read_trial([public / file for file in case["files"]]), case)
+    options = {"antidepressant": {"outcome": "HAMDTL17"}, "adas": {"where": "PARAMCD=ACTOT"}}.get(name, {})
+    check_losses(read_trial([public / file for file in case["files"]], **options), case)
 
 
 def test_panss_bootstrap_intervals_have_samons_widths(public):
