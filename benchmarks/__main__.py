@@ -8,6 +8,7 @@ from pathlib import Path
 from samon_core.workers import available_cores
 
 SECTIONS = ("speed", "scaling", "kernels", "app", "reading")
+STUDIES = ("imputation",)  # of accuracy, not speed; run only when named
 
 
 def processor() -> str:
@@ -18,9 +19,9 @@ def processor() -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    parser.add_argument("sections", nargs="*", metavar="SECTION", help=f"of {', '.join(SECTIONS)} (all)")
+    parser.add_argument("sections", nargs="*", metavar="SECTION", help=f"of {', '.join(SECTIONS + STUDIES)}")
     sections = parser.parse_args().sections or SECTIONS
-    if unknown := set(sections) - set(SECTIONS):
+    if unknown := set(sections) - {*SECTIONS, *STUDIES}:
         parser.error(f"there is no section {', '.join(unknown)}")
     print(f"{processor()}, {available_cores()} cores, Python {platform.python_version()}")
     for section in sections:

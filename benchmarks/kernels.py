@@ -39,7 +39,7 @@ def _matrix_multiply_rate() -> float:
 
 
 def _estimator_operations(data: Encoded) -> float:
-    """In the matrix products alone, for one replicate: 3 backward and 2 forward a step, less those skipped."""
+    """In one replicate's matrix products alone: five a step, less those skipped."""
     pairs = data.cells.size[:-1] * data.cells.size[1:]
     return 2.0 * _ALPHAS * (5 * pairs.sum() - 2 * pairs[0] - 3 * pairs[-1])
 

@@ -76,3 +76,23 @@ def bootstrap_seconds(values: Floats, bias: BiasFunction, draws: int) -> float:
         return seconds_in_r(values, call) * draws / _DRAWS_TIMED
     replicate = median_seconds(lambda: _twin_fit(values[1:], bias, as_replicate=True), 3)
     return draws * (fit_seconds(values, bias) + len(values) * replicate)
+
+
+def imputed_draw_seconds(values: Floats, bias: BiasFunction, imputations: int) -> float:
+    """One bootstrap draw of an arm with gaps, at 21 α. The analysis of the data themselves is subtracted."""
+    if not samon_version():
+        import naive
+
+        def one_imputation() -> None:
+            filled = naive.fill_gaps(values, False, *np.random.default_rng(0).random((2, *values.shape)))
+            _twin_fit(filled, bias, as_replicate=False)
+
+        return imputations * median_seconds(one_imputation, 1)
+    terms = "m <- matrix(1, ncol(mat), 6); m[c(1, ncol(mat)), ] <- 0; m[ncol(mat) - 1, 4:6] <- 0"
+    shape = f"lb = {bias.lower}, ub = {bias.upper}, zeta1 = {bias.a}, zeta2 = {bias.b}"
+
+    def seconds(draws: int) -> float:
+        options = f"inmodel = m, NSamples = {draws}, NIMimpute = {imputations}, alphaList = -10:10"
+        return seconds_in_r(values, f"{{{terms}; samonIM(mat, 10, 25, 100, 8, 100, {shape}, {options})}}")
+
+    return (seconds(_DRAWS_TIMED) - seconds(0)) / _DRAWS_TIMED

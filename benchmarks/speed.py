@@ -3,14 +3,21 @@
 import statistics
 import tempfile
 from collections.abc import Sequence
-from functools import partial
 from pathlib import Path
 
 import pandas as pd
 
 from benchmarks import rivals
-from benchmarks.measure import ROOT, median_seconds, panss_like_arm, print_header, print_row, whole_process
-from samon_core import BiasFunction, analyze, read_trial
+from benchmarks.measure import (
+    ROOT,
+    median_seconds,
+    panss_like_arm,
+    print_header,
+    print_row,
+    whole_process,
+    write_arm,
+)
+from samon_core import BiasFunction, Settings, analyze, load_sample, read_trial
 
 DRAWS = 1000
 PANSS_BIAS = BiasFunction(30, 210, 4, 7)
@@ -46,17 +53,41 @@ def _bootstrap(title: str, files: Sequence[Path], bias: BiasFunction, repeats: i
         _row(f"{title}, {DRAWS:,} draws, {label}", theirs, statistics.median(run.seconds for run in runs))
 
 
+def _one_fit(title: str, subjects: int, *, integer: bool) -> None:
+    values = panss_like_arm(subjects, integer=integer)
+    trial = read_trial(pd.DataFrame(values).add_prefix("v"))
+    settings = Settings(
+        bias=PANSS_BIAS, alpha=tuple(rivals.ALPHA), max_bandwidth=rivals.LARGEST_BANDWIDTH, interval="wald-if"
+    )
+    ours = median_seconds(lambda: analyze(trial, settings), 15)
+    _row(f"One fit, {subjects:,} subjects, {title}", rivals.fit_seconds(values, PANSS_BIAS), ours)
+
+
+def _pain(folder: Path) -> None:
+    if rivals.samon_version():
+        title, values = (
+            "Pain placebo arm",
+            read_trial(rivals.samon_data("VAS1", folder / "pain.csv")).arms[0].values,
+        )
+    else:
+        title, values = "The pain sample's placebo arm", load_sample("pain").arm("Placebo").values
+    path, bias = write_arm(values, folder / "arm.csv"), BiasFunction(0, 102, 1.2, 1.6)
+    theirs = DRAWS * rivals.imputed_draw_seconds(values, bias, 5)
+    options = [*job_options(bias), "--alpha=-10:10:1", "--max-bandwidth=100", "--imputations=5"]
+    whole_process("analyze", path)  # compiles the imputation
+    for method in ("match-propensity", "match-outcome"):
+        ours = whole_process("analyze", path, *options, f"--gaps={method}").seconds
+        _row(f"{title}, 21 α, 5 imputations, {DRAWS:,} draws, {method}", theirs, ours)
+
+
 def report() -> None:
     whole_process("analyze", ROOT / "sample_data/bipolar.csv")  # fills the compile cache
-    print_header("Work, with 41 α", rivals.name(), "Ours", "Ratio")
+    print_header("Work, with 41 α unless said", rivals.name(), "Ours", "Ratio")
     with tempfile.TemporaryDirectory() as folder:
         _bootstrap(*panss_files(Path(folder)), PANSS_BIAS, repeats=3, one_worker=True)
+        _pain(Path(folder))
     for file, bias in (("seventeen_visits", (1, 100, 6, 11)), ("three_visits_decimal", (0, 100, 1, 1))):
         path = ROOT / "tests/reference" / f"{file}.csv"
         _bootstrap(path.name, [path], BiasFunction(*bias), repeats=1, one_worker=False)
-    for title, subjects, integer in (("integer scale", 1000, True), ("all values distinct", 500, False)):
-        values = panss_like_arm(subjects, integer=integer)
-        trial = read_trial(pd.DataFrame(values).add_prefix("v"))
-        options = {"alpha": rivals.ALPHA, "max_bandwidth": rivals.LARGEST_BANDWIDTH, "interval": "wald-if"}
-        ours = median_seconds(partial(analyze, trial, bias=PANSS_BIAS, **options), 9)  # type: ignore[arg-type]
-        _row(f"One fit, {subjects:,} subjects, {title}", rivals.fit_seconds(values, PANSS_BIAS), ours)
+    _one_fit("integer scale", 1000, integer=True)
+    _one_fit("all values distinct", 500, integer=False)

@@ -22,6 +22,11 @@ with st.container():
             "A bandwidth is how far the model looks for similar patients. Too narrow, and it follows chance; "
             "too wide, and it misses the trend. The dot marks the one in use."
         )
+        if any(arm.fillings for arm in arms):
+            display.caption(
+                "Missed visits were filled in several times. The curves are averages, with a dot for each "
+                "imputation's bandwidth; the charts below show the first filled data set."
+            )
 
         st.subheader("What these bandwidths fit", anchor=False)
         visit = widgets.visit("Starting from", "fit_visit", trial.visits, range(len(trial.visits) - 1))

@@ -15,6 +15,11 @@ if arms := results.fitted_arms():
         "The model starts from the baseline scores and runs forward on its own. Where it fits, dashed lines "
         "follow solid ones. This checks what was seen; no data can check α."
     )
+    if any(arm.fillings for arm in arms):
+        display.caption(
+            "Missed visits were filled in several times, and count as seen here. These are averages; the "
+            "grey whiskers run from the lowest imputation to the highest."
+        )
     visit = widgets.visit(
         "Compare the scores at", "check_visit", trial.visits, range(len(trial.visits) - 1, 0, -1)
     )

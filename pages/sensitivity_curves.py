@@ -1,3 +1,5 @@
+from functools import partial
+
 import streamlit as st
 
 from pages.common import bias_panel, display, interval_panel, navigation, results
@@ -23,5 +25,5 @@ with st.container():
     if analysis:
         display.table("beside benchmark", tables.beside_benchmark(analysis))
         display.notices(notes=analysis.notes)
-        display.folded("Estimates at every α", lambda: display.table("curves", tables.curves(analysis)))
+        display.folded("Estimates at every α", partial(display.table, "curves", tables.curves(analysis)))
 display.folded("Expert settings for intervals", interval_panel.expert_settings)

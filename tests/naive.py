@@ -4,7 +4,8 @@ An arm is a (subjects, visits) array with NaN after leaving.
 """
 
 import numpy as np
-from scipy.optimize import minimize_scalar
+from scipy.optimize import linprog, minimize_scalar
+from scipy.special import expit
 
 
 def weights(at, donors, sigma):
@@ -139,3 +140,68 @@ def draw(y, sigma_h, sigma_f, uniforms):
                 break
             row[k + 1] = there[np.argmax(np.cumsum(q[u]) > chances[k + 1, 1])]
     return drawn
+
+
+def gap_predictors(y, filled, k):
+    """Who is last seen after k, and their six predictors."""
+    rows, x = [], []
+    for i in range(len(y)):
+        later = k + 1 + np.flatnonzero(~np.isnan(y[i, k + 1 :]))
+        if len(later):
+            following, skipped = y[i, later[0]], later[0] - k - 1
+            rows.append(i)
+            x.append(
+                [1, filled[i, k - 1], following, skipped, following * skipped, y.shape[1] - 1 - later[-1]]
+            )
+    return np.array(rows), np.array(x, float)
+
+
+def unaliased(x):
+    kept = []
+    for column in range(x.shape[1]):
+        if np.linalg.matrix_rank(x[:, [*kept, column]], tol=1e-7) > len(kept):
+            kept.append(column)
+    return x[:, kept], kept
+
+
+def separates(x, outcome):
+    """Whether some direction raises every case's likelihood, by linear programming."""
+    signed = x * np.where(outcome, 1, -1)[:, None]
+    return linprog(-signed.sum(axis=0), -signed, np.zeros(len(x)), bounds=(-1, 1)).fun < -1e-7
+
+
+def propensity(x, missed):
+    x = unaliased(x if min(missed.sum(), (~missed).sum()) >= 4 else x[:, :1])[0]
+    while separates(x, missed):
+        x = x[:, :-1]
+    beta = np.zeros(x.shape[1])
+    for _ in range(50):
+        p = expit(x @ beta)
+        beta += np.linalg.solve(x.T * (p * (1 - p)) @ x, x.T @ (missed - p))
+    return expit((x * beta).sum(axis=1))
+
+
+def expected_outcome(x, missed, outcome, weight):
+    _, kept = unaliased(x[~missed, : max(1, (~missed).sum() - 2)])
+    root = np.sqrt(weight[~missed])
+    beta = np.linalg.lstsq(x[~missed][:, kept] * root[:, None], outcome[~missed] * root)[0]
+    return (x[:, kept] * beta).sum(axis=1)
+
+
+def fill_gaps(y, by_outcome, weights, picks):
+    filled = y.copy()
+    for k in range(1, y.shape[1] - 1):
+        rows, x = gap_predictors(y, filled, k)
+        missed = np.isnan(y[rows, k])
+        if not missed.any():
+            continue
+        weight = weights[rows, k]
+        score = expected_outcome(x, missed, y[rows, k], weight) if by_outcome else propensity(x, missed)
+        for row, wanted in zip(rows[missed], score[missed], strict=True):
+            distance = np.abs(score[~missed] - wanted)
+            places = min(5, len(distance))
+            limit = np.sort(distance)[places - 1]
+            closer, tied = distance < limit, distance == limit
+            chances = np.cumsum(weight[~missed] * (closer + tied * (places - closer.sum()) / tied.sum()))
+            filled[row, k] = y[rows[~missed], k][np.argmax(chances > picks[row, k] * chances[-1])]
+    return filled

@@ -13,7 +13,7 @@ from pages.common.navigation import TITLES
 from samon_core.data.samples import SAMPLES
 from samon_core.inference import plan
 from samon_core.inference.bootstrap import ArmSampler
-from samon_core.model.fit import Fit
+from samon_core.model import fit
 
 
 def start(table=None):
@@ -61,8 +61,13 @@ def bootstrap(app, draws):
     finish(app)
 
 
+def pages_of(app):
+    has_gaps = app.session_state["workspace"].trial.has_gaps
+    return [page for page in TITLES if has_gaps or page != "missed_visits"]
+
+
 def assert_every_page_has_results(app):
-    for page in TITLES:
+    for page in pages_of(app):
         go(app, page)
         assert not app.error
         assert not re.search(r"\b(nan|inf)\b", text(app), re.IGNORECASE)
@@ -113,18 +118,19 @@ def test_every_page_shows_an_awkward_trial(name):
 
 def test_every_page_explains_a_single_completer():
     app = start(uploads.completers(1))
-    for page in TITLES:
+    for page in pages_of(app):
         assert "1 completer" in go(app, page).error[0].value
 
 
-def test_missed_visits_are_named_and_can_be_treated_as_drop_out():
+def test_missed_visits_are_filled_in_unless_they_are_to_count_as_drop_out():
     app = start(uploads.missed_visits())
-    assert "skipped a visit" in text(app)
-    assert "--gaps" not in text(app)
-    assert "nothing depends on drop-out" not in text(app)
-    button(app, "Treat the first missed visit").click().run()
-    assert not app.error
-    assert app.selectbox(key="gaps").value == "truncate"
+    assert "missed a visit and came back" in text(app)
+    assert "filled in 20 times (match-outcome)" in text(app.sidebar)
+    assert all(method in text(go(app, "missed_visits")) for method in ("match-propensity", "Monte Carlo"))
+    bootstrap(go(app, "treatment_contrast"), 20)
+    assert "boot-if-sym" in text(app.sidebar)
+    change(go(app, "missed_visits"), "gaps", "truncate")
+    assert "wald-jk" in text(app.sidebar)
     assert "treated as drop-out" in text(go(app, "treatment_contrast"))
 
 
@@ -162,14 +168,14 @@ def test_a_table_of_points_starts_on_the_smooth_curve(app):
 
 
 def test_a_new_grid_or_bias_function_refits_no_bandwidth(app, monkeypatch):
-    fits, fit = [], Fit.of
-    monkeypatch.setattr(Fit, "of", lambda *args, **options: fits.append(args) or fit(*args, **options))
+    fits, choose = [], fit.choose_bandwidth
+    monkeypatch.setattr(fit, "choose_bandwidth", lambda *args, **kw: fits.append(args) or choose(*args, **kw))
     change(app, "alpha_to", 4.0)
     change(app, "bias_a", 2.0)
     assert "from −10 to 4" in text(app)
     assert not fits
     change(go(app, "bandwidths"), "folds", 5)
-    assert len(fits) == 2
+    assert len(fits) == 4
 
 
 def test_a_new_level_or_interval_draws_no_sample(app, drawn):

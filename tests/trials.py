@@ -66,3 +66,9 @@ def search_limits(*arms):
     values = np.concatenate(arms)
     distinct = np.unique(values[~np.isnan(values)])
     return max(np.diff(distinct).min() / 4, np.ptp(distinct) / 500), np.ptp(distinct)
+
+
+def with_gaps(y, seed=0, share=0.15):
+    """The arm with visits before each subject's last one missed at random."""
+    comes_back = np.pad(~np.isnan(y[:, 2:]), ((0, 0), (1, 1)))
+    return np.where(comes_back & (np.random.default_rng(seed).random(y.shape) < share), np.nan, y)

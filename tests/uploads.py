@@ -46,6 +46,7 @@ AWKWARD = {
     "one follow-up": frame(visits=2),
     "constant baseline": frame().assign(week0=50),
     "binary": binary(),
+    "missed visits": missed_visits(),
     "fewer subjects than folds": frame(n=6, leaving=0.1),
 }
 

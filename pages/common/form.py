@@ -15,7 +15,7 @@ BEST = "best"  # in place of an interval's name
 # These share their name and their default with a field of Settings.
 _AS_TYPED = (
     "shuffle_folds", "loss", "min_bandwidth", "max_bandwidth", "hold_bandwidths", "round_to", "gaps",
-    "resample", "level", "seed",
+    "imputations", "gap_predictors", "resample", "level", "seed",
 )  # fmt: skip
 
 

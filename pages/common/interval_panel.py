@@ -3,12 +3,13 @@
 import streamlit as st
 
 from pages.common import form, results, widgets
-from pages.common.display import caption, notices
+from pages.common.display import caption, folded, notices
 from pages.common.state import workspace
 from samon_core.inference.intervals import INTERVALS
 from samon_core.inference.results import Analysis
 from samon_core.inference.settings import MOST_DRAWS
 from samon_core.output.numbers import duration, level_text
+from samon_core.text import counted
 
 _LEVELS = (0.95, 0.8, 0.9, 0.975, 0.99)
 
@@ -16,7 +17,12 @@ _LEVELS = (0.95, 0.8, 0.9, 0.975, 0.99)
 def cautions(analysis: Analysis) -> None:
     """What must be read with any result."""
     stand_in = results.choice().stand_in
-    notices(analysis.warnings, [stand_in] if stand_in else [])
+    about_the_data = analysis.trial.warnings
+    notices(
+        [text for text in analysis.warnings if text not in about_the_data], [stand_in] if stand_in else []
+    )
+    if about_the_data:
+        folded(f"⚠ {counted(len(about_the_data), 'warning')} about the data", lambda: notices(about_the_data))
 
 
 def show(analysis: Analysis | None) -> None:
@@ -27,7 +33,7 @@ def show(analysis: Analysis | None) -> None:
             "Interval",
             "interval",
             names,
-            help="boot-jk-sym is recommended. Until a bootstrap has run, wald-jk.",
+            help="boot-jk-sym is recommended. With missed visits, boot-if-sym.",
         )
         levels = {level: level_text(level) for level in (*_LEVELS, workspace().form["level"])}
         widgets.one_of("Level", "level", levels, width=110, help="The interval's confidence level.")
@@ -51,7 +57,8 @@ def _buttons(analysis: Analysis) -> str:
     st.button(
         "Run bootstrap", type="primary", on_click=results.start_bootstrap, disabled=is_running or has_enough
     )
-    if not (plan.jackknife or is_running):
+    wants_jackknife = work.form["interval"] == "wald-jk" or not plan.imputes
+    if wants_jackknife and not (plan.jackknife or is_running):
         label = f"Run jackknife (about {duration(results.jackknife_seconds(plan))})"
         st.button(label, on_click=results.start_jackknife, args=(plan,))
     if is_running:

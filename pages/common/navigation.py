@@ -3,10 +3,12 @@
 import streamlit as st
 from streamlit.navigation.page import StreamlitPage
 
+from pages.common.state import workspace
 from samon_core.locations import app_folder
 
 TITLES = {
     "data_check": "Data check",
+    "missed_visits": "Missed visits",
     "bandwidths": "Bandwidths",
     "goodness_of_fit": "Goodness of fit",
     "sensitivity_curves": "Sensitivity curves",
@@ -18,7 +20,13 @@ _CURRENT = "current_page"
 
 
 def page(name: str) -> StreamlitPage:
-    return st.Page(app_folder() / "pages" / f"{name}.py", title=TITLES[name], default=name == "data_check")
+    is_listed = name != "missed_visits" or workspace().trial.has_gaps
+    return st.Page(
+        app_folder() / "pages" / f"{name}.py",
+        title=TITLES[name],
+        default=name == "data_check",
+        visibility="visible" if is_listed else "hidden",
+    )
 
 
 def link(name: str) -> None:

@@ -69,7 +69,7 @@ def choice() -> Choice:
             return bootstrap is not None and (bootstrap.recipe.jackknife or not uses_jackknife(name))
         return not uses_jackknife(name) or has_jackknife(plan)
 
-    name = next(filter(is_available, ("boot-jk-sym", "boot-if-sym", "wald-jk", "wald-if")))
+    name = next(filter(is_available, (plan.recommended[0], "boot-if-sym", plan.recommended[1], "wald-if")))
     stand_in = None
     if wanted != form.BEST and is_available(wanted):
         name = wanted
@@ -78,14 +78,14 @@ def choice() -> Choice:
     elif wanted != form.BEST:
         needed = "bootstrap" if needs_bootstrap(wanted) else "jackknife"
         stand_in = f"Showing {name} intervals: {wanted} needs a {needed} with the present settings."
-    elif name == "wald-if":
+    elif name == "wald-if" and not plan.imputes:
         stand_in = (
             "Showing wald-if intervals, which tend to be too narrow: this trial's jackknife takes a while."
         )
     elif bootstrap is None and workspace().bootstraps:
         stand_in = f"Showing {name} intervals: the settings have changed since the last bootstrap."
     settings = replace(plan.settings, interval=name, bootstrap=bootstrap.count if bootstrap else 0)
-    with_jackknife = uses_jackknife(name) or has_jackknife(plan)
+    with_jackknife = uses_jackknife(name) or (has_jackknife(plan) and not plan.imputes)
     return Choice(replace(plan, settings=settings, jackknife=with_jackknife), bootstrap, stand_in)
 
 
@@ -98,8 +98,8 @@ def job_is_current(plan: Plan) -> bool:
 def next_recipe(plan: Plan) -> Recipe:
     """With a jackknife in each draw, unless that is slow and the chosen interval does without."""
     wanted = workspace().form["interval"]
-    needed = wanted == form.BEST or uses_jackknife(wanted)
-    return plan.recipe(jackknife=needed or jackknife_seconds(plan) < _LONGEST_WAIT / 10)
+    needed = uses_jackknife(plan.recommended[0] if wanted == form.BEST else wanted)
+    return plan.recipe(jackknife=needed or (not plan.imputes and jackknife_seconds(plan) < _LONGEST_WAIT / 4))
 
 
 def draws_held(recipe: Recipe) -> Bootstrap | None:
@@ -152,9 +152,6 @@ def _show_problem(error: InputError) -> None:
         if isinstance(error, TooManyValues):
             step = suggested_rounding(work.trial)
             st.button(f"Round the outcome to {step:g}", on_click=work.form.update, kwargs={"round_to": step})
-        elif work.trial.has_gaps and work.form["gaps"] is None:
-            label = "Treat the first missed visit as drop-out"
-            st.button(label, on_click=work.form.update, kwargs={"gaps": "truncate"})
         if work.last_valid_form not in (None, work.form):
             st.button("Go back to the last settings that worked", on_click=_undo)
         navigation.link("data_check")

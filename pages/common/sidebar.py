@@ -31,6 +31,8 @@ def show() -> None:
         job_is_current = results.job_is_current(plan)
         facts["Bias function"] = str(plan.target.bias)
         facts["Interval"] = wording.interval_name(plan)
+        if trial.has_gaps:
+            facts["Missed visits"] = wording.gap_handling(plan)
     with st.sidebar:
         st.markdown("\n\n".join(f"**{name}:** {literal(fact)}" for name, fact in facts.items()))
         if work.upload.problem:

@@ -30,6 +30,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except InputError as error:
         print(f"samon: {error}", file=sys.stderr)
         return BAD_INPUT
+    except MemoryError:
+        print("samon: out of memory. Take fewer draws, workers or values of α.", file=sys.stderr)
+        return 1
     except KeyboardInterrupt:
         print("samon: stopped.", file=sys.stderr)
         return INTERRUPTED

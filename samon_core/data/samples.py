@@ -54,6 +54,15 @@ SAMPLES = {
             (1.0, 100.0, 6.0, 11.0),
             (-20.0, 20.0, 1.0),
         ),
+        Sample(
+            "pain",
+            "Neuropathic pain (synthetic)",
+            "Topiramate against placebo, with pain scored at nine visits. Besides those who leave, "
+            f"about two fifths miss a visit and come back. {_SYNTHETIC}",
+            Outcome("pain", (0.0, 100.0), "lower"),
+            (0.0, 102.0, 1.2, 1.6),
+            (-10.0, 10.0, 0.5),
+        ),
     )
 }
 

@@ -12,6 +12,11 @@ from samon_core.data.account import Account
 from samon_core.text import plain_number
 
 
+def gaps_in(seen: Bools) -> Bools:
+    """Visits missed before the last one attended, by subject and visit."""
+    return ~seen & np.logical_or.accumulate(seen[:, ::-1], axis=1)[:, ::-1]
+
+
 @dataclass(frozen=True)
 class Outcome:
     """What was measured. `limits` are the scale's ends, and `better` is None until someone says."""
@@ -52,8 +57,7 @@ class Arm:
 
     @cached_property
     def gaps(self) -> Bools:
-        """Visits missed before the last one attended."""
-        return ~self.seen & (np.arange(self.seen.shape[1]) < self.last_visit[:, None])
+        return gaps_in(self.seen)
 
     @property
     def completers(self) -> int:

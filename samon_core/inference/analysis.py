@@ -13,11 +13,11 @@ from samon_core.data.read import check_limits, read_trial
 from samon_core.data.trial import Arm, Trial
 from samon_core.errors import InputError
 from samon_core.inference.bootstrap import Bootstrap, Draws, run_bootstrap
-from samon_core.inference.cautions import arm_notes, arm_warnings, trial_warnings
+from samon_core.inference.cautions import arm_notes, arm_warnings, contrast_warnings, trial_warnings
 from samon_core.inference.contrast import Contrast, contrast_limits
 from samon_core.inference.estimate import Curves, estimate_arm
 from samon_core.inference.intervals import Quantity, interval, unusable_draws
-from samon_core.inference.jackknife import Jackknife, jackknife_arm, replicate_bandwidths
+from samon_core.inference.jackknife import Jackknife, jackknife_arm
 from samon_core.inference.plan import Plan, make_plan
 from samon_core.inference.results import Analysis, ArmResult
 from samon_core.inference.settings import Settings, whole
@@ -74,11 +74,12 @@ def assemble(
     arms = {}
     for index, model in enumerate(plan.models):
         draws = bootstrap.draws(index) if bootstrap else None
-        fitted, jackknife = cache(fit_arm, model), None
+        fitted, jackknife = cache(fit_arm, model, workers=workers), None
         if plan.jackknife:
-            bandwidths = cache(replicate_bandwidths, fitted.fit, model.rule, plan.settings.hold_bandwidths)
-            share = part_of(progress, index, len(plan.models))
-            jackknife = cache(jackknife_arm, fitted, plan.target, bandwidths, workers=workers, progress=share)
+            share, held = part_of(progress, index, len(plan.models)), plan.settings.hold_bandwidths
+            jackknife = cache(
+                jackknife_arm, fitted, plan.target, held, cache=cache, workers=workers, progress=share
+            )
         curves = cache(estimate_arm, fitted, plan.target)
         arms[model.arm.label] = _arm_result(fitted, plan, curves, jackknife, draws)
     control = arms[plan.trial.control]
@@ -86,7 +87,9 @@ def assemble(
     in_order = not plan.settings.shuffle_folds and isinstance(plan.settings.folds, int)
     warnings = [*plan.trial.warnings_for(folds_in_file_order=in_order), *plan.warnings, *trial_warnings(plan)]
     warnings += [text for arm in arms.values() for text in arm_warnings(arm, plan)]
-    notes = [text for arm in arms.values() for text in arm_notes(arm, plan)]
+    warnings += [text for label in contrasts for text in contrast_warnings(arms[label], control, plan)]
+    notes = [*plan.notes]
+    notes += [text for arm in arms.values() for text in arm_notes(arm, plan)]
     return Analysis(arms, contrasts, tuple(warnings), tuple(notes), plan, bootstrap)
 
 
@@ -100,7 +103,7 @@ def noncompleter_gap(arm: Arm, mean: Floats) -> Floats | None:
 def _arm_result(
     fitted: FittedArm, plan: Plan, curves: Curves, jackknife: Jackknife | None, draws: Draws | None
 ) -> ArmResult:
-    arm, fit = fitted.spec.arm, fitted.fit
+    arm, count = fitted.spec.arm, len(fitted.fillings)
     se_jk = jackknife.se if jackknife else None
     quantity = Quantity(curves.estimate, curves.se_if, se_jk, draws, float(np.nanmax(np.abs(arm.values))))
     lower, upper = interval(quantity, plan.interval, plan.settings.level)
@@ -114,8 +117,8 @@ def _arm_result(
         n=arm.n,
         completers=arm.completers,
         completers_mean=float(np.nanmean(arm.values[:, -1])),
-        sigma_h=fit.sigma_h,
-        sigma_f=fit.sigma_f,
+        sigma_h=fitted.sigma("leaving"),
+        sigma_f=fitted.sigma("next"),
         plug_in=curves.plug_in,
         estimate=curves.estimate,
         se_if=curves.se_if,
@@ -124,6 +127,10 @@ def _arm_result(
         upper=upper,
         noncompleter_gap=noncompleter_gap(arm, curves.estimate),
         leave_one_out=jackknife.estimates if jackknife else None,
+        imputation_share=(1 + 1 / count) * curves.between / np.maximum(curves.se_if**2, 1e-300)
+        if count
+        else None,
+        monte_carlo_error=np.sqrt(curves.between / count) if count else None,
         draws=draws,
         failed_draws=unusable_draws(quantity, plan.interval),
         _fitted=fitted,

@@ -10,11 +10,10 @@ from samon_core.cache import Cache
 from samon_core.inference.estimate import Estimator, Target
 from samon_core.inference.jackknife import jackknife_se
 from samon_core.inference.workload import seconds_to_analyse
-from samon_core.model.encoding import Encoded
-from samon_core.model.fit import FEWEST_COMPLETERS, Fit, FittedArm, ModelSpec, fit_arm
-from samon_core.model.markov import MarkovModel
+from samon_core.model.fit import FittedArm, ModelSpec, fit_arm
+from samon_core.model.source import TrialSource
 from samon_core.model.streams import Purpose, stream
-from samon_core.workers import Progress, checkpoint, chunks, results_in_order
+from samon_core.workers import Progress, chunks, results_in_order
 
 _SECONDS_A_CHUNK = 0.05
 
@@ -33,7 +32,7 @@ class Recipe:
     def seconds_a_draw(self) -> float:
         """For all arms, on one core."""
         alphas = len(self.target.alpha)
-        return sum(seconds_to_analyse(spec.arm, alphas, jackknife=self.jackknife) for spec in self.models)
+        return sum(seconds_to_analyse(spec, alphas, jackknife=self.jackknife) for spec in self.models)
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,30 +63,30 @@ class ArmSampler:
 
     def __init__(self, recipe: Recipe, fitted: FittedArm) -> None:
         self._recipe, self._fitted = recipe, fitted
-        self._data = fitted.fit.data
-        self._model = MarkovModel(fitted.fit)
-        self._estimator = Estimator(recipe.target, self._data.scale)
+        self._source = TrialSource(fitted)
+        self._estimator = Estimator(recipe.target, fitted.scale)
+
+    def _stream(self, purpose: Purpose, index: int) -> np.random.Generator:
+        return stream(self._recipe.seed, self._fitted.spec.arm.label, purpose, index)
 
     def codes(self, index: int) -> Ints:
-        random = stream(self._recipe.seed, self._fitted.spec.arm.label, Purpose.BOOTSTRAP, index)
+        random = self._stream(Purpose.BOOTSTRAP, index)
         if self._recipe.resample_subjects:
-            return self._data.codes[random.integers(self._data.n, size=self._data.n)]
-        return self._model.draw(self._data.n, random)
+            return self._source.resample(random)
+        return self._source.draw(index, random)
 
     def analyse(self, indices: range) -> Floats:
         """By quantity, draw and α."""
         recipe, rule = self._recipe, self._fitted.spec.rule
         results = np.full((2 + recipe.jackknife, len(indices), self._estimator.count), np.nan)
         for row, index in enumerate(indices):
-            checkpoint()
-            codes = self.codes(index)
-            if np.count_nonzero(codes[:, -1] >= 0) < FEWEST_COMPLETERS:
-                continue
-            fit = Fit.of(Encoded.of(self._data.scale, codes), rule)
-            curves = self._estimator.curves(fit)
-            results[:2, row] = curves.estimate, curves.se_if
-            if recipe.jackknife:
-                results[2, row] = jackknife_se(fit, self._estimator, rule, recipe.hold_bandwidths)
+            random = partial(self._stream, Purpose.IMPUTATION_IN_DRAW, index)
+            if fits := self._source.fit(self.codes(index), random):
+                curves = self._estimator.curves(fits)
+                results[:2, row] = curves.estimate, curves.se_if
+                if recipe.jackknife:
+                    held = recipe.hold_bandwidths
+                    results[2, row] = jackknife_se(fits, self._estimator, rule, held, curves.between)
         return results
 
 
@@ -106,7 +105,7 @@ def run_bootstrap(
     if earlier is not None and earlier.recipe == recipe:
         reused = min(count, earlier.count)
         stored[:, :, :reused] = earlier.stored[:, :, :reused]
-    samplers = [ArmSampler(recipe, cache(fit_arm, model)) for model in recipe.models]
+    samplers = [ArmSampler(recipe, cache(fit_arm, model, workers=workers)) for model in recipe.models]
     size = max(1, int(_SECONDS_A_CHUNK * len(samplers) / recipe.seconds_a_draw()))
     parts = [(arm, indices) for indices in chunks(reused, count, size) for arm in range(len(samplers))]
     tasks = (partial(samplers[arm].analyse, indices) for arm, indices in parts)

@@ -8,9 +8,12 @@ from samon_core.inference.intervals import needs_bootstrap
 from samon_core.inference.plan import Plan
 from samon_core.inference.results import ArmResult
 from samon_core.model.fit import FittedArm
+from samon_core.model.gaps import donors_by_visit
 from samon_core.text import counted, listing, plain_number
 
 _FEW_COMPLETERS = 10
+_FEW_DONORS = 10
+_NOTABLE_SHARE_OF_SE = 0.1
 _FAILED_DRAWS_BUDGET = 0.01
 _FEW_DRAWS_IN_TAILS = 10
 _NEGLIGIBLE_LOG_ODDS = 0.01
@@ -47,11 +50,29 @@ def arm_warnings(arm: ArmResult, plan: Plan) -> Iterator[str]:
     if arm.failed_draws > _FAILED_DRAWS_BUDGET * plan.settings.bootstrap:
         yield f"{_failed(arm, plan)} That is above 1 %, so its bootstrap interval is not to be trusted."
     yield from bandwidth_warnings(arm._fitted)
+    yield from _imputation_warnings(arm, plan)
+
+
+def _imputation_warnings(arm: ArmResult, plan: Plan) -> Iterator[str]:
+    if arm.monte_carlo_error is None:
+        return
+    data = arm._fitted.spec.arm
+    has_gaps, donors = data.gaps.any(axis=0), donors_by_visit(data.seen)
+    if thin := [plan.trial.visits[k] for k in np.flatnonzero(has_gaps & (donors < _FEW_DONORS))]:
+        yield (
+            f"{arm.label}: missed visits at {listing(thin)} are filled from fewer than {_FEW_DONORS} donors, "
+            "so the matches may be poor. Compare with truncation, or leave that visit out."
+        )
+    if (arm.monte_carlo_error > _NOTABLE_SHARE_OF_SE * arm.se_if).any():
+        yield (
+            f"{arm.label}: another seed could move the estimate by over a tenth of its standard error. "
+            f"Use more than {plan.settings.imputations} imputations."
+        )
 
 
 def bandwidth_warnings(fitted: FittedArm) -> Iterator[str]:
     rule = fitted.spec.rule
-    if not rule.manual and fitted.fit.sigma_f == rule.high:
+    if not rule.manual and fitted.sigma("next") == rule.high:
         yield (
             f"{fitted.spec.arm.label}: the bandwidth for the next outcome is at its upper limit, "
             f"{plain_number(rule.high)}. One visit says little about the next, or the limit is too low."
@@ -62,7 +83,7 @@ def bandwidth_notes(fitted: FittedArm) -> Iterator[str]:
     arm, rule = fitted.spec.arm, fitted.spec.rule
     if arm.completers == arm.n:
         yield f"Nobody in {arm.label} dropped out, so α does not change its estimate."
-    elif not rule.manual and fitted.fit.sigma_h == rule.high:
+    elif not rule.manual and fitted.sigma("leaving") == rule.high:
         yield (
             f"{arm.label}: the bandwidth for leaving is at its upper limit. "
             "That is ordinary, and means that leaving hardly depends on the last outcome."
@@ -90,8 +111,20 @@ def trial_warnings(plan: Plan) -> Iterator[str]:
         yield f"{draws} draws give rough limits at this level. Run at least {enough:,} for a report."
 
 
+def contrast_warnings(active: ArmResult, control: ArmResult, plan: Plan) -> Iterator[str]:
+    """A pair of draws is lost if either is, so two arms within the budget can exceed it together."""
+    budget = _FAILED_DRAWS_BUDGET * plan.settings.bootstrap
+    if active.draws and control.draws and max(active.failed_draws, control.failed_draws) <= budget:
+        lost = np.count_nonzero(np.isnan(active.draws.estimate[:, 0] + control.draws.estimate[:, 0]))
+        if lost > budget:
+            yield (
+                f"{active.label} against {control.label}: {lost:,} pairs of draws could not be analysed. "
+                "That is above 1 %, so the difference's bootstrap interval is not to be trusted."
+            )
+
+
 def _failed(arm: ArmResult, plan: Plan) -> str:
     return (
         f"{arm.label}: {arm.failed_draws:,} of {plan.settings.bootstrap:,} bootstrap draws could not be "
-        "analysed (too few completers, or no spread) and are left out."
+        "analysed (too few completers or donors, or no spread) and are left out."
     )

@@ -1,10 +1,12 @@
 """The plug-in and one-step estimates of a fitted arm, for all α at once."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from samon_core.arrays import Floats, Ints
+from samon_core.inference.pooling import pooled_se, variance_between
 from samon_core.kernels.lanes import LANES
 from samon_core.kernels.one_step import one_step
 from samon_core.model.bias import BiasFunction
@@ -30,6 +32,7 @@ class Curves:
     plug_in: Floats
     estimate: Floats
     se_if: Floats
+    between: Floats  # the variance of the estimate from one imputation to another
 
 
 class Estimator:
@@ -52,9 +55,18 @@ class Estimator:
         by_subject = phi.reshape(-1, fit.data.n, LANES).transpose(1, 0, 2).reshape(fit.data.n, -1)
         return plug_in[self._lanes], by_subject[:, self._lanes]
 
-    def curves(self, fit: Fit) -> Curves:
-        plug_in, phi = self.contributions(fit)
-        return Curves(plug_in, phi.mean(axis=0), phi.std(axis=0) / np.sqrt(len(phi)))
+    def curves(self, fits: Sequence[Fit]) -> Curves:
+        """Pooled over the imputations."""
+        plug_ins, estimates, errors = [], [], []
+        for fit in fits:
+            plug_in, phi = self.contributions(fit)
+            plug_ins.append(plug_in)
+            estimates.append(phi.mean(axis=0))
+            errors.append(phi.std(axis=0) / np.sqrt(len(phi)))
+        between = variance_between(estimates)
+        return Curves(
+            np.mean(plug_ins, axis=0), np.mean(estimates, axis=0), pooled_se(errors, between), between
+        )
 
     def without_each(self, data: Encoded, dropped: Ints, sigma_h: Floats, sigma_f: Floats) -> Floats:
         """One-step estimates by dropped subject and α, each with its own bandwidths."""
@@ -63,4 +75,4 @@ class Estimator:
 
 
 def estimate_arm(fitted: FittedArm, target: Target) -> Curves:
-    return Estimator(target, fitted.fit.data.scale).curves(fitted.fit)
+    return Estimator(target, fitted.scale).curves(fitted.fits)

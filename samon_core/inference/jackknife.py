@@ -1,16 +1,18 @@
 """Estimates without each subject in turn, and their standard error."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from samon_core.arrays import Floats
-from samon_core.inference.estimate import Estimator, Target
+from samon_core.cache import Cache
+from samon_core.inference.estimate import Estimator, Target, estimate_arm
+from samon_core.inference.pooling import pooled_se
 from samon_core.model.bandwidths import BandwidthRule, jackknife_bandwidths
 from samon_core.model.fit import Fit, FittedArm
-from samon_core.workers import Progress, checkpoint, chunks, run_all
+from samon_core.workers import Progress, checkpoint, chunks, part_of, run_all
 
 _SUBJECTS_A_CHUNK = 192
 
@@ -53,20 +55,40 @@ def _standard_error(estimates: Floats) -> Floats:
     return np.sqrt(len(estimates) - 1) * estimates.std(axis=0)
 
 
-def jackknife_se(fit: Fit, estimator: Estimator, rule: BandwidthRule, held: bool) -> Floats:
+def jackknife_se(
+    fits: Sequence[Fit], estimator: Estimator, rule: BandwidthRule, held: bool, between: Floats
+) -> Floats:
     """On the calling thread, for a bootstrap draw."""
-    tasks = _tasks(fit, estimator, replicate_bandwidths(fit, rule, held))
-    return _standard_error(np.concatenate([task() for task in tasks]))
+    errors = []
+    for fit in fits:
+        tasks = _tasks(fit, estimator, replicate_bandwidths(fit, rule, held))
+        errors.append(_standard_error(np.concatenate([task() for task in tasks])))
+    return pooled_se(errors, between)
+
+
+def arm_replicate_bandwidths(
+    fitted: FittedArm, held: bool, *, workers: int | None = None, progress: Progress | None = None
+) -> tuple[ReplicateBandwidths, ...]:
+    tasks = [partial(replicate_bandwidths, fit, fitted.spec.rule, held) for fit in fitted.fits]
+    return tuple(run_all(tasks, workers, progress))
 
 
 def jackknife_arm(
     fitted: FittedArm,
     target: Target,
-    bandwidths: ReplicateBandwidths,
+    held: bool,
     *,
+    cache: Cache,
     workers: int | None = None,
     progress: Progress | None = None,
 ) -> Jackknife:
-    tasks = _tasks(fitted.fit, Estimator(target, fitted.fit.data.scale), bandwidths)
-    estimates = np.concatenate(run_all(tasks, workers, progress))
-    return Jackknife(estimates[np.argsort(fitted.order)], _standard_error(estimates))
+    """Each filled data set has its own jackknife. The gaps are not filled again without each subject."""
+    by_fit = cache(arm_replicate_bandwidths, fitted, held, workers=workers, progress=part_of(progress, 0, 2))
+    estimator = Estimator(target, fitted.scale)
+    tasks = [
+        task for pair in zip(fitted.fits, by_fit, strict=True) for task in _tasks(pair[0], estimator, pair[1])
+    ]
+    estimates = np.concatenate(run_all(tasks, workers, part_of(progress, 1, 2)))
+    estimates = estimates.reshape(len(fitted.fits), -1, estimator.count)
+    se = pooled_se([_standard_error(each) for each in estimates], cache(estimate_arm, fitted, target).between)
+    return Jackknife(estimates.mean(axis=0)[np.argsort(fitted.order)], se)

@@ -14,6 +14,7 @@ from samon_core.inference.workload import table_bytes
 from samon_core.model.bandwidths import BandwidthRule
 from samon_core.model.bias import BiasFunction
 from samon_core.model.fit import FEWEST_COMPLETERS, ModelSpec
+from samon_core.model.gaps import TRUNCATE, GapRule, visits_without_donors
 from samon_core.text import counted, listing, plain_number
 
 # Each worker holds a copy of an arm's tables, and the bootstrap a few more.
@@ -34,7 +35,26 @@ class Plan:
     @property
     def interval(self) -> str:
         """The one named, or else the best that these settings compute."""
-        return self.settings.interval or ("boot-jk-sym" if self.settings.bootstrap else "wald-jk")
+        return self.settings.interval or self.recommended[0 if self.settings.bootstrap else 1]
+
+    @property
+    def imputes(self) -> bool:
+        return any(model.gap_rule for model in self.models)
+
+    @property
+    def recommended(self) -> tuple[str, str]:
+        """The interval to report, and the one to show until a bootstrap has run."""
+        return ("boot-if-sym", "wald-if") if self.imputes else ("boot-jk-sym", "wald-jk")
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        if not self.imputes:
+            return ()
+        gaps = counted(sum(int(model.arm.gaps.sum()) for model in self.models), "missed visit")
+        return (
+            f"Filled in {gaps} from similar patients, {self.settings.imputations} times over "
+            f"({self.settings.gaps}), and pooled the results. Drop-out itself is never filled in.",
+        )
 
     @property
     def jackknife_in_draws(self) -> bool:
@@ -49,8 +69,9 @@ class Plan:
 
 def make_plan(trial: Trial, settings: Settings) -> Plan:
     models, warnings = plan_models(trial, settings)
-    jackknife = "if" not in (settings.interval or "").split("-")
-    return Plan(trial, settings, models, _target(trial, settings), warnings, jackknife)
+    plan = Plan(trial, settings, models, _target(trial, settings), warnings, jackknife=False)
+    is_wanted = uses_jackknife(plan.interval) if plan.imputes else "if" not in plan.interval.split("-")
+    return replace(plan, jackknife=is_wanted)
 
 
 def plan_models(trial: Trial, settings: Settings) -> tuple[tuple[ModelSpec, ...], tuple[str, ...]]:
@@ -67,11 +88,13 @@ def plan_models(trial: Trial, settings: Settings) -> tuple[tuple[ModelSpec, ...]
         )
     models = []
     for arm in trial.arms:
-        if arm.with_gaps:
-            arm = _without_gaps(arm, trial, settings, warnings)
+        if arm.with_gaps and settings.gaps == TRUNCATE:
+            warnings.append(_truncation_warning(arm))
+            arm = arm.truncated()
         _check_size(arm, trial)
+        gap_rule = _gap_rule(arm, trial, settings) if arm.with_gaps else None
         own_rule = replace(rule, manual=manual.get(arm.label, settings.bandwidths))
-        models.append(ModelSpec(arm, own_rule, settings.seed if settings.shuffle_folds else None))
+        models.append(ModelSpec(arm, own_rule, settings.seed if settings.shuffle_folds else None, gap_rule))
     return tuple(models), tuple(warnings)
 
 
@@ -123,20 +146,21 @@ def _bandwidth_rule(trial: Trial, settings: Settings) -> BandwidthRule:
     return BandwidthRule(low, high, folds, settings.loss == "paper")
 
 
-def _without_gaps(arm: Arm, trial: Trial, settings: Settings, warnings: list[str]) -> Arm:
-    rows = np.flatnonzero(arm.gaps.any(axis=1))
-    names = [f"{arm.subjects[row]} at {trial.visits[arm.gaps[row].argmax()]}" for row in rows]
-    if settings.gaps is None:
-        raise InputError(
-            f"In {trial.name}, arm {arm.label}, {counted(len(rows), 'subject')} skipped a visit: "
-            f"{listing(names)}. Use --gaps truncate to treat the first missed visit as drop-out."
-        )
-    truncated = arm.truncated()
-    warnings.append(
-        f"{arm.label}: the first missed visit was treated as drop-out for {counted(len(rows), 'subject')}, "
-        f"which sets aside {counted(int(arm.seen.sum() - truncated.seen.sum()), 'later value')}."
+def _truncation_warning(arm: Arm) -> str:
+    set_aside = counted(int(arm.seen.sum() - arm.truncated().seen.sum()), "later value")
+    return (
+        f"{arm.label}: the first missed visit was treated as drop-out for "
+        f"{counted(arm.with_gaps, 'subject')}, which sets aside {set_aside}."
     )
-    return truncated
+
+
+def _gap_rule(arm: Arm, trial: Trial, settings: Settings) -> GapRule:
+    if empty := [trial.visits[visit] for visit in visits_without_donors(arm.seen)]:
+        raise InputError(
+            f"In {trial.name}, arm {arm.label}, everybody who came to a later visit missed {listing(empty)}, "
+            "so there is no donor to fill it from. Leave it out of the visits."
+        )
+    return GapRule(settings.gaps, settings.imputations, settings.gap_predictors, settings.seed)
 
 
 class TooManyValues(InputError):

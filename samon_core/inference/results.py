@@ -35,6 +35,8 @@ class ArmResult:
     upper: Floats = field(repr=False)
     noncompleter_gap: Floats | None = field(repr=False)
     leave_one_out: Floats | None = field(repr=False)  # by dropped subject and α
+    imputation_share: Floats | None = field(repr=False)  # of the variance
+    monte_carlo_error: Floats | None = field(repr=False)  # from making only so many imputations
     draws: Draws | None = field(repr=False)
     failed_draws: int
     _fitted: FittedArm = field(repr=False)

@@ -12,12 +12,13 @@ import numpy as np
 from samon_core.errors import InputError
 from samon_core.inference.intervals import INTERVALS, needs_bootstrap
 from samon_core.model.bias import BiasFunction
+from samon_core.model.gaps import GAP_METHODS, MATCH_OUTCOME, PREDICTORS
 from samon_core.text import listing, plain_number
 
 MOST_ALPHAS = 401
 MOST_DRAWS = 100_000
 LEAVE_ONE_OUT = "loo"
-GAP_METHODS = ("truncate",)
+MOST_IMPUTATIONS = 1000
 
 Pair = tuple[float, float]
 
@@ -51,7 +52,9 @@ class Settings:
     arm_bandwidths: tuple[tuple[str, Pair], ...] = ()
     hold_bandwidths: bool = False
     round_to: float | None = None
-    gaps: str | None = None
+    gaps: str = MATCH_OUTCOME
+    imputations: int = 20
+    gap_predictors: tuple[str, ...] = tuple(PREDICTORS)
     bootstrap: int = 0
     resample: str = "model"
     interval: str | None = None
@@ -63,8 +66,7 @@ class Settings:
             object.__setattr__(self, name, value)
         _choice("loss", self.loss, ("samon", "paper"))
         _choice("resample", self.resample, ("model", "subjects"))
-        if self.gaps is not None:
-            _choice("gaps", self.gaps, GAP_METHODS)
+        _choice("gaps", self.gaps, GAP_METHODS)
         if not (isinstance(self.level, Real) and 0.5 <= self.level < 1):
             raise InputError(f"The level is {self.level}. Give a share from 0.5 to below 1, such as 0.95.")
         if self.bootstrap == 1:
@@ -86,6 +88,8 @@ class Settings:
             "shuffle_folds": _switch("shuffle_folds", self.shuffle_folds),
             "hold_bandwidths": _switch("hold_bandwidths", self.hold_bandwidths),
             "bootstrap": whole("bootstrap", self.bootstrap, 0, MOST_DRAWS),
+            "imputations": whole("imputations", self.imputations, 2, MOST_IMPUTATIONS),
+            "gap_predictors": _predictors(self.gap_predictors),
             "seed": whole("seed", self.seed, 0),
             **{
                 name: _positive(name, getattr(self, name))
@@ -151,6 +155,18 @@ def _arm_bandwidths(given: Any) -> tuple[tuple[str, Pair], ...]:
             f"The setting arm_bandwidths is {given!r}. Give a dict from an arm's label to its two bandwidths."
         ) from None
     return tuple((str(label), _bandwidths(pair)) for label, pair in by_arm.items())
+
+
+def _predictors(given: Any) -> tuple[str, ...]:
+    names = [name for name in (given if isinstance(given, list | tuple | set) else [given]) if name]
+    for name in names:
+        _choice("gap_predictors", name, tuple(PREDICTORS))
+    if "next-by-skipped" in names and not {"next", "skipped"} <= set(names):
+        raise InputError(
+            "The product of the next score and the visits missed is among the gap predictors, but not both "
+            "of its parts. Add them, or leave it out."
+        )
+    return tuple(name for name in PREDICTORS if name in names)
 
 
 def _bias(value: Any) -> BiasFunction | None:

@@ -2,21 +2,23 @@
 
 import numpy as np
 
+from samon_core.arrays import Floats
 from samon_core.data.trial import Arm
+from samon_core.model.fit import ModelSpec
 
 # Seconds for one pass of each kind of inner loop, on one core of the machine in docs/performance.md.
-_PAIR_OF_VALUES = 1.2e-9
-_PAIR_AND_ALPHA = 1.0e-10
-_SUBJECT_AND_ALPHA = 3.0e-10
+_PAIR_OF_VALUES = 2.0e-9
+_PAIR_AND_ALPHA = 1.5e-10
+_SUBJECT_AND_ALPHA = 6.0e-10
 _PAIR_OF_SUBJECTS = 3.0e-8
-_SEARCH_STEP = 2.0e-8
-_OVERHEAD = 5e-4
+_SEARCH_STEP = 3.0e-8
+_OVERHEAD = 1e-3
 
 
-def _sizes(arm: Arm) -> tuple[np.ndarray, np.ndarray]:
-    """Subjects and distinct values at each visit."""
+def _sizes(arm: Arm) -> tuple[Floats, Floats]:
+    """Subjects on study and distinct values at each visit."""
     distinct = [len(np.unique(column[seen])) for column, seen in zip(arm.values.T, arm.seen.T, strict=True)]
-    return arm.seen.sum(axis=0).astype(float), np.array(distinct, float)
+    return (arm.seen | arm.gaps).sum(axis=0).astype(float), np.array(distinct, float)
 
 
 def table_bytes(arm: Arm) -> float:
@@ -25,14 +27,16 @@ def table_bytes(arm: Arm) -> float:
     return 8 * float(distinct[:-1] @ distinct[1:])
 
 
-def seconds_to_analyse(arm: Arm, alphas: int, *, jackknife: bool) -> float:
-    """One data set or one draw, on one core."""
-    subjects, distinct = _sizes(arm)
+def seconds_to_analyse(spec: ModelSpec, alphas: int, *, jackknife: bool) -> float:
+    """One data set or one draw, with its imputations, on one core."""
+    subjects, distinct = _sizes(spec.arm)
     pairs = distinct[:-1] @ distinct[1:]
     estimate = pairs * (_PAIR_OF_VALUES + alphas * _PAIR_AND_ALPHA)
-    estimate += subjects[1:] @ (alphas * _SUBJECT_AND_ALPHA + distinct[:-1] * _PAIR_OF_VALUES / 8)
-    search = _SEARCH_STEP * float(np.minimum(subjects, 10 * distinct)[:-1] @ distinct[1:])
-    if not jackknife:
-        return float(_OVERHEAD + search + estimate)
-    replicate_searches = 2 * search + _PAIR_OF_SUBJECTS * float(subjects[:-1] @ subjects[1:]) / 2
-    return float(_OVERHEAD + search + replicate_searches + (arm.n + 1) * estimate)
+    estimate += subjects[1:] @ (alphas * _SUBJECT_AND_ALPHA + distinct[:-1] * _PAIR_OF_VALUES / 16)
+    search = (
+        _SEARCH_STEP * np.minimum(subjects, (spec.rule.folds or spec.arm.n) * distinct)[:-1] @ distinct[1:]
+    )
+    seconds = _OVERHEAD + search + estimate
+    if jackknife:
+        seconds += 2 * search + _PAIR_OF_SUBJECTS * (subjects[:-1] @ subjects[1:]) / 2 + spec.arm.n * estimate
+    return float(seconds) * (spec.gap_rule.imputations if spec.gap_rule else 1)

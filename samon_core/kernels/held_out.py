@@ -17,6 +17,8 @@ from samon_core.kernels.lanes import LANES, any_above, exp, load, spread, store,
 LEAVING, LEAVING_WEIGHTED, NEXT_OUTCOME = 0, 1, 2
 # Beyond this exponent the nearest donor's weight is too small to be looked up unscaled.
 _LOOKUP_REACH = 200.0
+# Beside the nearest donor's weight of 1, exp(this) is lost in rounding, so it is not worked out.
+_NEGLIGIBLE = -50.0
 
 
 class Members(NamedTuple):
@@ -144,7 +146,8 @@ def _weigh(members: Members, work: Workspace, source: int, donors: Ints, nearest
             weight = load(work.lookup, abs(members.tick[other] - members.tick[source]))
         else:
             gap = members.value[other] - members.value[source]
-            weight = exp(rate * (gap * gap - nearest))
+            exponent = rate * (gap * gap - nearest)
+            weight = exp(exponent) if any_above(exponent, _NEGLIGIBLE) else zero()
         store(work.kernel, other, weight)
     running = zero()
     store(work.total, 0, running)  # nobody may have left

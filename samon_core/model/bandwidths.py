@@ -6,6 +6,7 @@ from functools import cached_property, lru_cache
 from typing import Literal
 
 import numpy as np
+from numpy.polynomial.chebyshev import Chebyshev, chebpts2
 
 from samon_core.arrays import Floats, Ints
 from samon_core.kernels import held_out
@@ -104,17 +105,26 @@ def _lowest_minimum(lattice: Lattice, losses: Floats) -> float:
 
 
 def choose_bandwidth(arm: Encoded, rule: BandwidthRule, part: Part, *, polish: bool = False) -> float:
-    """The lattice finds the minimum to about four digits, and `polish` to about seven."""
+    """The lattice finds the minimum to three or four digits, and `polish` to about seven."""
     if rule.manual:
         return rule.manual[PARTS.index(part)]
     if rule.low == rule.high:
         return rule.high
     sigma = _lowest_minimum(rule.lattice, loss(arm, rule, part, rule.lattice.sigmas))
-    if polish and rule.low < sigma < rule.high:
-        reach = math.exp(rule.lattice.step / 2)
-        finer = Lattice.covering(max(sigma / reach, rule.low), min(sigma * reach, rule.high))
-        sigma = _lowest_minimum(finer, loss(arm, rule, part, finer.sigmas))
-    return sigma
+    return _polished(arm, rule, part, sigma) if polish and rule.low < sigma < rule.high else sigma
+
+
+def _polished(arm: Encoded, rule: BandwidthRule, part: Part, sigma: float) -> float:
+    """The minimum of the polynomial through eight more losses, within half a step either way."""
+    reach = math.exp(rule.lattice.step / 2)
+    left, right = np.log([max(sigma / reach, rule.low), min(sigma * reach, rule.high)])
+    nodes = left + (right - left) * (chebpts2(8) + 1) / 2
+    losses = loss(arm, rule, part, np.exp(nodes))
+    if np.ptp(losses) <= _TIE * losses.max():
+        return sigma
+    curve = Chebyshev.fit(nodes, losses - losses.min(), 7)
+    candidates = np.append(curve.deriv().roots().real.clip(left, right), math.log(sigma))
+    return float(np.clip(np.exp(candidates[curve(candidates).argmin()]), rule.low, rule.high))
 
 
 def jackknife_bandwidths(arm: Encoded, rule: BandwidthRule, part: Part, parent: float) -> Floats:

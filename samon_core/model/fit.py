@@ -1,14 +1,17 @@
 """An arm with its bandwidths chosen."""
 
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
-from samon_core.arrays import Ints
+from samon_core.arrays import Floats, Ints
 from samon_core.data.trial import Arm
-from samon_core.model.bandwidths import PARTS, BandwidthRule, choose_bandwidth
+from samon_core.model.bandwidths import PARTS, BandwidthRule, Part, choose_bandwidth, loss
 from samon_core.model.encoding import Encoded, Scale
+from samon_core.model.gaps import Filling, GapFiller, GapRule
 from samon_core.model.streams import Purpose, stream
+from samon_core.workers import run_all
 
 # With fewer, the outcome's spread at the last visit is unknown, and a jackknife replicate has nobody left.
 FEWEST_COMPLETERS = 2
@@ -21,6 +24,7 @@ class ModelSpec:
     arm: Arm
     rule: BandwidthRule
     fold_seed: int | None = None  # None keeps the file's order
+    gap_rule: GapRule | None = None  # None for an arm without gaps
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,22 +34,55 @@ class Fit:
     sigma_f: float
 
     @classmethod
-    def of(cls, data: Encoded, rule: BandwidthRule, *, polish: bool = False) -> "Fit":
-        return cls(data, *(choose_bandwidth(data, rule, part, polish=polish) for part in PARTS))
+    def of(cls, data: Encoded, rule: BandwidthRule) -> "Fit":
+        return cls(data, *(choose_bandwidth(data, rule, part) for part in PARTS))
 
 
 @dataclass(frozen=True)
 class FittedArm:
     spec: ModelSpec
-    order: Ints = field(compare=False, repr=False)  # the arm's rows, as the fit holds them
-    fit: Fit = field(compare=False, repr=False)
+    order: Ints = field(compare=False, repr=False)  # the arm's rows, as the fits hold them
+    fits: tuple[Fit, ...] = field(compare=False, repr=False)  # one for each imputation, or just one
+    fillings: tuple[Filling, ...] = field(compare=False, repr=False)
+
+    @property
+    def fit(self) -> Fit:
+        """The first, for whatever shows a single data set."""
+        return self.fits[0]
+
+    @property
+    def scale(self) -> Scale:
+        return self.fit.data.scale
+
+    def sigmas(self, part: Part) -> Floats:
+        return np.array([fit.sigma_h if part == "leaving" else fit.sigma_f for fit in self.fits])
+
+    def loss(self, part: Part, sigmas: Floats) -> Floats:
+        """The mean over the imputations."""
+        return np.mean([loss(fit.data, self.spec.rule, part, sigmas) for fit in self.fits], axis=0)
+
+    def sigma(self, part: Part) -> float:
+        """The median, which an imputation that ends at the upper limit does not drag along."""
+        return float(np.median(self.sigmas(part)))
 
 
-def fit_arm(spec: ModelSpec) -> FittedArm:
+def fit_arm(spec: ModelSpec, *, workers: int | None = None) -> FittedArm:
     arm = spec.arm
     order = np.arange(arm.n)
     if spec.fold_seed is not None:
         order = stream(spec.fold_seed, arm.label, Purpose.FOLDS).permutation(arm.n)
     scale = Scale.of(arm.values)
-    data = Encoded.of(scale, scale.encode(arm.values[order]))
-    return FittedArm(spec, order, Fit.of(data, spec.rule, polish=True))
+    codes = scale.encode(arm.values[order])
+    fillings: tuple[Filling, ...] = ()
+    if rule := spec.gap_rule:
+        filler, missed = GapFiller(rule, scale), arm.gaps[order]
+        randoms = (stream(rule.seed, arm.label, Purpose.IMPUTATION, m) for m in range(rule.imputations))
+        fillings = tuple(filler.fill(codes, missed, random) for random in randoms)
+    complete = [filling.codes for filling in fillings] or [codes]
+    copies = [Encoded.of(scale, copy) for copy in complete]
+    searches = [
+        partial(choose_bandwidth, copy, spec.rule, part, polish=True) for copy in copies for part in PARTS
+    ]
+    sigmas = run_all(searches, workers)
+    fits = tuple(map(Fit, copies, sigmas[::2], sigmas[1::2]))
+    return FittedArm(spec, order, fits, fillings)

@@ -1,6 +1,6 @@
 """The fitted model's exact margins, beside the observed ones."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,11 +19,19 @@ class VisitFit:
     values: Floats
     observed_cdf: Floats
     model_cdf: Floats
+    imputations: tuple["VisitFit", ...] = ()  # where this is the average of several
 
     @property
     def distance(self) -> float:
-        """Kolmogorov-Smirnov."""
+        """Kolmogorov-Smirnov; with imputations, its mean over them."""
+        if self.imputations:
+            return float(np.mean([fit.distance for fit in self.imputations]))
         return float(np.abs(self.observed_cdf - self.model_cdf).max())
+
+    def spread(self, statistic: str) -> tuple[float, float]:
+        """The lowest and highest value over the imputations."""
+        values = [getattr(fit, statistic) for fit in self.imputations or (self,)]
+        return min(values), max(values)
 
 
 def goodness_of_fit(model: MarkovModel) -> tuple[VisitFit, ...]:
@@ -44,5 +52,22 @@ def goodness_of_fit(model: MarkovModel) -> tuple[VisitFit, ...]:
 Goodness = tuple[tuple[str, tuple[VisitFit, ...]], ...]
 
 
+def _averaged(fits: tuple[VisitFit, ...]) -> VisitFit:
+    """Every filled value is a donor's, so all the imputations have the same distinct values."""
+    if len(fits) == 1:
+        return fits[0]
+    return replace(
+        fits[0],
+        model_leaving=float(np.mean([fit.model_leaving for fit in fits])),
+        observed_cdf=np.mean([fit.observed_cdf for fit in fits], axis=0),
+        model_cdf=np.mean([fit.model_cdf for fit in fits], axis=0),
+        imputations=fits,
+    )
+
+
 def goodness_by_arm(arms: tuple[FittedArm, ...]) -> Goodness:
-    return tuple((arm.spec.arm.label, goodness_of_fit(MarkovModel(arm.fit))) for arm in arms)
+    def by_visit(arm: FittedArm) -> tuple[VisitFit, ...]:
+        by_fit = [goodness_of_fit(MarkovModel(fit)) for fit in arm.fits]
+        return tuple(map(_averaged, zip(*by_fit, strict=True)))
+
+    return tuple((arm.spec.arm.label, by_visit(arm)) for arm in arms)

@@ -11,6 +11,8 @@ class Purpose(IntEnum):
 
     FOLDS = 0
     BOOTSTRAP = 1
+    IMPUTATION = 2
+    IMPUTATION_IN_DRAW = 3
 
 
 def stream(seed: int, arm: str, purpose: Purpose, index: int = 0) -> np.random.Generator:

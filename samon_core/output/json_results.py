@@ -46,6 +46,8 @@ def analysis_json(analysis: Analysis) -> dict[str, Any]:
         "interval": analysis.interval,
         "level": analysis.level,
         "bootstrap": analysis.settings.bootstrap,
+        "gaps": analysis.settings.gaps if analysis.trial.has_gaps else None,
+        "imputations": analysis.settings.imputations if analysis._plan.imputes else None,
         "seed": analysis.settings.seed,
         "control": analysis.control,
         "warnings": list(analysis.warnings),
@@ -59,7 +61,16 @@ def analysis_json(analysis: Analysis) -> dict[str, Any]:
 
 
 def _arm_json(arm: ArmResult) -> dict[str, Any]:
-    by_alpha = ("plug_in", "estimate", "se_if", "se_jk", "lower", "upper", "noncompleter_gap")
+    by_alpha: tuple[str, ...] = (
+        "plug_in",
+        "estimate",
+        "se_if",
+        "se_jk",
+        "lower",
+        "upper",
+        "noncompleter_gap",
+    )
+    by_alpha += ("imputation_share", "monte_carlo_error")
     return {
         "n": arm.n,
         "completers": arm.completers,

@@ -21,6 +21,7 @@ def analysis_text(analysis: Analysis) -> str:
         f"{wording.sentence_case(wording.target_name(analysis))}, had everybody stayed",
         f"Bias function: {analysis.bias}",
         f"Interval: {wording.interval_name(analysis._plan)}",
+        *([f"Missed visits: {wording.gap_handling(analysis._plan)}"] if analysis.trial.has_gaps else []),
         *(
             f"{label}: {arm.n} subjects, {arm.completers} completers, "
             f"bandwidths {arm.sigma_h:.4g} (leaving) and {arm.sigma_f:.4g} (next outcome)"

@@ -12,7 +12,7 @@ import pandas as pd
 from samon_core.data import describe
 from samon_core.data.trial import Trial
 from samon_core.inference.results import Analysis
-from samon_core.model.bandwidths import loss
+from samon_core.model.bandwidths import PARTS
 from samon_core.model.bias import BiasFunction
 from samon_core.model.fit import FittedArm
 from samon_core.model.goodness import Goodness
@@ -84,23 +84,21 @@ def patterns(trial: Trial) -> ResultTable:
 
 
 def bandwidths(arms: Sequence[FittedArm]) -> ResultTable:
+    """With imputations: the median bandwidth, its range, and the mean loss there."""
     rows = []
     for arm in arms:
-        fit, rule = arm.fit, arm.spec.rule
-        rows.append(
-            {
-                "Arm": arm.spec.arm.label,
-                "Leaving (σH)": fit.sigma_h,
-                "Loss at σH": loss(fit.data, rule, "leaving", np.full(1, fit.sigma_h))[0],
-                "Next outcome (σF)": fit.sigma_f,
-                "Loss at σF": loss(fit.data, rule, "next", np.full(1, fit.sigma_f))[0],
-                "Chosen": "by hand" if rule.manual else "by cross-validation",
-            }
-        )
+        row: dict[str, Any] = {"Arm": arm.spec.arm.label}
+        for part, name, symbol in zip(PARTS, ("Leaving", "Next outcome"), ("σH", "σF"), strict=True):
+            row[f"{name} ({symbol})"], sigmas = arm.sigma(part), arm.sigmas(part)
+            if any(other.fillings for other in arms):
+                row[f"{symbol} over imputations"] = f"{sigmas.min():.3g} to {sigmas.max():.3g}"
+            row[f"Loss at {symbol}"] = arm.loss(part, np.full(1, arm.sigma(part)))[0]
+        rows.append(row | {"Chosen": "by hand" if arm.spec.rule.manual else "by cross-validation"})
     return ResultTable("Bandwidths", pd.DataFrame(rows))
 
 
 def goodness(trial: Trial, fits: Goodness) -> ResultTable:
+    imputed = any(by_visit[0].imputations for _, by_visit in fits)
     rows = [
         {
             "Arm": label,
@@ -109,6 +107,7 @@ def goodness(trial: Trial, fits: Goodness) -> ResultTable:
             "Left before it, observed": fit.observed_leaving,
             "Left before it, model": fit.model_leaving,
             "Kolmogorov-Smirnov distance": fit.distance,
+            **({"Over imputations": "{:.3f} to {:.3f}".format(*fit.spread("distance"))} if imputed else {}),
         }
         for label, by_visit in fits
         for visit, fit in zip(trial.visits[1:], by_visit, strict=True)

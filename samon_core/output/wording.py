@@ -31,6 +31,28 @@ def interval_name(plan: Plan) -> str:
     return f"{level_text(plan.settings.level)} {plan.interval}{draws}"
 
 
+def gap_handling(plan: Plan) -> str:
+    if not plan.imputes:
+        return "treated as drop-out"
+    return f"filled in {plan.settings.imputations} times ({plan.settings.gaps})"
+
+
+def missed_visits(analysis: Analysis) -> str:
+    trial, at = analysis.trial, analysis.index_of(0)
+    subjects = counted(sum(arm.with_gaps for arm in trial.arms), "patient")
+    if not analysis._plan.imputes:
+        return f"{subjects} missed a visit and came back. They count as having left at that visit."
+    shares = [
+        f"{percent(arm.imputation_share[at])} in {label}"
+        for label, arm in analysis.arms.items()
+        if arm.imputation_share is not None
+    ]
+    return (
+        f"{subjects} missed a visit and came back. Those visits are filled in from similar patients, "
+        f"and not knowing them makes up this much of the uncertainty: {listing(shares)}."
+    )
+
+
 def drop_out(trial: Trial) -> str:
     subjects = sum(arm.n for arm in trial.arms)
     left = subjects - sum(arm.completers for arm in trial.arms)
@@ -51,8 +73,8 @@ def bandwidths(trial: Trial, arms: Sequence[FittedArm]) -> str:
 
     return (
         f"The model learns from patients whose last {trial.outcome.name} was similar: within about "
-        f"{reaches([arm.fit.sigma_h for arm in arms])} to predict who leaves, and "
-        f"{reaches([arm.fit.sigma_f for arm in arms])} to predict the next score."
+        f"{reaches([arm.sigma('leaving') for arm in arms])} to predict who leaves, and "
+        f"{reaches([arm.sigma('next') for arm in arms])} to predict the next score."
     )
 
 

@@ -5,11 +5,19 @@ import pandas as pd
 
 from samon_core.data import describe
 from samon_core.data.trial import Trial
-from samon_core.output.charts.style import NEUTRAL, Chart, arm_colour, by_visit, figure, tips, y_axis
+from samon_core.output.charts.style import (
+    GAP_COLOUR,
+    NEUTRAL,
+    Chart,
+    arm_colour,
+    by_visit,
+    figure,
+    tips,
+    y_axis,
+)
 from samon_core.output.numbers import Digits
 
 _STATUS = {describe.SEEN: "Seen", describe.MISSED: "Missed, came back", describe.LEFT: "Had left"}
-_GAP_COLOUR = "#F0C400"
 
 
 def patterns(trial: Trial, label: str) -> Chart:
@@ -26,9 +34,7 @@ def patterns(trial: Trial, label: str) -> Chart:
         ],
         columns=["Visit", "Status", "Patients", "from", "to"],
     )
-    colours = dict(
-        zip(_STATUS.values(), (arm_colour(trial, label), _GAP_COLOUR, f"{NEUTRAL}55"), strict=True)
-    )
+    colours = dict(zip(_STATUS.values(), (arm_colour(trial, label), GAP_COLOUR, f"{NEUTRAL}55"), strict=True))
     if not trial.has_gaps:
         del colours[_STATUS[describe.MISSED]]
     bands = alt.Chart(cells).mark_rect()

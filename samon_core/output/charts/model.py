@@ -8,7 +8,7 @@ import pandas as pd
 
 from samon_core.arrays import Floats
 from samon_core.data.trial import Trial
-from samon_core.model.bandwidths import Part, loss
+from samon_core.model.bandwidths import Part
 from samon_core.model.fit import FittedArm
 from samon_core.model.goodness import Goodness
 from samon_core.model.markov import MarkovModel
@@ -16,6 +16,7 @@ from samon_core.output.charts.style import NEUTRAL, Chart, by_arm, by_visit, fig
 
 _CURVE_POINTS = 48
 _MOST_DOTS = 400
+_MOST_MARKS = 25
 _SOURCES = alt.Scale(domain=["Observed", "Model"], range=[[1, 0], [6, 4]])
 
 
@@ -23,11 +24,11 @@ def loss_curves(trial: Trial, arms: Sequence[FittedArm], part: Part) -> Chart:
     """Each arm's loss above its own minimum, since the arms' losses differ in level."""
     frames = []
     for arm in arms:
-        rule, chosen = arm.spec.rule, arm.fit.sigma_h if part == "leaving" else arm.fit.sigma_f
-        sigmas = np.append(np.geomspace(rule.low, rule.high, _CURVE_POINTS - 1), chosen)
-        losses = loss(arm.fit.data, rule, part, sigmas)
+        rule, chosen = arm.spec.rule, arm.sigmas(part)
+        sigmas = np.append(np.geomspace(rule.low, rule.high, _CURVE_POINTS - 1), chosen[:_MOST_MARKS])
+        losses = arm.loss(part, sigmas)
         excess = losses / losses.min() - 1 if losses.min() > 0 else np.zeros(len(losses))
-        rows = {"Bandwidth": sigmas, "Loss": losses, "excess": excess, "chosen": sigmas == chosen}
+        rows = {"Bandwidth": sigmas, "Loss": losses, "excess": excess, "chosen": np.isin(sigmas, chosen)}
         frames.append(pd.DataFrame({"Arm": arm.spec.arm.label, **rows}))
     curves = pd.concat(frames)
     base = alt.Chart(curves).encode(
@@ -41,7 +42,9 @@ def loss_curves(trial: Trial, arms: Sequence[FittedArm], part: Part) -> Chart:
         color=by_arm(trial),
         tooltip=tips("Arm", Bandwidth=".4~r", Loss=".6~r"),
     )
-    marked = base.properties(data=curves[curves["chosen"]]).mark_point(filled=True, size=160, opacity=1)
+    marked = base.properties(data=curves[curves["chosen"]]).mark_point(
+        filled=True, size=160, opacity=1 if len(chosen) == 1 else 0.4
+    )
     title = "Predicting who leaves" if part == "leaving" else "Predicting the next score"
     return figure(title, base.mark_line(strokeWidth=2.5), marked, height=320)
 
@@ -126,11 +129,11 @@ def shares_leaving(trial: Trial, fits: Goodness) -> Chart:
 
 def distances(trial: Trial, fits: Goodness) -> Chart:
     rows = [
-        (label, visit, fit.distance)
+        (label, visit, fit.distance, *fit.spread("distance"))
         for label, by_visits in fits
         for visit, fit in zip(trial.visits[1:], by_visits, strict=True)
     ]
-    bars = alt.Chart(pd.DataFrame(rows, columns=["Arm", "Visit", "Distance"])).mark_bar()
+    bars = alt.Chart(pd.DataFrame(rows, columns=["Arm", "Visit", "Distance", "Lowest", "Highest"])).mark_bar()
     bars = bars.encode(
         x=by_visit(trial.visits[1:]),
         xOffset=alt.XOffset("Arm:N", scale=alt.Scale(domain=list(trial.labels))),
@@ -138,7 +141,13 @@ def distances(trial: Trial, fits: Goodness) -> Chart:
         color=by_arm(trial),
         tooltip=tips("Arm", "Visit", Distance=".3f"),
     )
-    return figure("Largest mismatch in the scores", bars, height=380)
+    layers = [bars]
+    if any(by_visits[0].imputations for _, by_visits in fits):
+        whiskers = bars.mark_rule(strokeWidth=2).encode(
+            y="Lowest:Q", y2="Highest:Q", color=alt.value(NEUTRAL)
+        )
+        layers.append(whiskers)
+    return figure("Largest mismatch in the scores", *layers, height=380)
 
 
 def distributions(trial: Trial, fits: Goodness, visit: int) -> Chart:

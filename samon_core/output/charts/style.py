@@ -12,6 +12,7 @@ Chart = alt.Chart | alt.LayerChart
 # After Okabe and Ito, for colour-blind readers; the control comes first. All show on white and on black.
 ARM_COLOURS = ("#D55E00", "#2B8CD9", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#999933", "#AA4499")
 NEUTRAL = "#888888"
+GAP_COLOUR = "#F0C400"
 HEIGHT = 340
 _LETTERS_A_ROW = 48  # of a legend, in a chart half a page wide
 _CONFIG = {

@@ -1,0 +1,109 @@
+"""Gaps filled with the values of donors who have a similar score."""
+
+import numpy as np
+
+from samon_core.arrays import Bools, Floats, Ints
+from samon_core.kernels.compile import any_int, helper, kernel
+from samon_core.kernels.regression import TOO_FEW, USED, drop_last_term, least_squares, logistic, predict
+
+TERMS = 6
+NEAREST = 5
+FEWEST_FOR_A_PROPENSITY = 4
+
+
+@kernel
+def fill_gaps(
+    codes: Ints, missed: Bools, z: Floats, by_outcome: bool, chosen: Ints, weights: Floats, picks: Floats
+) -> tuple[Ints, Floats, Ints]:
+    """Fill the cells that are `missed` and -1. A visit with gaps must have a donor.
+
+    `z` is the standardised outcome by code, and `chosen` each term's fate to start from. `weights`
+    (positive) and `picks` (uniform) are by subject and visit. Returns the filled codes and, by
+    visit and term, the coefficients and fates of the score's model.
+    """
+    subjects, visits = codes.shape
+    filled = np.zeros((subjects, visits), np.int64)
+    last = np.zeros(subjects, np.int64)
+    for subject in range(subjects):
+        for visit in range(visits):
+            filled[subject, visit] = codes[subject, visit]
+            if codes[subject, visit] >= 0:
+                last[subject] = visit
+    coefficients, fates = np.zeros((visits, TERMS)), np.zeros((visits, TERMS), np.int64)
+    who, x = np.zeros(subjects, np.int64), np.zeros((subjects, TERMS))
+    y, weight, score = np.zeros(subjects), np.zeros(subjects), np.zeros(subjects)
+    for visit in range(1, visits - 1):
+        # Donors take the first rows, and gaps those after.
+        rows = donors = 0
+        for side in range(2):
+            donors = rows
+            for subject in range(subjects):
+                if last[subject] > visit and missed[subject, visit] == side:
+                    following = visit + 1
+                    while missed[subject, following]:
+                        following += 1
+                    x[rows, 0], x[rows, 1] = 1.0, z[filled[subject, visit - 1]]
+                    x[rows, 2], x[rows, 3] = z[filled[subject, following]], following - visit - 1
+                    x[rows, 4], x[rows, 5] = x[rows, 2] * x[rows, 3], visits - 1 - last[subject]
+                    y[rows] = z[filled[subject, visit]] if by_outcome else side
+                    who[rows], weight[rows] = subject, weights[subject, visit]
+                    rows += 1
+        if rows == donors:
+            continue
+        beta, fate = coefficients[visit], fates[visit]
+        in_use = 0
+        for term in range(TERMS):
+            fate[term] = chosen[term]
+            in_use += chosen[term] == USED
+        most_terms = donors - 2
+        if not by_outcome:
+            most_terms = TERMS if min(donors, rows - donors) >= FEWEST_FOR_A_PROPENSITY else 1
+        while in_use > most_terms and drop_last_term(fate, any_int(TOO_FEW)):
+            in_use -= 1
+        if by_outcome:
+            least_squares(x, y[:donors], weight, fate, beta)
+        else:
+            logistic(x, y[:rows], fate, beta)
+        for row in range(rows):
+            score[row] = predict(x, row, beta)
+            if not by_outcome:
+                score[row] = 1.0 / (1.0 + np.exp(-score[row]))
+        for row in range(donors, rows):
+            if filled[who[row], visit] < 0:
+                donor = _pick_donor(score[:donors], score[row], weight, picks[who[row], visit])
+                filled[who[row], visit] = filled[who[donor], visit]
+    return filled, coefficients, fates
+
+
+@helper
+def _pick_donor(scores: Floats, wanted: float, weight: Floats, pick: float) -> int:
+    """One of the nearest, by weight. Those tied for the last places share them equally."""
+    places = min(NEAREST, len(scores))
+    nearest = np.zeros(places)
+    for place in range(places):
+        nearest[place] = np.inf
+    for score in scores:
+        distance, place = abs(score - wanted), places - 1
+        if distance < nearest[place]:
+            while place > 0 and nearest[place - 1] > distance:
+                nearest[place] = nearest[place - 1]
+                place -= 1
+            nearest[place] = distance
+    limit = nearest[places - 1]
+    closer, tied, closer_weight, tied_weight = 0, 0, 0.0, 0.0
+    for donor in range(len(scores)):
+        distance = abs(scores[donor] - wanted)
+        if distance < limit:
+            closer, closer_weight = closer + 1, closer_weight + weight[donor]
+        elif distance == limit:
+            tied, tied_weight = tied + 1, tied_weight + weight[donor]
+    tied_share = (places - closer) / tied
+    remaining, picked = pick * (closer_weight + tied_share * tied_weight), 0
+    for donor in range(len(scores)):
+        distance = abs(scores[donor] - wanted)
+        if distance <= limit:
+            picked = donor
+            remaining -= weight[donor] * (tied_share if distance == limit else 1.0)
+            if remaining < 0:
+                break
+    return picked

@@ -1,0 +1,56 @@
+"""New arms like a fitted one, gaps and all, and their fits."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from samon_core.arrays import Ints
+from samon_core.data.trial import gaps_in
+from samon_core.model.encoding import Encoded
+from samon_core.model.fit import FEWEST_COMPLETERS, Fit, FittedArm
+from samon_core.model.gaps import GapFiller, visits_without_donors
+from samon_core.model.markov import MarkovModel
+from samon_core.workers import checkpoint
+
+_MOST_TABLE_ENTRIES = 2**22
+
+
+class TrialSource:
+    """With gaps, the filled data sets take turns as the model, so that no one's chance shifts every draw."""
+
+    def __init__(self, fitted: FittedArm) -> None:
+        self._spec, self._scale = fitted.spec, fitted.scale
+        self._codes = self._scale.encode(self._spec.arm.values[fitted.order])
+        sizes = fitted.fit.data.cells.size
+        fits = fitted.fits[: max(1, _MOST_TABLE_ENTRIES // int(sizes[:-1] @ sizes[1:]))]
+        self._models = [MarkovModel(fit) for fit in fits]
+        self._filler = GapFiller(rule, self._scale) if (rule := self._spec.gap_rule) else None
+        if self._filler:
+            missed = gaps_in(self._codes >= 0)
+            self._missing = [self._filler.chance_of_missing(fit.data.codes, missed) for fit in fits]
+
+    def draw(self, index: int, random: np.random.Generator) -> Ints:
+        turn = index % len(self._models)
+        codes = self._models[turn].draw(len(self._codes), random)
+        return self._filler.put_gaps_back(codes, self._missing[turn], random) if self._filler else codes
+
+    def resample(self, random: np.random.Generator) -> Ints:
+        return self._codes[random.integers(len(self._codes), size=len(self._codes))]
+
+    def fit(self, codes: Ints, imputing: Callable[[], np.random.Generator]) -> list[Fit]:
+        """One for each imputation, as for the data; none if the draw cannot be analysed."""
+        seen, copies = codes >= 0, [codes]
+        if np.count_nonzero(seen[:, -1]) < FEWEST_COMPLETERS:
+            return []
+        if self._filler and self._spec.gap_rule and (missed := gaps_in(seen)).any():
+            if len(visits_without_donors(seen)):
+                return []
+            random = imputing()
+            copies = [
+                self._filler.fill(codes, missed, random).codes for _ in range(self._spec.gap_rule.imputations)
+            ]
+        fits = []
+        for copy in copies:
+            checkpoint()
+            fits.append(Fit.of(Encoded.of(self._scale, copy), self._spec.rule))
+        return fits
