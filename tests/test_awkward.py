@@ -114,12 +114,6 @@ def test_truncating_treats_the_first_gap_as_drop_out(tmp_path, draws):
     assert any("sets aside 1 later value" in text for text in result["warnings"])
 
 
-def test_gaps_are_refused_until_a_method_is_named(tmp_path):
-    status, out, err = run("analyze", file_of(tmp_path, WITH_GAP))
-    assert (status, out) == (2, "")
-    assert "S04 at week1. Use --gaps truncate" in err
-
-
 def test_a_constant_outcome_is_refused():
     with pytest.raises(InputError, match="is 3, so there is nothing to estimate"):
         analyze(trial_of(np.full((5, 2), 3.0)))

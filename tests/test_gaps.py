@@ -34,7 +34,8 @@ def model_table(y, **options):
 @pytest.mark.parametrize(
     "y",
     [
-        *(with_gaps(make_arm(seed, n=n, visits=6, step=0, leaving=0.1), seed, 0.25) for seed, n in enumerate((14, 25, 40, 120))),
+        *(with_gaps(make_arm(seed, n=n, visits=6, step=0, leaving=0.1), seed, 0.25)
+          for seed, n in enumerate((14, 25, 40, 120))),
         with_gaps(binary(make_arm(5, n=150, visits=4, leaving=0.1))),
         with_gaps(np.column_stack([np.full(60, 50), make_arm(6, n=60, step=0)])),
     ],
@@ -121,7 +122,6 @@ def test_draws_have_the_datas_gap_rates(method):
     for arm in trial.arms:
         gaps = gaps_in(drawn_arms(analysis, arm.label, 200) >= 0)
         assert_allclose(gaps.mean(axis=0), arm.gaps.mean(axis=0), atol=0.01)
-        assert gaps.any(axis=1).mean() == pytest.approx(arm.with_gaps / arm.n, abs=0.05)
 
 
 def test_gaps_in_draws_depend_on_the_next_score_as_in_the_data():

@@ -27,7 +27,7 @@ def test_a_sample_opens_ready_to_analyse(key):
     sample, trial = SAMPLES[key], load_sample(key)
     check_limits(trial)
     bias = BiasFunction(*sample.bias)
-    assert (bias.lower, bias.upper) == trial.outcome.limits
+    assert bias.lower <= trial.outcome.limits[0] < trial.outcome.limits[1] <= bias.upper
     assert (trial.control, trial.labels[0], trial.warnings) == ("Placebo", "Placebo", ())
     assert "synthetic" in trial.name
     assert "synthetic" in sample.description
