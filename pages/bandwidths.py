@@ -8,9 +8,10 @@ from samon_core.output import tables, wording
 from samon_core.output.charts import model as charts
 
 navigation.enter("bandwidths")
-trial = workspace().trial
 with st.container():
     if arms := results.fitted_arms():
+        trial = workspace().trial.through(arms[0].spec.target)
+        display.notices(results.data_changes())
         display.lead(wording.bandwidths(trial, arms))
         display.notices(
             [text for arm in arms for text in bandwidth_warnings(arm)],

@@ -2,7 +2,7 @@ import streamlit as st
 
 from pages.common import display, findings_panel, navigation, results, source_panel, widgets
 from pages.common.state import workspace
-from samon_core.output import tables, wording
+from samon_core.output import conclusions, tables, wording
 from samon_core.output.charts import data as charts
 
 navigation.enter("data_check")
@@ -40,7 +40,7 @@ display.caption("One mark a visit: ● seen, ○ missed but came back, · had le
 # Last, so that the rest of the page does not wait for it.
 with headline:
     if analysis := results.analysis():
-        for sentence in wording.headline(analysis):
+        for sentence in conclusions.headline(analysis):
             st.markdown(display.literal(sentence))
         st.page_link(
             navigation.page("treatment_contrast" if analysis.contrasts else "sensitivity_curves"),

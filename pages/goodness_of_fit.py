@@ -5,8 +5,9 @@ from samon_core.output import tables, wording
 from samon_core.output.charts import model as charts
 
 navigation.enter("goodness_of_fit")
-trial = workspace().trial
 if arms := results.fitted_arms():
+    trial = workspace().trial.through(arms[0].spec.target)
+    display.notices(results.data_changes())
     fits = workspace().cache(goodness_by_arm, arms)
     display.lead(wording.goodness(trial, fits))
     for draw in display.side_by_side([charts.shares_leaving, charts.distances]):

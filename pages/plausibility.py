@@ -1,27 +1,72 @@
 import streamlit as st
 
-from pages.common import display, interval_panel, navigation, results, widgets
-from samon_core.output import tables, wording
-from samon_core.output.charts import curves as charts
+from pages.common import (
+    bias_panel,
+    display,
+    interval_panel,
+    judgement_panel,
+    navigation,
+    opinions,
+    results,
+    widgets,
+)
+from pages.common.plausibility_views import VIEWS
+from samon_core.inference.opinions import Opinion
+from samon_core.inference.results import Analysis
+from samon_core.output import conclusions
+from samon_core.output.charts import contour, curves
+
+
+def show_plot(analysis: Analysis, active: str | None, opinion: Opinion) -> None:
+    if active is None:
+        display.chart("region", curves.sensitivity, analysis, opinion)
+        return
+    display.chart("region", contour.contour, analysis, active, None, opinion, True, 380)
+    display.caption(
+        f"○ is what the scores before leaving suggest. {conclusions.contour_key(analysis, active, opinion)}"
+    )
+
+
+def consult(analysis: Analysis) -> None:
+    opinion = opinions.current(analysis)
+    active = widgets.active_arm(analysis) if analysis.contrasts else None
+    with st.container():
+        display.lead(
+            conclusions.verdict(analysis, active, opinion)
+            if active
+            else conclusions.lone_arm(analysis, opinion)
+        )
+        interval_panel.cautions(analysis)
+
+    question, plot = st.columns(2, gap="large")
+    with question:
+        whose = (
+            opinion.name if analysis.opinion else "These are starting values: move them to what you believe"
+        )
+        st.markdown(f"**How would those who left have done?** {display.literal(whose)}.")
+        if analysis.trial.outcome.better is None or st.session_state.get("asked_direction"):
+            st.session_state["asked_direction"] = True
+            directions = {"unknown": "Not said", "higher": "Higher is better", "lower": "Lower is better"}
+            widgets.one_of(
+                f"For {analysis.trial.outcome.name}", "better", directions, st.radio, horizontal=True
+            )
+        judgement_panel.show(analysis, opinion)
+    with plot:
+        show_plot(analysis, active, opinion)
+
+    tabs = st.tabs(list(VIEWS), key="plausibility_view", on_change="rerun")
+    for tab, draw in zip(tabs, VIEWS.values(), strict=True):
+        if tab.open:
+            with tab:
+                draw(analysis, opinion)
+
 
 navigation.enter("plausibility")
-if analysis := results.analysis():
-    chosen = {label: widgets.chosen_alpha(analysis, label) for label in analysis.arms}
-    display.lead(*(wording.implied_gap(analysis, label, alpha) for label, alpha in chosen.items()))
+analysis = results.analysis()
+if analysis is None:
+    bias_panel.bias_function()
+elif all(arm.noncompleter_gap is None for arm in analysis.arms.values()):
+    display.lead("Nobody left this trial, so there is nothing to judge.", *conclusions.headline(analysis))
     interval_panel.cautions(analysis)
-    plot, sliders = st.columns([2, 1], gap="medium")
-    with plot:
-        if any(arm.noncompleter_gap is not None for arm in analysis.arms.values()):
-            display.chart("gaps", charts.noncompleter_gaps, analysis, tuple(chosen.items()))
-    with sliders:
-        for label in analysis.arms:
-            widgets.alpha_slider(analysis, label)
-        display.caption(
-            "Move α until the difference is one that you could believe. Even at α = 0 there may be one, "
-            "because those who left were already doing differently when last seen."
-        )
-    display.table("odds", tables.odds(analysis.trial, analysis.bias, chosen))
-    display.caption(
-        "Take two patients with the same last score. The ratio is the odds of leaving of the one heading for "
-        "the higher score, over the odds of the one heading for the lower. At α = 0 it is always 1."
-    )
+else:
+    consult(analysis)

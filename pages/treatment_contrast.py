@@ -1,8 +1,8 @@
 import streamlit as st
 
-from pages.common import display, interval_panel, navigation, results, widgets
+from pages.common import display, estimand_panel, interval_panel, navigation, results, widgets
 from samon_core.inference.results import Analysis
-from samon_core.output import tables, wording
+from samon_core.output import conclusions, tables, wording
 from samon_core.output.charts import contour, curves
 
 
@@ -25,33 +25,37 @@ def contour_key(chosen: tuple[float, float]) -> str:
 
 
 def show_contrast(analysis: Analysis) -> None:
-    control, active = analysis.control, next(iter(analysis.contrasts))
-    if len(analysis.contrasts) > 1:
-        arms = {label: label for label in analysis.contrasts}
-        active = widgets.one_of(f"Compare with {control}", "active", arms, st.radio, horizontal=True)
-    display.lead(f"{wording.difference(analysis, active)} {wording.robustness(analysis, active)}")
+    control, active = analysis.control, widgets.active_arm(analysis)
+    display.lead(conclusions.difference(analysis, active))
+    st.container(key="tipping").markdown(display.literal(conclusions.tipping_point(analysis, active)))
     interval_panel.cautions(analysis)
 
     chosen = widgets.chosen_alpha(analysis, control), widgets.chosen_alpha(analysis, active)
     plot, reading = st.columns([2, 1], gap="medium")
-    with plot:
-        key = contour_key(chosen)
-        display.chart(
-            key,
-            contour.contour,
-            analysis,
-            active,
-            chosen,
-            on_select=lambda: read_click(key, control, active),
-        )
     with reading:
+        axes = {False: "α", True: "Points"}
+        meaning = "Points: how far those who left would have ended above those who finished."
+        in_points = widgets.one_of("Axes", "in_points", axes, st.radio, horizontal=True, help=meaning)
         widgets.alpha_slider(analysis, control)
         widgets.alpha_slider(analysis, active)
-        st.container(border=True, key="reading").markdown(
-            display.literal(wording.difference(analysis, active, *chosen))
+        if any(chosen):
+            sentence = conclusions.difference(analysis, active, *chosen)
+            st.container(border=True, key="reading").markdown(display.literal(sentence))
+        marks = conclusions.contour_key(analysis, active, analysis.opinion)
+        display.caption(f"Click the plot to read a point (○). {marks}")
+    with plot:
+        key = contour_key(chosen)
+        inputs = analysis, active, chosen, analysis.opinion, in_points
+        display.chart(key, contour.contour, *inputs, on_select=lambda: read_click(key, control, active))
+    if analysis.opinion:
+        st.markdown(
+            display.literal(
+                f"{analysis.opinion.name}: {conclusions.verdict(analysis, active, analysis.opinion)}"
+            )
         )
-        display.caption("Click the plot to read a point. In the grey area the interval includes zero.")
+    estimand_panel.margin()
     interval_panel.show(analysis)
+    display.folded("Change what is estimated", estimand_panel.show)
     display.chart("equal alpha", curves.equal_alpha, analysis, active)
     display.table("benchmark", tables.benchmark(analysis))
     display.folded("The difference in numbers", lambda: show_numbers(analysis, active))
@@ -66,6 +70,7 @@ def show_numbers(analysis: Analysis, active: str) -> None:
 navigation.enter("treatment_contrast")
 analysis = results.analysis()
 if analysis is None:
+    estimand_panel.show()
     interval_panel.show(None)
 elif analysis.contrasts:
     show_contrast(analysis)

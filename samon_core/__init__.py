@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from samon_core.data.trial import Trial
     from samon_core.errors import InputError
     from samon_core.inference.analysis import analyze
+    from samon_core.inference.opinions import Exclusion, Opinion
     from samon_core.inference.results import Analysis
     from samon_core.inference.settings import Settings, alpha_grid
     from samon_core.model.bias import BiasFunction
@@ -17,7 +18,9 @@ __version__ = "0.1.0"
 __all__ = [
     "Analysis",
     "BiasFunction",
+    "Exclusion",
     "InputError",
+    "Opinion",
     "Settings",
     "Trial",
     "alpha_grid",
@@ -29,7 +32,9 @@ __all__ = [
 _HOMES = {
     "Analysis": "inference.results",
     "BiasFunction": "model.bias",
+    "Exclusion": "inference.opinions",
     "InputError": "errors",
+    "Opinion": "inference.opinions",
     "Settings": "inference.settings",
     "Trial": "data.trial",
     "alpha_grid": "inference.settings",

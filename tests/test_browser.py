@@ -7,7 +7,7 @@ import uploads
 from browser import new_page, running_app, settle
 
 from samon_core import analyze, read_trial
-from samon_core.output import wording
+from samon_core.output import conclusions
 
 
 @pytest.fixture(scope="module")
@@ -112,7 +112,9 @@ def test_two_tabs_bootstrap_at_once_and_each_gets_its_own_result(open_tab):
         page.get_by_role("button", name="Run bootstrap").dispatch_event("click")  # no wait, so they overlap
     for page, table in zip(pages, tables, strict=True):
         wait_for_bootstrap(page)
-        assert plain(wording.difference(analyze(table, bootstrap=draws), "Active")) in plain(user.lead(page))
+        assert plain(conclusions.difference(analyze(table, bootstrap=draws), "Active")) in plain(
+            user.lead(page)
+        )
 
 
 def test_a_chart_can_be_downloaded_while_a_bootstrap_runs(open_tab):
@@ -136,4 +138,4 @@ def test_an_adam_file_goes_from_upload_to_contrast_with_one_choice(open_tab):
     assert "Imputed (DTYPE is LOCF)" in user.main(page)
     user.go(page, "Treatment contrast")
     expected = analyze(read_trial(long_trials.wide(), outcome_name="Pain score"))
-    assert plain(wording.difference(expected, "Active")) in plain(user.lead(page))
+    assert plain(conclusions.difference(expected, "Active")) in plain(user.lead(page))

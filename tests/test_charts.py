@@ -27,7 +27,7 @@ CHARTS = {
     "sensitivity": curves.sensitivity,
     "equal_alpha": lambda a: curves.equal_alpha(a, ACTIVE),
     "bias_function": lambda a: curves.bias_function(a.trial, a.bias),
-    "noncompleter_gaps": lambda a: curves.noncompleter_gaps(a, [(ACTIVE, 2)]),
+    "noncompleter_gaps": lambda a: curves.noncompleter_gaps(a),
     "contour": lambda a: contour.contour(a, ACTIVE),
 }
 
@@ -87,7 +87,7 @@ def test_the_grey_region_is_where_the_interval_includes_zero(analysis):
 
 
 def test_each_cell_of_the_contour_plot_holds_its_own_difference(analysis):
-    cells = contour.contour(analysis, ACTIVE).layer[-1].data
+    cells = contour.contour(analysis, ACTIVE, (0, 0)).layer[-1].data
     assert len(cells) == len(analysis.alpha) ** 2
     for cell in cells.itertuples():
         active = analysis.arms[ACTIVE].estimate[analysis.index_of(cell.active)]

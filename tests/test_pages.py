@@ -11,7 +11,7 @@ from streamlit.testing.v1 import AppTest
 from pages.common import display, results
 from pages.common.navigation import TITLES
 from samon_core.data.samples import SAMPLES
-from samon_core.inference import plan
+from samon_core.inference import arms
 from samon_core.inference.bootstrap import ArmSampler
 from samon_core.model import fit
 
@@ -238,7 +238,7 @@ def test_a_large_trial_begins_with_wald_if_and_offers_the_jackknife(monkeypatch)
 
 def test_too_many_distinct_values_offers_rounding(monkeypatch):
     app = start()
-    monkeypatch.setattr(plan, "MOST_TABLE_BYTES", 2**20)
+    monkeypatch.setattr(arms, "MOST_TABLE_BYTES", 2**20)
     upload(app, uploads.csv(uploads.frame(n=400, leaving=0.05, decimals=6)))
     assert "too many distinct outcomes" in app.error[0].value
     button(app, "Round the outcome to 0.1").click().run()

@@ -11,15 +11,23 @@ from pages.common.state import workspace
 from samon_core.errors import InputError
 from samon_core.model.bias import BiasFunction
 
+_PRESETS = {
+    "Everywhere alike": (1.0, 1.0),
+    "At low scores": (1.0, 3.0),
+    "In the middle": (4.0, 4.0),
+    "At high scores": (3.0, 1.0),
+    "Where most patients are": None,
+}
 _SHAPES = {"beta": "A smooth curve", "points": "A table of points"}
 
 
 def show() -> None:
-    _bias_function()
+    bias_function()
     _alpha_grid()
 
 
-def _bias_function() -> None:
+def bias_function() -> None:
+    _presets()
     st.caption(
         "α acts where the bias function r is steep: of two patients, the one heading for y* has "
         "exp(α × (r(y*) − r(y))) times the odds of leaving of the one heading for y."
@@ -37,6 +45,25 @@ def _bias_function() -> None:
         meaning = "r is the Beta(a, b) distribution function. 1 and 1 make a straight line."
         widgets.number("Shape a", "bias_a", step=0.5, help=f"{meaning} A larger a moves the steep part up.")
         widgets.number("Shape b", "bias_b", step=0.5, help=f"{meaning} A larger b moves the steep part down.")
+
+
+def _use_shape(shape: tuple[float, float] | None) -> None:
+    """None asks for the curve that fits the scores seen."""
+    work = workspace()
+    lower, upper = form.bias_limits(work.trial, work.form)
+    if shape is None and lower < upper:
+        scores = np.concatenate([arm.values[arm.seen] for arm in work.trial.arms])
+        fitted = BiasFunction.fitted_to(scores.clip(lower, upper), lower, upper)
+        shape = fitted.a, fitted.b
+    if shape:
+        work.form.update(bias_shape="beta", bias_a=shape[0], bias_b=shape[1], bias_points=None)
+
+
+def _presets() -> None:
+    st.markdown("Where on the scale does a change in score make most difference to whether a patient leaves?")
+    with st.container(horizontal=True):
+        for label, shape in _PRESETS.items():
+            st.button(label, on_click=_use_shape, args=(shape,))
 
 
 def _starting_points() -> tuple[tuple[float, float], ...]:

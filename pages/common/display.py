@@ -20,7 +20,7 @@ _STYLE = """<style>
 [data-testid="stMainBlockContainer"] { padding: 2.2rem 2.5rem 4rem; }
 [data-testid="stSidebarHeader"] { height: 2.5rem; margin-bottom: 0; }
 [data-testid="stCaptionContainer"] { opacity: .85; }
-.st-key-lead p { font-size: 1.3rem; line-height: 1.4; }
+.st-key-lead p { font-size: 1.25rem; line-height: 1.35; }
 .samon-table { max-height: 32rem; overflow: auto; }
 .samon-table table { border-collapse: collapse; font-variant-numeric: tabular-nums; min-width: 60%; }
 .samon-table caption { caption-side: top; text-align: left; font-weight: 600; color: inherit; }
@@ -108,7 +108,13 @@ def chart(key: str, draw: Callable[..., Chart], *inputs: Hashable, **options: An
             _download("↓ PNG", key, spec["title"], "png", lambda: images.to_png(spec))
 
 
-def table(key: str, result: ResultTable, *, whole: Callable[[], ResultTable] | None = None) -> None:
+def table(
+    key: str,
+    result: ResultTable,
+    *,
+    whole: Callable[[], ResultTable] | None = None,
+    whole_label: str = "every α",
+) -> None:
     """`whole` makes the table to download, where that is longer than the one shown."""
     shown = result.head(_MOST_ROWS).shown()
     kinds = ["marks" if name == "Pattern" else "number" if result.is_numeric(name) else "" for name in shown]
@@ -132,5 +138,5 @@ def table(key: str, result: ResultTable, *, whole: Callable[[], ResultTable] | N
             f'<div class="samon-table"><table><caption>{html.escape(title)}</caption>'
             f"<thead>{row('th', shown)}</thead><tbody>{body}</tbody></table></div>"
         )
-        label = "↓ CSV, every α" if whole else "↓ CSV"
+        label = f"↓ CSV, {whole_label}" if whole else "↓ CSV"
         _download(label, key, result.title, "csv", lambda: (whole() if whole else result).to_csv())

@@ -3,19 +3,23 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from samon_core.data.read import check_limits
 from samon_core.data.samples import Sample
 from samon_core.data.trial import Outcome, Trial
 from samon_core.errors import InputError
 from samon_core.inference.settings import LEAVE_ONE_OUT, MOST_ALPHAS, Settings, alpha_grid
 from samon_core.model.bias import BiasFunction
+from samon_core.model.estimand import AT_LEAST, AT_MOST, MEAN, Estimand
 
 Form = dict[str, Any]
 BEST = "best"  # in place of an interval's name
 # These share their name and their default with a field of Settings.
 _AS_TYPED = (
     "shuffle_folds", "loss", "min_bandwidth", "max_bandwidth", "hold_bandwidths", "round_to", "gaps",
-    "imputations", "gap_predictors", "resample", "level", "seed",
+    "imputations", "gap_predictors", "target", "exclusions", "resample", "level", "seed",
+    "opinions", "opinion",
 )  # fmt: skip
 
 
@@ -35,6 +39,10 @@ def new_form(trial: Trial, sample: Sample | None = None) -> Form:
         **dict(zip(("bias_lower", "bias_upper", "bias_a", "bias_b"), bias, strict=True)),
         "bias_points": None,
         **dict(zip(("alpha_from", "alpha_to", "alpha_step"), alpha, strict=True)),
+        "estimand": MEAN,
+        "threshold": float(np.quantile(trial.distinct_values, 0.5, method="lower")),
+        "margin_kind": "none",
+        "margin_size": 0.0,
         "interval": BEST,
         "draws": 1000,
     }
@@ -75,6 +83,18 @@ def _alpha(form: Form) -> tuple[float, ...]:
     return tuple(alpha)
 
 
+def _estimand(form: Form) -> str:
+    kind = form["estimand"]
+    return f"{kind}:{form['threshold']:.15g}" if kind in (AT_MOST, AT_LEAST) else kind
+
+
+def _margin(trial: Trial, form: Form) -> float:
+    """A signed difference. The two clinical kinds need to know which direction is better."""
+    good = trial.outcome.good_sign * Estimand.named(_estimand(form)).direction
+    sign = {"none": 0, "value": 1, "important": good, "non-inferior": -good}[form["margin_kind"]]
+    return sign * (form["margin_size"] if form["margin_kind"] == "value" else abs(form["margin_size"]))
+
+
 def settings(trial: Trial, form: Form) -> Settings:
     """Without a bootstrap or an interval: which of those apply depends on what has been run."""
     check_limits(trial)
@@ -89,4 +109,6 @@ def settings(trial: Trial, form: Form) -> Settings:
         alpha=_alpha(form),
         folds=LEAVE_ONE_OUT if form["leave_one_out"] else form["folds"],
         arm_bandwidths=manual,
+        estimand=_estimand(form),
+        margin=_margin(trial, form),
     )

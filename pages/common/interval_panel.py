@@ -59,7 +59,7 @@ def _buttons(analysis: Analysis) -> str:
     )
     wants_jackknife = work.form["interval"] == "wald-jk" or not plan.imputes
     if wants_jackknife and not (plan.jackknife or is_running):
-        label = f"Run jackknife (about {duration(results.jackknife_seconds(plan))})"
+        label = f"Run jackknife (about {duration(results.jackknife_wait(plan))})"
         st.button(label, on_click=results.start_jackknife, args=(plan,))
     if is_running:
         return "Running. The sidebar shows its progress, and you can go on using any page."

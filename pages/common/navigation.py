@@ -14,6 +14,7 @@ TITLES = {
     "sensitivity_curves": "Sensitivity curves",
     "treatment_contrast": "Treatment contrast",
     "plausibility": "Plausibility",
+    "influential_patients": "Influential patients",
 }
 _ROUTED = "routed"
 _CURRENT = "current_page"

@@ -16,9 +16,11 @@ from samon_core.cache import Cache
 from samon_core.errors import InputError
 from samon_core.inference import warm_up
 from samon_core.inference.analysis import assemble
+from samon_core.inference.arms import TooManyValues, suggested_rounding
 from samon_core.inference.bootstrap import Bootstrap, Recipe, run_bootstrap
 from samon_core.inference.intervals import needs_bootstrap, uses_jackknife
-from samon_core.inference.plan import Plan, TooManyValues, make_plan, plan_models, suggested_rounding
+from samon_core.inference.plan import Plan, plan_models
+from samon_core.inference.prepare import prepare
 from samon_core.inference.results import Analysis
 from samon_core.model.fit import FittedArm, fit_arm
 from samon_core.workers import available_cores
@@ -38,11 +40,15 @@ class Choice:
 
 def _base_plan() -> Plan:
     work = workspace()
-    return work.cache(make_plan, work.trial, form.settings(work.trial, work.form))
+    return work.cache(prepare, work.trial, form.settings(work.trial, work.form), cache=work.cache)
 
 
 def jackknife_seconds(plan: Plan) -> float:
     return workspace().cache(Recipe.seconds_a_draw, plan.recipe(jackknife=True))
+
+
+def jackknife_wait(plan: Plan) -> float:
+    return jackknife_seconds(plan) / available_cores()
 
 
 def _jackknife_purpose(plan: Plan) -> Hashable:
@@ -85,7 +91,7 @@ def choice() -> Choice:
     elif bootstrap is None and workspace().bootstraps:
         stand_in = f"Showing {name} intervals: the settings have changed since the last bootstrap."
     settings = replace(plan.settings, interval=name, bootstrap=bootstrap.count if bootstrap else 0)
-    with_jackknife = uses_jackknife(name) or (has_jackknife(plan) and not plan.imputes)
+    with_jackknife = uses_jackknife(name) or has_jackknife(plan)
     return Choice(replace(plan, settings=settings, jackknife=with_jackknife), bootstrap, stand_in)
 
 
@@ -136,7 +142,7 @@ def _jackknife_job(plan: Plan, cache: Cache) -> Callable[[Callable[[int, int], N
 def start_jackknife(plan: Plan) -> None:
     work = workspace()
     plain = replace(plan, settings=replace(plan.settings, interval=None, bootstrap=0))
-    seconds = jackknife_seconds(plan) / available_cores()
+    seconds = jackknife_wait(plan)
     work.start_job(Job("The jackknife", _jackknife_purpose(plan), seconds, _jackknife_job(plain, work.cache)))
 
 
@@ -152,6 +158,10 @@ def _show_problem(error: InputError) -> None:
         if isinstance(error, TooManyValues):
             step = suggested_rounding(work.trial)
             st.button(f"Round the outcome to {step:g}", on_click=work.form.update, kwargs={"round_to": step})
+        if work.form["opinions"] and work.last_valid_form in (None, work.form):
+            st.button(
+                "Remove the opinions", on_click=work.form.update, kwargs={"opinions": (), "opinion": None}
+            )
         if work.last_valid_form not in (None, work.form):
             st.button("Go back to the last settings that worked", on_click=_undo)
         navigation.link("data_check")
@@ -186,3 +196,9 @@ def fitted_arms() -> tuple[FittedArm, ...]:
     work = workspace()
     models, _ = plan_models(work.trial, form.settings(work.trial, work.form))
     return tuple(work.cache(fit_arm, model) for model in models)
+
+
+def data_changes() -> tuple[str, ...]:
+    """Exclusions, rounding and truncation, for the pages that show a fit and no estimate."""
+    work = workspace()
+    return plan_models(work.trial, form.settings(work.trial, work.form))[1]

@@ -10,7 +10,7 @@ from pages.common.state import workspace
 from samon_core.errors import InputError
 from samon_core.output import wording
 from samon_core.output.numbers import duration
-from samon_core.text import counted
+from samon_core.text import counted, listing
 
 _POLL_SECONDS = 0.5
 _DOWNLOAD_SECONDS = 3.0
@@ -31,6 +31,8 @@ def show() -> None:
         job_is_current = results.job_is_current(plan)
         facts["Bias function"] = str(plan.target.bias)
         facts["Interval"] = wording.interval_name(plan)
+        if plan.settings.exclusions:
+            facts["Excluded"] = listing([each.subject for each in plan.settings.exclusions], 4)
         if trial.has_gaps:
             facts["Missed visits"] = wording.gap_handling(plan)
     with st.sidebar:

@@ -71,6 +71,14 @@ def visit(label: str, name: str, visits: Sequence[str], indices: Sequence[int]) 
     return one_of(label, name, {index: visits[index] for index in indices}, width=320)
 
 
+def active_arm(analysis: Analysis) -> str:
+    """The arm being compared with the control; asked for if there are several."""
+    arms = {label: label for label in analysis.contrasts}
+    if len(arms) == 1:
+        return next(iter(arms))
+    return one_of(f"Compare with {analysis.control}", "active", arms, st.radio, horizontal=True)
+
+
 def chosen_alpha(analysis: Analysis, label: str) -> float:
     """The α picked for an arm, moved onto the grid if that has changed."""
     wanted = workspace().form.get(form.per_arm("alpha", label), 0.0)
@@ -82,7 +90,7 @@ def choose_alpha(label: str, alpha: float) -> None:
 
 
 def alpha_slider(analysis: Analysis, label: str) -> None:
-    grid = analysis.settings.alpha
+    grid = tuple(analysis.alpha.tolist())
     controlled(
         st.select_slider,
         f"α in {label}",

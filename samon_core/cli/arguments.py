@@ -44,6 +44,14 @@ def _labelled_pair(text: str) -> tuple[str, tuple[float, ...]]:
     return label, _pair(pair)
 
 
+def _judgement(text: str) -> tuple[str, str, tuple[float, ...]]:
+    whose, _, numbers = text.rpartition("=")
+    name, _, arm = whose.partition(":")
+    if not arm:
+        raise argparse.ArgumentTypeError(f"{text!r} is not NAME:ARM=RANGE")
+    return name, arm, _numbers(numbers)
+
+
 def _folds(text: str) -> int | str:
     return int(text) if text.isdecimal() else text
 
@@ -90,6 +98,15 @@ def _add_analysis_options(command: argparse.ArgumentParser) -> None:
     add("--gaps", metavar="METHOD", help="match-outcome, match-propensity or truncate (match-outcome)")
     add("--imputations", type=int, metavar="M", help="times that missed visits are filled in (20)")
     add("--gap-predictors", type=_names, metavar="A,B,...", help="see docs/missed-visits.md (all five)")
+    add("--estimand", metavar="NAME", help="mean, change, adjusted, at-most:C or at-least:C (mean)")
+    add("--target", metavar="VISIT", help="the visit that the results are about (the last)")
+    add("--exclude", action="append", metavar="[ARM:]SUBJECT=REASON", help="leave one out; repeatable")
+    add("--margin", type=float, metavar="D", help="the difference that conclusions are drawn against (0)")
+    add("--plausible-gap", type=_pair, metavar="LOW,HIGH", help="non-completers' mean minus completers'")
+    add(
+        "--opinion", type=_judgement, dest="judgements", action="append", metavar="NAME:ARM=RANGE",
+        help="a named opinion's LOW,HIGH gap, or SCORE,AGAINST,LOW,HIGH odds, for one arm; repeatable",
+    )  # fmt: skip
     add("--bootstrap", type=int, metavar="B", help="bootstrap draws (0)")
     add("--resample", metavar="FROM", help="draw from the model, or resample subjects (model)")
     add("--interval", metavar="NAME", help="one of the eight in docs/method.md (the best computed)")

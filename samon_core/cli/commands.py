@@ -37,6 +37,7 @@ def _read(options: Namespace) -> Trial:
 
 
 def _settings(options: Namespace) -> "Settings":
+    from samon_core.inference.opinions import Exclusion, Opinion
     from samon_core.inference.settings import Settings, alpha_grid
     from samon_core.model.bias import BiasFunction
 
@@ -45,7 +46,11 @@ def _settings(options: Namespace) -> "Settings":
         given["alpha"] = alpha_grid(grid.start, grid.stop, grid.step)
     if options.bias_points:
         given["bias"] = BiasFunction.from_points(options.bias_points)
-    return Settings(**given)
+    given["exclusions"] = [Exclusion(*text.partition("=")[::2]) for text in options.exclude or ()]
+    ranges: dict[str, dict[str, Any]] = {}
+    for name, arm, numbers in options.judgements or ():
+        ranges.setdefault(name, {})[arm] = numbers
+    return Settings(**given, opinions=tuple(Opinion(name, by_arm) for name, by_arm in ranges.items()))
 
 
 @contextmanager

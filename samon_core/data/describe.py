@@ -1,5 +1,6 @@
 """Descriptive tables of who was seen when, and the estimates that need no model."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -62,12 +63,15 @@ def trajectory_table(trial: Trial) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["Arm", "Last visit", "Visit", "Mean", "Subjects"])
 
 
-def simple_estimates(arm: Arm) -> SimpleEstimates:
-    completed, final = arm.seen[:, -1], arm.values[:, -1]
+def simple_estimates(
+    arm: Arm, score: Callable[[Floats, Floats], Floats] = lambda final, _: final
+) -> SimpleEstimates:
+    """Means of `score(final, baseline)`."""
+    completed, final, baseline = arm.seen[:, -1], arm.values[:, -1], arm.values[:, 0]
     return SimpleEstimates(
-        completers_mean=float(final[completed].mean()) if completed.any() else None,
-        last_carried_forward=float(arm.values[np.arange(arm.n), arm.last_visit].mean()),
-        baseline_carried_forward=float(np.where(completed, final, arm.values[:, 0]).mean()),
+        completers_mean=float(score(final, baseline)[completed].mean()) if completed.any() else None,
+        last_carried_forward=float(score(arm.values[np.arange(arm.n), arm.last_visit], baseline).mean()),
+        baseline_carried_forward=float(score(np.where(completed, final, baseline), baseline).mean()),
     )
 
 

@@ -25,6 +25,11 @@ class Outcome:
     limits: tuple[float, float] | None = None
     better: Literal["higher", "lower"] | None = None
 
+    @property
+    def good_sign(self) -> int:
+        """The sign of a change for the better, or 0 if nobody has said."""
+        return {"higher": 1, "lower": -1, None: 0}[self.better]
+
 
 @dataclass(frozen=True)
 class Arm:
@@ -108,6 +113,11 @@ class Trial:
 
     def arm(self, label: str) -> Arm:
         return self.arms[self.labels.index(label)]
+
+    def through(self, visit: int) -> "Trial":
+        """The trial without the visits after this one."""
+        arms = tuple(replace(arm, values=arm.values[:, : visit + 1]) for arm in self.arms)
+        return replace(self, arms=arms, visits=self.visits[: visit + 1])
 
     def values_outside(self, lower: float, upper: float) -> list[str]:
         """Each such value, with its arm, subject and visit."""

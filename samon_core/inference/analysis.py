@@ -7,20 +7,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from samon_core.arrays import Floats
 from samon_core.cache import Cache
 from samon_core.data.read import check_limits, read_trial
-from samon_core.data.trial import Arm, Trial
+from samon_core.data.trial import Trial
 from samon_core.errors import InputError
 from samon_core.inference.bootstrap import Bootstrap, Draws, run_bootstrap
 from samon_core.inference.cautions import arm_notes, arm_warnings, contrast_warnings, trial_warnings
 from samon_core.inference.contrast import Contrast, contrast_limits
-from samon_core.inference.estimate import Curves, estimate_arm
+from samon_core.inference.estimate import estimate_arm
+from samon_core.inference.gap_curve import gap_from_mean
 from samon_core.inference.intervals import Quantity, interval, unusable_draws
 from samon_core.inference.jackknife import Jackknife, jackknife_arm
-from samon_core.inference.plan import Plan, make_plan
+from samon_core.inference.plan import Plan
+from samon_core.inference.prepare import prepare
 from samon_core.inference.results import Analysis, ArmResult
 from samon_core.inference.settings import Settings, whole
+from samon_core.model.estimand import Estimand
 from samon_core.model.fit import FittedArm, fit_arm
 from samon_core.workers import Progress, part_of
 
@@ -48,7 +50,8 @@ def analyze(
         workers = whole("workers", workers, 1, 1024)
     trial = data if isinstance(data, Trial) else read_trial(data)
     check_limits(trial)
-    plan, cache = make_plan(trial, replace(settings or Settings(), **options)), Cache(len(trial.arms))
+    cache = Cache(16 + 2 * len(trial.arms))
+    plan = prepare(trial, replace(settings or Settings(), **options), cache=cache)
     bootstrap = None
     if plan.settings.bootstrap:
         bootstrap = run_bootstrap(
@@ -71,6 +74,21 @@ def assemble(
     progress: Progress | None = None,
 ) -> Analysis:
     """Everything but the draws, which must be this plan's. Steps that `cache` holds are not repeated."""
+    # A new opinion or margin changes no number, and need not wait for the intervals to be made again.
+    neutral = replace(plan.settings, margin=0.0, plausible_gap=None, opinions=(), opinion=None)
+    numbers = cache(
+        _numbers, replace(plan, settings=neutral), bootstrap, cache=cache, workers=workers, progress=progress
+    )
+    analysis = replace(numbers, _plan=plan)
+    ranges = analysis.plausible_ranges() if plan.opinions else {}
+    return replace(
+        analysis, warnings=(*numbers.warnings, *(text for each in ranges.values() for text in each.cautions))
+    )
+
+
+def _numbers(
+    plan: Plan, bootstrap: Bootstrap | None, *, cache: Cache, workers: int | None, progress: Progress | None
+) -> Analysis:
     arms = {}
     for index, model in enumerate(plan.models):
         draws = bootstrap.draws(index) if bootstrap else None
@@ -80,8 +98,7 @@ def assemble(
             jackknife = cache(
                 jackknife_arm, fitted, plan.target, held, cache=cache, workers=workers, progress=share
             )
-        curves = cache(estimate_arm, fitted, plan.target)
-        arms[model.arm.label] = _arm_result(fitted, plan, curves, jackknife, draws)
+        arms[model.arm.label] = _arm_result(fitted, plan, jackknife, draws, cache)
     control = arms[plan.trial.control]
     contrasts = {label: _contrast(arm, control, plan) for label, arm in arms.items() if arm is not control}
     in_order = not plan.settings.shuffle_folds and isinstance(plan.settings.folds, int)
@@ -90,22 +107,18 @@ def assemble(
     warnings += [text for label in contrasts for text in contrast_warnings(arms[label], control, plan)]
     notes = [*plan.notes]
     notes += [text for arm in arms.values() for text in arm_notes(arm, plan)]
-    return Analysis(arms, contrasts, tuple(warnings), tuple(notes), plan, bootstrap)
-
-
-def noncompleter_gap(arm: Arm, mean: Floats) -> Floats | None:
-    """The non-completers' implied mean minus the completers', if the whole arm has this mean."""
-    if arm.completers == arm.n:
-        return None
-    return (mean - np.nanmean(arm.values[:, -1])) / (1 - arm.completers / arm.n)
+    return Analysis(arms, contrasts, tuple(warnings), tuple(notes), plan, bootstrap, cache)
 
 
 def _arm_result(
-    fitted: FittedArm, plan: Plan, curves: Curves, jackknife: Jackknife | None, draws: Draws | None
+    fitted: FittedArm, plan: Plan, jackknife: Jackknife | None, draws: Draws | None, cache: Cache
 ) -> ArmResult:
     arm, count = fitted.spec.arm, len(fitted.fillings)
+    curves = cache(estimate_arm, fitted, plan.target)
+    mean = cache(estimate_arm, fitted, replace(plan.target, estimand=Estimand())).estimate
+    magnitude = 1.0 if plan.target.estimand.is_share else float(np.abs(fitted.scale.values).max())
     se_jk = jackknife.se if jackknife else None
-    quantity = Quantity(curves.estimate, curves.se_if, se_jk, draws, float(np.nanmax(np.abs(arm.values))))
+    quantity = Quantity(curves.estimate, curves.se_if, se_jk, draws, magnitude)
     lower, upper = interval(quantity, plan.interval, plan.settings.level)
     if not np.isfinite([curves.plug_in, curves.se_if, lower, upper]).all():
         raise InputError(
@@ -115,8 +128,8 @@ def _arm_result(
     return ArmResult(
         label=arm.label,
         n=arm.n,
-        completers=arm.completers,
-        completers_mean=float(np.nanmean(arm.values[:, -1])),
+        completers=fitted.completers,
+        completers_mean=fitted.completers_mean,
         sigma_h=fitted.sigma("leaving"),
         sigma_f=fitted.sigma("next"),
         plug_in=curves.plug_in,
@@ -125,7 +138,7 @@ def _arm_result(
         se_jk=se_jk,
         lower=lower,
         upper=upper,
-        noncompleter_gap=noncompleter_gap(arm, curves.estimate),
+        noncompleter_gap=gap_from_mean(fitted, mean),
         leave_one_out=jackknife.estimates if jackknife else None,
         imputation_share=(1 + 1 / count) * curves.between / np.maximum(curves.se_if**2, 1e-300)
         if count

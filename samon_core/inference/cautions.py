@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from samon_core.arrays import Floats
 from samon_core.inference.intervals import needs_bootstrap
 from samon_core.inference.plan import Plan
 from samon_core.inference.results import ArmResult
@@ -11,6 +12,7 @@ from samon_core.model.fit import FittedArm
 from samon_core.model.gaps import donors_by_visit
 from samon_core.text import counted, listing, plain_number
 
+LARGE_PULL = 0.5  # standard errors
 _FEW_COMPLETERS = 10
 _FEW_DONORS = 10
 _NOTABLE_SHARE_OF_SE = 0.1
@@ -31,26 +33,43 @@ def arm_warnings(arm: ArmResult, plan: Plan) -> Iterator[str]:
             f"{arm.label} has a standard error of zero, because its completers' outcomes do not vary. "
             "Its interval has no width and does not show the real uncertainty."
         )
-    lower, upper = plan.trial.outcome.limits or (bias.lower, bias.upper)
+    estimand, (lower, upper) = plan.target.estimand, plan.trial.outcome.limits or (bias.lower, bias.upper)
+    if estimand.is_share:
+        lower, upper = 0.0, 1.0
+    shift = float(estimand.offset(arm._fitted.fit.data.baseline).mean())
+    lower, upper = lower - shift, upper - shift
     slack = 1e-9 * (upper - lower)
     if (outside := (arm.estimate < lower - slack) | (arm.estimate > upper + slack)).any():
         yield (
-            f"{arm.label}: the estimate leaves the outcome's range, {plain_number(lower)} to "
+            f"{arm.label}: the estimate leaves its possible range, {plain_number(lower)} to "
             f"{plain_number(upper)}, at α = {listing([plain_number(a) for a in alpha[outside]], 5)}. "
             "The data say little about assumptions that extreme."
         )
     order = np.argsort(alpha)
-    rising = arm.estimate[order]
+    rising = estimand.direction * arm.estimate[order]
     falls = np.maximum.accumulate(rising) - rising > np.maximum(0.001 * arm.se_if[order], slack)
     if falls.any():
         yield (
-            f"{arm.label}: the estimate does not rise steadily with α; it first dips at "
+            f"{arm.label}: the estimate does not move steadily with α; it first turns at "
             f"α = {plain_number(alpha[order][falls.argmax()])}. This can happen with few donors."
         )
     if arm.failed_draws > _FAILED_DRAWS_BUDGET * plan.settings.bootstrap:
         yield f"{_failed(arm, plan)} That is above 1 %, so its bootstrap interval is not to be trusted."
     yield from bandwidth_warnings(arm._fitted)
     yield from _imputation_warnings(arm, plan)
+    yield from influence_warnings(arm, alpha, int(np.abs(alpha).argmin()))
+
+
+def influence_warnings(arm: ArmResult, alpha: Floats, at: int) -> Iterator[str]:
+    if arm.pull is None or arm.se_jk is None or arm._quantity.is_noise(arm.se_jk)[at]:
+        return
+    pulls = np.abs(arm.pull[:, at]) / arm.se_jk[at]
+    if names := [arm.subjects[row] for row in np.argsort(-pulls) if pulls[row] > LARGE_PULL]:
+        yield (
+            f"{arm.label}: {counted(len(names), 'subject')} alone can move the estimate at "
+            f"α = {plain_number(alpha[at])} by over half a standard error, and by as much as "
+            f"{pulls.max():.2f}: {listing(names)}."
+        )
 
 
 def _imputation_warnings(arm: ArmResult, plan: Plan) -> Iterator[str]:
@@ -81,7 +100,7 @@ def bandwidth_warnings(fitted: FittedArm) -> Iterator[str]:
 
 def bandwidth_notes(fitted: FittedArm) -> Iterator[str]:
     arm, rule = fitted.spec.arm, fitted.spec.rule
-    if arm.completers == arm.n:
+    if fitted.completers == arm.n:
         yield f"Nobody in {arm.label} dropped out, so α does not change its estimate."
     elif not rule.manual and fitted.sigma("leaving") == rule.high:
         yield (
@@ -100,7 +119,7 @@ def arm_notes(arm: ArmResult, plan: Plan) -> Iterator[str]:
 
 def trial_warnings(plan: Plan) -> Iterator[str]:
     bias, largest = plan.target.bias, max(map(abs, plan.target.alpha))
-    if largest and largest * np.ptp(bias(plan.trial.distinct_values)) < _NEGLIGIBLE_LOG_ODDS:
+    if largest and largest * plan.rise < _NEGLIGIBLE_LOG_ODDS:
         yield (
             f"The bias function, {bias}, is so level over the outcomes seen that these α hardly change the "
             "odds of leaving. Flat curves then do not show robustness: narrow its limits, or widen α."

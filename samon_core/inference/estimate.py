@@ -11,10 +11,12 @@ from samon_core.kernels.lanes import LANES
 from samon_core.kernels.one_step import one_step
 from samon_core.model.bias import BiasFunction
 from samon_core.model.encoding import Encoded, Scale
+from samon_core.model.estimand import Estimand
 from samon_core.model.fit import Fit, FittedArm
 
 # exp(-this) still is a normal double after it is multiplied by a small share.
 LARGEST_TILT = 600.0
+_PLAIN_MEAN = Estimand()
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,7 @@ class Target:
 
     bias: BiasFunction
     alpha: tuple[float, ...]
+    estimand: Estimand = _PLAIN_MEAN
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,14 +49,15 @@ class Estimator:
         alpha = np.pad(np.take(target.alpha, order), (0, -self.count % LANES))
         exponent = target.bias(scale.values)[:, None] * alpha.reshape(-1, 1, LANES)
         self._tilt = np.exp(exponent - exponent.max(axis=1, keepdims=True)).ravel()
-        self._terminal = scale.values
+        self._estimand, self._terminal = target.estimand, target.estimand.terminal(scale.values)
 
     def contributions(self, fit: Fit) -> tuple[Floats, Floats]:
         """The plug-in estimates, and φ by subject and α."""
         nobody, sigma_h, sigma_f = np.full(1, -1, np.int64), np.full(1, fit.sigma_h), np.full(1, fit.sigma_f)
         plug_in, _, phi = one_step(fit.data.cells, self._tilt, self._terminal, nobody, sigma_h, sigma_f)
         by_subject = phi.reshape(-1, fit.data.n, LANES).transpose(1, 0, 2).reshape(fit.data.n, -1)
-        return plug_in[self._lanes], by_subject[:, self._lanes]
+        offset = self._estimand.offset(fit.data.baseline)
+        return plug_in[self._lanes] - offset.mean(), by_subject[:, self._lanes] - offset[:, None]
 
     def curves(self, fits: Sequence[Fit]) -> Curves:
         """Pooled over the imputations."""
@@ -71,7 +75,9 @@ class Estimator:
     def without_each(self, data: Encoded, dropped: Ints, sigma_h: Floats, sigma_f: Floats) -> Floats:
         """One-step estimates by dropped subject and α, each with its own bandwidths."""
         _, estimates, _ = one_step(data.cells, self._tilt, self._terminal, dropped, sigma_h, sigma_f)
-        return estimates.reshape(len(dropped), -1)[:, self._lanes]
+        offset = self._estimand.offset(data.baseline)
+        others = (offset.sum() - offset[dropped]) / (data.n - 1)
+        return estimates.reshape(len(dropped), -1)[:, self._lanes] - others[:, None]
 
 
 def estimate_arm(fitted: FittedArm, target: Target) -> Curves:

@@ -5,7 +5,8 @@ from dataclasses import replace
 from samon_core.cache import Cache
 from samon_core.errors import InputError
 from samon_core.inference.analysis import assemble
-from samon_core.inference.plan import Plan, make_plan
+from samon_core.inference.plan import Plan
+from samon_core.inference.prepare import prepare
 from samon_core.inference.results import Analysis
 from samon_core.model.gaps import GAP_METHODS
 
@@ -15,8 +16,9 @@ def compare_gap_methods(plan: Plan, *, cache: Cache) -> dict[str, Analysis | Inp
     results: dict[str, Analysis | InputError] = {}
     for method in GAP_METHODS:
         settings = replace(plan.settings, gaps=method, alpha=(0.0,), bootstrap=0, interval="wald-if")
+        settings = replace(settings, plausible_gap=None, opinions=(), opinion=None)
         try:
-            results[method] = assemble(make_plan(plan.trial, settings), None, cache=cache)
+            results[method] = assemble(prepare(plan.trial, settings, cache=cache), None, cache=cache)
         except InputError as error:
             results[method] = error
     return results

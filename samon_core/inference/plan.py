@@ -4,21 +4,28 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from samon_core.data.trial import Arm, Trial
+from samon_core.data.trial import Trial
 from samon_core.errors import InputError
+from samon_core.inference.arms import (
+    check_arm,
+    located,
+    needed_visits,
+    target_visit,
+    truncation_warning,
+    without,
+)
 from samon_core.inference.bootstrap import Recipe
 from samon_core.inference.estimate import LARGEST_TILT, Target
 from samon_core.inference.intervals import uses_jackknife
+from samon_core.inference.opinions import Exclusion, Opinion
 from samon_core.inference.settings import Settings
-from samon_core.inference.workload import table_bytes
 from samon_core.model.bandwidths import BandwidthRule
 from samon_core.model.bias import BiasFunction
-from samon_core.model.fit import FEWEST_COMPLETERS, ModelSpec
-from samon_core.model.gaps import TRUNCATE, GapRule, visits_without_donors
+from samon_core.model.estimand import Estimand
+from samon_core.model.fit import ModelSpec
+from samon_core.model.gaps import TRUNCATE, GapRule
 from samon_core.text import counted, listing, plain_number
 
-# Each worker holds a copy of an arm's tables, and the bootstrap a few more.
-MOST_TABLE_BYTES = 256 * 2**20
 # Distances between outcomes are squared, and must then neither vanish nor overflow.
 _NARROWEST_RANGE, _LARGEST_OUTCOME = 1e-100, 1e100
 
@@ -38,6 +45,24 @@ class Plan:
         return self.settings.interval or self.recommended[0 if self.settings.bootstrap else 1]
 
     @property
+    def visits(self) -> tuple[str, ...]:
+        """Up to the one that the results are about."""
+        return self.trial.visits[: self.models[0].target + 1]
+
+    @property
+    def rise(self) -> float:
+        """Of the bias function, over the outcomes seen."""
+        return float(np.ptp(self.target.bias(self.trial.distinct_values[[0, -1]])))
+
+    @property
+    def opinions(self) -> tuple[Opinion, ...]:
+        """A range given for all arms at once comes first."""
+        if self.settings.plausible_gap is None:
+            return self.settings.opinions
+        for_all = Opinion("The range given", dict.fromkeys(self.trial.labels, self.settings.plausible_gap))
+        return (for_all, *self.settings.opinions)
+
+    @property
     def imputes(self) -> bool:
         return any(model.gap_rule for model in self.models)
 
@@ -50,7 +75,9 @@ class Plan:
     def notes(self) -> tuple[str, ...]:
         if not self.imputes:
             return ()
-        gaps = counted(sum(int(model.arm.gaps.sum()) for model in self.models), "missed visit")
+        gaps = counted(
+            sum(int(model.arm.gaps[:, : model.target + 1].sum()) for model in self.models), "missed visit"
+        )
         return (
             f"Filled in {gaps} from similar patients, {self.settings.imputations} times over "
             f"({self.settings.gaps}), and pooled the results. Drop-out itself is never filled in.",
@@ -86,16 +113,24 @@ def plan_models(trial: Trial, settings: Settings) -> tuple[tuple[ModelSpec, ...]
         raise InputError(
             f"Bandwidths are given for {listing(unknown)}. The arms are {listing(trial.labels)}."
         )
-    models = []
+    target, exclusions = target_visit(trial, settings.target), located_exclusions(trial, settings)
+    warnings += [f"Excluded: {each.subject} of {each.arm}. Reason: {each.reason}" for each in exclusions]
+    fold_seed, models = settings.seed if settings.shuffle_folds else None, []
+    gap_rule = GapRule(settings.gaps, settings.imputations, settings.gap_predictors, settings.seed)
     for arm in trial.arms:
+        arm = without(arm, exclusions)
         if arm.with_gaps and settings.gaps == TRUNCATE:
-            warnings.append(_truncation_warning(arm))
+            warnings.append(truncation_warning(arm))
             arm = arm.truncated()
-        _check_size(arm, trial)
-        gap_rule = _gap_rule(arm, trial, settings) if arm.with_gaps else None
+        arm = needed_visits(arm, target)
+        check_arm(arm, trial, target)
         own_rule = replace(rule, manual=manual.get(arm.label, settings.bandwidths))
-        models.append(ModelSpec(arm, own_rule, settings.seed if settings.shuffle_folds else None, gap_rule))
+        models.append(ModelSpec(arm, own_rule, target, fold_seed, gap_rule if arm.with_gaps else None))
     return tuple(models), tuple(warnings)
+
+
+def located_exclusions(trial: Trial, settings: Settings) -> tuple[Exclusion, ...]:
+    return tuple(located(exclusion, trial) for exclusion in settings.exclusions)
 
 
 def observed_range(trial: Trial) -> tuple[float, float]:
@@ -120,11 +155,6 @@ def default_bandwidth_limits(trial: Trial) -> tuple[float, float]:
     return max(float(np.diff(trial.distinct_values).min()) / 4, (highest - lowest) / 500), highest - lowest
 
 
-def suggested_rounding(trial: Trial) -> float:
-    """A power of ten that leaves the outcome between 100 and 1,000 steps."""
-    return 10.0 ** np.floor(np.log10(np.ptp(observed_range(trial)) / 100))
-
-
 def _rounded(trial: Trial, step: float) -> Trial:
     arms = tuple(replace(arm, values=np.round(arm.values / step) * step) for arm in trial.arms)
     rounded = replace(trial, arms=arms)
@@ -146,42 +176,6 @@ def _bandwidth_rule(trial: Trial, settings: Settings) -> BandwidthRule:
     return BandwidthRule(low, high, folds, settings.loss == "paper")
 
 
-def _truncation_warning(arm: Arm) -> str:
-    set_aside = counted(int(arm.seen.sum() - arm.truncated().seen.sum()), "later value")
-    return (
-        f"{arm.label}: the first missed visit was treated as drop-out for "
-        f"{counted(arm.with_gaps, 'subject')}, which sets aside {set_aside}."
-    )
-
-
-def _gap_rule(arm: Arm, trial: Trial, settings: Settings) -> GapRule:
-    if empty := [trial.visits[visit] for visit in visits_without_donors(arm.seen)]:
-        raise InputError(
-            f"In {trial.name}, arm {arm.label}, everybody who came to a later visit missed {listing(empty)}, "
-            "so there is no donor to fill it from. Leave it out of the visits."
-        )
-    return GapRule(settings.gaps, settings.imputations, settings.gap_predictors, settings.seed)
-
-
-class TooManyValues(InputError):
-    """The outcome must be rounded before it fits in memory."""
-
-
-def _check_size(arm: Arm, trial: Trial) -> None:
-    if arm.completers < FEWEST_COMPLETERS:
-        raise InputError(
-            f"In {trial.name}, arm {arm.label} has {counted(arm.completers, 'completer')} at "
-            f"{trial.visits[-1]}, and a mean there needs at least {FEWEST_COMPLETERS}. "
-            "End the analysis at an earlier visit, by leaving the later ones out of the visits."
-        )
-    if table_bytes(arm) > MOST_TABLE_BYTES:
-        raise TooManyValues(
-            f"In {trial.name}, arm {arm.label} has too many distinct outcomes to hold in memory "
-            f"({len(np.unique(arm.values[arm.seen])):,}). Round them with --round "
-            f"{suggested_rounding(trial):g}, which is under 1 % of their range."
-        )
-
-
 def _target(trial: Trial, settings: Settings) -> Target:
     bias = settings.bias or BiasFunction(*observed_range(trial))
     if outside := trial.values_outside(bias.lower, bias.upper):
@@ -196,4 +190,11 @@ def _target(trial: Trial, settings: Settings) -> Target:
             f"α = ±{plain_number(largest)} makes odds of leaving too extreme to compute with this bias "
             f"function. Keep α within ±{int(LARGEST_TILT / rise)}."
         )
-    return Target(bias, settings.alpha)
+    estimand = Estimand.named(settings.estimand)
+    if estimand.is_share and np.ptp(estimand.terminal(trial.distinct_values)) == 0:
+        lowest, highest = map(plain_number, observed_range(trial))
+        raise InputError(
+            f"The threshold {plain_number(estimand.threshold)} does not divide the outcomes of {trial.name}, "
+            f"which run from {lowest} to {highest}. Choose a score between those."
+        )
+    return Target(bias, settings.alpha, estimand)

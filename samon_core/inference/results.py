@@ -6,14 +6,21 @@ import numpy as np
 import pandas as pd
 
 from samon_core.arrays import Floats
+from samon_core.cache import Cache
 from samon_core.data.trial import Trial
 from samon_core.errors import InputError
 from samon_core.inference.bootstrap import Bootstrap, Draws
 from samon_core.inference.contrast import Contrast
-from samon_core.inference.intervals import Quantity, interval
-from samon_core.inference.plan import Plan
+from samon_core.inference.gap_curve import GapCurve
+from samon_core.inference.intervals import Quantity, interval, uses_jackknife
+from samon_core.inference.opinions import Exclusion, Opinion
+from samon_core.inference.plan import Plan, located_exclusions
+from samon_core.inference.plausible import PlausibleRange
+from samon_core.inference.prepare import gap_curve, plausible_ranges
 from samon_core.inference.settings import Settings
+from samon_core.inference.surface import Surface, TippingPoint, Verdict
 from samon_core.model.bias import BiasFunction
+from samon_core.model.estimand import Estimand
 from samon_core.model.fit import FittedArm
 
 
@@ -42,6 +49,15 @@ class ArmResult:
     _fitted: FittedArm = field(repr=False)
     _quantity: Quantity = field(repr=False)
 
+    @property
+    def subjects(self) -> tuple[str, ...]:
+        return self._fitted.spec.arm.subjects
+
+    @property
+    def pull(self) -> Floats | None:
+        """By subject and α: the estimate with the subject, minus the estimate without."""
+        return None if self.leave_one_out is None else self.estimate - self.leave_one_out
+
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
@@ -51,6 +67,7 @@ class Analysis:
     notes: tuple[str, ...]
     _plan: Plan = field(repr=False)
     _bootstrap: Bootstrap | None = field(repr=False)
+    _cache: Cache = field(repr=False)
 
     @property
     def trial(self) -> Trial:
@@ -79,6 +96,64 @@ class Analysis:
     @property
     def control(self) -> str:
         return self.trial.control
+
+    @property
+    def exclusions(self) -> tuple[Exclusion, ...]:
+        return located_exclusions(self.trial, self.settings)
+
+    @property
+    def opinions(self) -> tuple[Opinion, ...]:
+        return self._plan.opinions
+
+    @property
+    def opinion(self) -> Opinion | None:
+        """The one that the settings name, or else the first."""
+        return next((each for each in self.opinions if self.settings.opinion in (None, each.name)), None)
+
+    @property
+    def _estimand(self) -> Estimand:
+        return self._plan.target.estimand
+
+    def plausible_ranges(self, opinion: Opinion | None = None) -> dict[str, PlausibleRange]:
+        """Each arm's range of α, by this opinion or the analysis's own."""
+        if (opinion := opinion or self.opinion) is None:
+            raise InputError("This analysis has no opinion. Analyse again with plausible_gap or opinions.")
+        return plausible_ranges(self._plan, opinion, self._cache)
+
+    def verdict(self, active: str, opinion: Opinion | None = None) -> Verdict | None:
+        """What holds over an opinion's region; None if no α agrees with the opinion."""
+        ranges = self.plausible_ranges(opinion)
+        control, own = ranges[self.control], ranges[active]
+        if not (control.is_possible and own.is_possible):
+            return None
+        inputs = self._surface(active), control.alpha, own.alpha, self.settings.margin
+        return self._cache(Surface.verdict, *inputs, cache=self._cache)
+
+    def tipping_point(self, active: str) -> TippingPoint | None:
+        """Where the conclusion at α = 0 first changes; None if it holds over the whole grid."""
+        if not self._spans_benchmark:
+            raise InputError("A tipping point needs a range of α that includes 0. Analyse again with one.")
+        return self._cache(
+            Surface.tipping_point, self._surface(active), self.settings.margin, cache=self._cache
+        )
+
+    @property
+    def _spans_benchmark(self) -> bool:
+        return bool(self.alpha.min() <= 0 <= self.alpha.max() and np.ptp(self.alpha) > 0)
+
+    def _surface(self, active: str) -> Surface:
+        control, own = self.arms[self.control], self.arms[active]
+        return Surface(
+            (control._fitted, own._fitted),
+            (control._quantity, own._quantity),
+            self.contrasts[active],
+            self._plan.target,
+            uses_jackknife(self.interval),
+            self.settings.hold_bandwidths,
+        )
+
+    def _gap_curve(self, label: str) -> GapCurve:
+        return gap_curve(self._plan, label, self._cache)
 
     def index_of(self, alpha: float) -> int:
         """Where this α stands in every array of results."""

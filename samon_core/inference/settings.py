@@ -11,9 +11,11 @@ import numpy as np
 
 from samon_core.errors import InputError
 from samon_core.inference.intervals import INTERVALS, needs_bootstrap
+from samon_core.inference.opinions import Exclusion, GapRange, Opinion
 from samon_core.model.bias import BiasFunction
+from samon_core.model.estimand import MEAN, Estimand
 from samon_core.model.gaps import GAP_METHODS, MATCH_OUTCOME, PREDICTORS
-from samon_core.text import listing, plain_number
+from samon_core.text import counted, listing, plain_number
 
 MOST_ALPHAS = 401
 MOST_DRAWS = 100_000
@@ -55,15 +57,28 @@ class Settings:
     gaps: str = MATCH_OUTCOME
     imputations: int = 20
     gap_predictors: tuple[str, ...] = tuple(PREDICTORS)
+    estimand: str = MEAN
+    target: str | None = None
+    exclusions: tuple[Exclusion, ...] = ()
     bootstrap: int = 0
     resample: str = "model"
     interval: str | None = None
     level: float = 0.95
     seed: int = 2018
+    margin: float = 0.0
+    plausible_gap: Pair | None = None
+    opinions: tuple[Opinion, ...] = ()
+    opinion: str | None = None
 
     def __post_init__(self) -> None:
         for name, value in self._normalised().items():
             object.__setattr__(self, name, value)
+        Estimand.named(self.estimand)
+        names = [opinion.name for opinion in self.opinions]
+        if len(set(names)) < len(names):
+            raise InputError(f"The opinions are called {listing(names)}. Give each a name of its own.")
+        if self.opinion is not None:
+            _choice("opinion", self.opinion, names)
         _choice("loss", self.loss, ("samon", "paper"))
         _choice("resample", self.resample, ("model", "subjects"))
         _choice("gaps", self.gaps, GAP_METHODS)
@@ -90,6 +105,11 @@ class Settings:
             "bootstrap": whole("bootstrap", self.bootstrap, 0, MOST_DRAWS),
             "imputations": whole("imputations", self.imputations, 2, MOST_IMPUTATIONS),
             "gap_predictors": _predictors(self.gap_predictors),
+            "target": None if self.target is None else str(self.target),
+            "exclusions": _all_of("exclusions", self.exclusions, Exclusion),
+            "opinions": _all_of("opinions", self.opinions, Opinion),
+            "margin": _fixed_count("margin", self.margin, 1)[0],
+            "plausible_gap": None if self.plausible_gap is None else _gap(self.plausible_gap),
             "seed": whole("seed", self.seed, 0),
             **{
                 name: _positive(name, getattr(self, name))
@@ -131,6 +151,24 @@ def _numbers(name: str, values: Any) -> tuple[float, ...]:
     if numbers.ndim != 1 or not np.isfinite(numbers).all():
         raise InputError(f"The setting {name} is {values!r}. Give a list of finite numbers.")
     return tuple((numbers + 0.0).tolist())
+
+
+def _fixed_count(name: str, values: Any, count: int) -> tuple[float, ...]:
+    if len(numbers := _numbers(name, values)) != count:
+        raise InputError(f"The setting {name} is {values!r}. Give {counted(count, 'number')}.")
+    return numbers
+
+
+def _gap(values: Any) -> Pair:
+    gap = GapRange(*_fixed_count("plausible_gap", values, 2))
+    return gap.low, gap.high
+
+
+def _all_of(name: str, given: Any, kind: type) -> tuple[Any, ...]:
+    items = tuple(given) if isinstance(given, list | tuple) else (given,)
+    if not all(isinstance(item, kind) for item in items):
+        raise InputError(f"The setting {name} is {given!r}. Give a list of {kind.__name__} objects.")
+    return items
 
 
 def _alpha(values: Any) -> tuple[float, ...]:

@@ -54,6 +54,16 @@ class BiasFunction:
             raise InputError("The bias function's table is level, so α would do nothing. Let r rise.")
         return cls(table[0][0], table[-1][0], points=tuple(table))
 
+    @classmethod
+    def fitted_to(cls, values: Floats, lower: float, upper: float) -> "BiasFunction":
+        """The Beta curve with the values' mean and variance: steepest where most patients are."""
+        shares = (values - lower) / (upper - lower)
+        mean, variance = float(shares.mean()), float(shares.var())
+        size = mean * (1 - mean) / variance - 1 if variance else 0.0
+        if size < 0.1:  # all at the ends, where any shape gives the same odds
+            return cls(lower, upper)
+        return cls(lower, upper, float(f"{size * mean:.2g}"), float(f"{size * (1 - mean):.2g}"))
+
     def __call__(self, values: ArrayLike) -> Floats:
         y = np.asarray(values, dtype=float)
         if self.points:

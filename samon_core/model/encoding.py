@@ -56,5 +56,9 @@ class Encoded:
         return len(self.codes)
 
     @property
+    def baseline(self) -> Floats:
+        return self.scale.values[self.codes[:, 0]]
+
+    @property
     def outcomes(self) -> Floats:
         return self.scale.decode(self.codes)

@@ -1,7 +1,7 @@
 """An arm with its bandwidths chosen."""
 
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -23,6 +23,7 @@ class ModelSpec:
 
     arm: Arm
     rule: BandwidthRule
+    target: int  # the last visit analysed; the arm may have later ones, to fill gaps from
     fold_seed: int | None = None  # None keeps the file's order
     gap_rule: GapRule | None = None  # None for an arm without gaps
 
@@ -54,6 +55,14 @@ class FittedArm:
     def scale(self) -> Scale:
         return self.fit.data.scale
 
+    @cached_property
+    def completers(self) -> int:
+        return int((self.fit.data.codes[:, -1] >= 0).sum())
+
+    @cached_property
+    def completers_mean(self) -> float:
+        return float(np.nanmean([self.scale.decode(fit.data.codes[:, -1]) for fit in self.fits]))
+
     def sigmas(self, part: Part) -> Floats:
         return np.array([fit.sigma_h if part == "leaving" else fit.sigma_f for fit in self.fits])
 
@@ -79,7 +88,7 @@ def fit_arm(spec: ModelSpec, *, workers: int | None = None) -> FittedArm:
         randoms = (stream(rule.seed, arm.label, Purpose.IMPUTATION, m) for m in range(rule.imputations))
         fillings = tuple(filler.fill(codes, missed, random) for random in randoms)
     complete = [filling.codes for filling in fillings] or [codes]
-    copies = [Encoded.of(scale, copy) for copy in complete]
+    copies = [Encoded.of(scale, copy[:, : spec.target + 1]) for copy in complete]
     searches = [
         partial(choose_bandwidth, copy, spec.rule, part, polish=True) for copy in copies for part in PARTS
     ]

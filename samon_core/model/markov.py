@@ -52,17 +52,19 @@ class Step:
 class MarkovModel:
     def __init__(self, fit: Fit) -> None:
         self.cells = fit.data.cells
-        self.steps = tuple(self._step(fit, visit) for visit in range(len(self.cells.size) - 1))
+        self.steps = tuple(self.step(fit, visit) for visit in range(len(self.cells.size) - 1))
         self.baseline = self.steps[0].at_risk / fit.data.n
 
-    def _step(self, fit: Fit, visit: int) -> Step:
-        start, size = self.cells.start[visit : visit + 2], self.cells.size[visit : visit + 2]
-        here, there = self.cells.of_subject[visit : visit + 2] - start[:, None]
+    @staticmethod
+    def step(fit: Fit, visit: int) -> Step:
+        cells = fit.data.cells
+        start, size = cells.start[visit : visit + 2], cells.size[visit : visit + 2]
+        here, there = cells.of_subject[visit : visit + 2] - start[:, None]
         stays = there >= 0
         moves = np.zeros(tuple(size))
         np.add.at(moves, (here[stays], there[stays]), 1)
         leavers = np.bincount(here[(here >= 0) & ~stays], minlength=size[0]).astype(float)
-        values, next_values = (self.cells.value[a : a + b] for a, b in zip(start, size, strict=True))
+        values, next_values = (cells.value[a : a + b] for a, b in zip(start, size, strict=True))
         return Step(values, next_values, leavers, moves, fit.sigma_h, fit.sigma_f)
 
     @cached_property

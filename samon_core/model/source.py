@@ -1,6 +1,7 @@
 """New arms like a fitted one, gaps and all, and their fits."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -23,6 +24,9 @@ class TrialSource:
         self._codes = self._scale.encode(self._spec.arm.values[fitted.order])
         sizes = fitted.fit.data.cells.size
         fits = fitted.fits[: max(1, _MOST_TABLE_ENTRIES // int(sizes[:-1] @ sizes[1:]))]
+        if fitted.fillings:  # these reach past the target, since later visits help to fill earlier ones
+            pairs = zip(fits, fitted.fillings, strict=False)
+            fits = tuple(replace(fit, data=Encoded.of(self._scale, filling.codes)) for fit, filling in pairs)
         self._models = [MarkovModel(fit) for fit in fits]
         self._filler = GapFiller(rule, self._scale) if (rule := self._spec.gap_rule) else None
         if self._filler:
@@ -40,7 +44,7 @@ class TrialSource:
     def fit(self, codes: Ints, imputing: Callable[[], np.random.Generator]) -> list[Fit]:
         """One for each imputation, as for the data; none if the draw cannot be analysed."""
         seen, copies = codes >= 0, [codes]
-        if np.count_nonzero(seen[:, -1]) < FEWEST_COMPLETERS:
+        if np.count_nonzero(seen[:, self._spec.target :].any(axis=1)) < FEWEST_COMPLETERS:
             return []
         if self._filler and self._spec.gap_rule and (missed := gaps_in(seen)).any():
             if len(visits_without_donors(seen)):
@@ -52,5 +56,5 @@ class TrialSource:
         fits = []
         for copy in copies:
             checkpoint()
-            fits.append(Fit.of(Encoded.of(self._scale, copy), self._spec.rule))
+            fits.append(Fit.of(Encoded.of(self._scale, copy[:, : self._spec.target + 1]), self._spec.rule))
         return fits

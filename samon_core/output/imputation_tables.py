@@ -56,11 +56,11 @@ def variance(analysis: Analysis) -> ResultTable:
     ]
     share = "Variance due to imputing"
     frame = pd.DataFrame(rows, columns=["Arm", "Estimate", "Standard error", share, "Monte Carlo error"])
-    return ResultTable("What imputing adds, at α = 0", frame, Digits.of(analysis.trial), {share: percent})
+    return ResultTable("What imputing adds, at α = 0", frame, Digits.of_estimates(analysis), {share: percent})
 
 
 def methods(analysis: Analysis, compared: Mapping[str, Analysis | InputError]) -> ResultTable:
-    digits, columns = Digits.of(analysis.trial), {}
+    digits, columns = Digits.of_estimates(analysis), {}
     for method, result in compared.items():
         if isinstance(result, Analysis):
             columns[method] = {

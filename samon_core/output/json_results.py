@@ -5,7 +5,9 @@ from typing import Any
 
 from samon_core.arrays import Floats
 from samon_core.data.trial import Trial
+from samon_core.inference.plausible import PlausibleRange
 from samon_core.inference.results import Analysis, ArmResult
+from samon_core.output import conclusions
 
 FORMAT = 1
 
@@ -37,12 +39,16 @@ def check_json(trial: Trial) -> dict[str, Any]:
 
 
 def analysis_json(analysis: Analysis) -> dict[str, Any]:
-    bias = analysis.bias
+    bias, ranges = analysis.bias, analysis.plausible_ranges() if analysis.opinions else {}
     shape = {"points": bias.points} if bias.points else {"a": bias.a, "b": bias.b}
     return {
         "format": FORMAT,
         "alpha": analysis.alpha.tolist(),
         "bias": {"lower": bias.lower, "upper": bias.upper, **shape},
+        "estimand": analysis.settings.estimand,
+        "target": analysis._plan.visits[-1],
+        "margin": analysis.settings.margin,
+        "exclusions": [asdict(exclusion) for exclusion in analysis.exclusions],
         "interval": analysis.interval,
         "level": analysis.level,
         "bootstrap": analysis.settings.bootstrap,
@@ -52,15 +58,37 @@ def analysis_json(analysis: Analysis) -> dict[str, Any]:
         "control": analysis.control,
         "warnings": list(analysis.warnings),
         "notes": [*analysis.trial.notes, *analysis.notes],
-        "arms": {label: _arm_json(arm) for label, arm in analysis.arms.items()},
-        "contrasts": {
-            label: {name: getattr(contrast, name).tolist() for name in ("estimate", "lower", "upper")}
-            for label, contrast in analysis.contrasts.items()
-        },
+        "arms": {label: _arm_json(arm, ranges.get(label)) for label, arm in analysis.arms.items()},
+        "contrasts": {label: _contrast_json(analysis, label) for label in analysis.contrasts},
     }
 
 
-def _arm_json(arm: ArmResult) -> dict[str, Any]:
+def _contrast_json(analysis: Analysis, active: str) -> dict[str, Any]:
+    contrast = analysis.contrasts[active]
+    point = analysis.tipping_point(active) if analysis._spans_benchmark else None
+    verdicts = {}
+    for opinion in analysis.opinions:
+        verdict = analysis.verdict(active, opinion)
+        verdicts[opinion.name] = {
+            "text": conclusions.verdict(analysis, active, opinion),
+            "holds": verdict and verdict.holds,
+            "estimates": verdict and verdict.estimates,
+            "limits": verdict and verdict.limits,
+        }
+    return {
+        **{name: getattr(contrast, name).tolist() for name in ("estimate", "lower", "upper")},
+        "tipping_point": point and [point.control_alpha, point.active_alpha],
+        "verdicts": verdicts,
+    }
+
+
+def _plausible_alpha(plausible: PlausibleRange | None) -> list[float | None] | None:
+    if plausible is None or not any(plausible.reached):
+        return None
+    return [end if reached else None for end, reached in zip(plausible.alpha, plausible.reached, strict=True)]
+
+
+def _arm_json(arm: ArmResult, plausible: PlausibleRange | None) -> dict[str, Any]:
     by_alpha: tuple[str, ...] = (
         "plug_in",
         "estimate",
@@ -77,6 +105,6 @@ def _arm_json(arm: ArmResult) -> dict[str, Any]:
         "sigma_h": arm.sigma_h,
         "sigma_f": arm.sigma_f,
         **{name: _listed(getattr(arm, name)) for name in by_alpha},
-        "plausible_alpha": None,
+        "plausible_alpha": _plausible_alpha(plausible),
         "failed_draws": arm.failed_draws,
     }

@@ -2,11 +2,15 @@
 
 import math
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from samon_core.arrays import Floats
 from samon_core.data.trial import Trial
+
+if TYPE_CHECKING:
+    from samon_core.inference.results import Analysis
 
 
 @dataclass(frozen=True)
@@ -19,6 +23,14 @@ class Digits:
     def of(cls, trial: Trial) -> "Digits":
         span = float(trial.distinct_values[-1] - trial.distinct_values[0]) or 1.0
         return cls(max(2, 3 - math.floor(math.log10(span))))
+
+    @classmethod
+    def of_estimates(cls, analysis: "Analysis") -> "Digits":
+        return cls(3) if analysis._estimand.is_share else cls.of(analysis.trial)
+
+    def coarser(self) -> "Digits":
+        """For judgements, which are not as precise as estimates."""
+        return Digits(self.decimals - 1)
 
     def __call__(self, value: float) -> str:
         return f"{value:z.{self.decimals}f}".replace("-", "−")

@@ -3,7 +3,7 @@
 import numpy as np
 
 from samon_core.inference.results import Analysis
-from samon_core.output import tables, wording
+from samon_core.output import conclusions, opinion_tables, tables, wording
 
 _MOST_ROWS = 9
 
@@ -31,6 +31,11 @@ def analysis_text(analysis: Analysis) -> str:
     parts = ["\n".join(heading), tables.curves(analysis, shown).to_text()]
     equal = [(index, index) for index in shown]
     parts += [tables.contrast(analysis, active, equal).to_text() for active in analysis.contrasts]
+    if analysis._spans_benchmark:
+        parts += [f"{active}: {conclusions.tipping_point(analysis, active)}" for active in analysis.contrasts]
+    for opinion in analysis.opinions:
+        parts.append(opinion_tables.ranges(analysis, [opinion]).to_text())
+        parts += [conclusions.verdict(analysis, active, opinion) for active in analysis.contrasts]
     if len(shown) < len(analysis.alpha):
         parts.append(f"These are {len(shown)} of {len(analysis.alpha)} values of α. --json gives them all.")
     return "\n\n".join(parts)

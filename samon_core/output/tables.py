@@ -134,14 +134,18 @@ def curves(analysis: Analysis, columns: Sequence[int] | None = None) -> ResultTa
         "noncompleter_gap": "Non-completer gap",
     }
     frame = frame[[name for name in names if name in frame]].rename(columns=names)
-    return ResultTable("Each arm's mean by α", frame, Digits.of(analysis.trial), {"α": plain_number})
+    return ResultTable("Each arm's estimate by α", frame, Digits.of_estimates(analysis), {"α": plain_number})
 
 
 def beside_benchmark(analysis: Analysis) -> ResultTable:
     """The estimate at α = 0, which must be on the grid, beside three simpler summaries."""
-    at, rows = analysis.index_of(0), []
+    at, estimand, rows = analysis.index_of(0), analysis._estimand, []
     for label, arm in analysis.arms.items():
-        simple = describe.simple_estimates(arm._fitted.spec.arm)
+        data = arm._fitted.spec.arm
+        simple = describe.simple_estimates(
+            replace(data, values=data.values[:, : len(analysis._plan.visits)]),
+            lambda final, baseline: estimand.terminal(final) - estimand.offset(baseline),
+        )
         rows.append(
             {
                 "Arm": label,
@@ -153,7 +157,7 @@ def beside_benchmark(analysis: Analysis) -> ResultTable:
             }
         )
     return ResultTable(
-        "The benchmark beside simpler summaries", pd.DataFrame(rows), Digits.of(analysis.trial)
+        "The benchmark beside simpler summaries", pd.DataFrame(rows), Digits.of_estimates(analysis)
     )
 
 
@@ -170,7 +174,7 @@ def benchmark(analysis: Analysis) -> ResultTable:
         for c in analysis.contrasts.values()
     ]
     frame = pd.DataFrame(rows, columns=["Quantity", "Estimate", *_limit_columns(analysis, None, None)])
-    return ResultTable("Means and differences at α = 0", frame, Digits.of(analysis.trial))
+    return ResultTable("Means and differences at α = 0", frame, Digits.of_estimates(analysis))
 
 
 def contrast(analysis: Analysis, active: str, pairs: Sequence[tuple[int, int]] | None = None) -> ResultTable:
@@ -186,7 +190,7 @@ def contrast(analysis: Analysis, active: str, pairs: Sequence[tuple[int, int]] |
         }
     )
     formats = {"α, control": plain_number, "α, active": plain_number}
-    return ResultTable(difference_name(active, result.control), frame, Digits.of(analysis.trial), formats)
+    return ResultTable(difference_name(active, result.control), frame, Digits.of_estimates(analysis), formats)
 
 
 def odds(trial: Trial, bias: BiasFunction, alphas: Mapping[str, float]) -> ResultTable:

@@ -2,11 +2,10 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from samon_core.data.trial import Trial
 from samon_core.inference.plan import Plan
 from samon_core.inference.results import Analysis
+from samon_core.model.estimand import ADJUSTED, AT_MOST, CHANGE, MEAN
 from samon_core.model.fit import FittedArm
 from samon_core.model.goodness import Goodness
 from samon_core.output.numbers import Digits, level_text, percent
@@ -23,7 +22,12 @@ def sentence_case(text: str) -> str:
 
 
 def target_name(analysis: Analysis) -> str:
-    return f"mean {analysis.trial.outcome.name} at {analysis.trial.visits[-1]}"
+    estimand, name, visit = analysis._estimand, analysis.trial.outcome.name, analysis._plan.visits[-1]
+    if estimand.is_share:
+        side = "or less" if estimand.kind == AT_MOST else "or more"
+        return f"share with {name} {plain_number(estimand.threshold)} {side} at {visit}"
+    kind = {MEAN: "mean", CHANGE: "mean change from baseline in", ADJUSTED: "baseline-adjusted mean"}
+    return f"{kind[estimand.kind]} {name} at {visit}"
 
 
 def interval_name(plan: Plan) -> str:
@@ -89,79 +93,19 @@ def goodness(trial: Trial, fits: Goodness) -> str:
 
 
 def curves(analysis: Analysis) -> str:
-    digits, at = Digits.of(analysis.trial), analysis.index_of(0)
+    digits, at = Digits.of_estimates(analysis), analysis.index_of(0)
     means = [f"{digits(arm.estimate[at])} in {label}" for label, arm in analysis.arms.items()]
     return (
-        f"If those who left were like those who stayed (α = 0), {target_name(analysis)} "
+        f"If those who left were like those who stayed (α = 0), the {target_name(analysis)} "
         f"would have been {listing(means)}."
     )
 
 
 def curve_ranges(analysis: Analysis) -> str:
-    digits = Digits.of(analysis.trial)
+    digits = Digits.of_estimates(analysis)
     ranges = [
         f"{digits.range(arm.estimate.min(), arm.estimate.max())} in {label}"
         for label, arm in analysis.arms.items()
     ]
     first, last = plain_number(analysis.alpha.min()), plain_number(analysis.alpha.max())
     return f"For α from {first} to {last} it ranges over {listing(ranges)}."
-
-
-def finding(trial: Trial, active: str, side: int) -> str:
-    """What an interval wholly above zero (1), wholly below (-1) or across it (0) shows."""
-    if side == 0:
-        return "no clear difference"
-    if trial.outcome.better is None:
-        return f"{active} is {'higher' if side > 0 else 'lower'}"
-    return f"{active} is {'better' if (side > 0) == (trial.outcome.better == 'higher') else 'worse'}"
-
-
-def difference(analysis: Analysis, active: str, control_alpha: float = 0, active_alpha: float = 0) -> str:
-    contrast, digits = analysis.contrasts[active], Digits.of(analysis.trial)
-    at = analysis.index_of(control_alpha), analysis.index_of(active_alpha)
-    lower, upper = contrast.lower[at], contrast.upper[at]
-    assumption = "If those who left were like those who stayed"
-    if control_alpha or active_alpha:
-        assumption = (
-            f"With α = {plain_number(control_alpha)} in {contrast.control} "
-            f"and {plain_number(active_alpha)} in {active}"
-        )
-    side = int(lower > 0) - int(upper < 0)
-    conclusion = f"{finding(analysis.trial, active, side)} than {contrast.control}"
-    if side == 0:
-        conclusion = f"there is no clear difference between {active} and {contrast.control}"
-    return (
-        f"{assumption}, {conclusion}: the difference in {target_name(analysis)} is "
-        f"{digits(contrast.estimate[at])} ({level_text(analysis.level)} interval "
-        f"{digits.range(lower, upper)})."
-    )
-
-
-def robustness(analysis: Analysis, active: str) -> str:
-    contrast, at = analysis.contrasts[active], analysis.index_of(0)
-    sides = (contrast.lower > 0).astype(int) - (contrast.upper < 0)
-    others = np.count_nonzero(sides != sides[at, at])
-    if not others:
-        return "That conclusion holds for every pair of α shown."
-    return f"That conclusion changes for {percent(others / sides.size)} of the pairs of α shown."
-
-
-def headline(analysis: Analysis) -> list[str]:
-    return [difference(analysis, active) for active in analysis.contrasts] or [curves(analysis)]
-
-
-def implied_gap(analysis: Analysis, label: str, alpha: float) -> str:
-    arm, digits, outcome = analysis.arms[label], Digits.of(analysis.trial), analysis.trial.outcome
-    if arm.noncompleter_gap is None:
-        return f"Nobody left {label}, so its α does not matter."
-    gap = arm.noncompleter_gap[analysis.index_of(alpha)]
-    direction = "higher" if gap > 0 else "lower"
-    if outcome.better:
-        direction += " (better)" if direction == outcome.better else " (worse)"
-    sentence = (
-        f"In {label}, α = {plain_number(alpha)} means that those who left would have ended "
-        f"{digits(abs(gap))} points {direction} than those who finished."
-    )
-    if outcome.limits and not outcome.limits[0] <= arm.completers_mean + gap <= outcome.limits[1]:
-        sentence += " That is off the scale, so this α cannot be right."
-    return sentence

@@ -1,155 +1,174 @@
-"""The treatment difference over both arms' α, with where its interval excludes zero."""
+"""The treatment difference over both arms' α, with the boundary where the conclusion changes."""
 
+from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
 
 import altair as alt
-import contourpy
 import numpy as np
 import pandas as pd
 
-from samon_core.arrays import Bools, Floats
+from samon_core.arrays import Floats, Ints
+from samon_core.inference.opinions import Opinion
 from samon_core.inference.results import Analysis
-from samon_core.output import wording
-from samon_core.output.charts.style import Chart, figure, tips, x_axis, y_axis
+from samon_core.inference.surface import clearance, sides
+from samon_core.output import conclusions
+from samon_core.output.charts import outlines
+from samon_core.output.charts.style import INK, PLAUSIBLE_COLOUR, Chart, figure, tips, x_axis, y_axis
 from samon_core.output.numbers import Digits, round_levels
 
 PICK = "pick"  # the selection that reports a click
 # A browser takes a tenth of a second over every thousand cells. The sliders reach the α in between.
 _MOST_CELLS_A_SIDE = 21
-_LETTERS_ACROSS = 56  # that fit in the plot
-_INK = "#1A1A1A"
 
 
-def _paths(paths: list[tuple[Floats, float]]) -> pd.DataFrame:
-    points = np.concatenate([np.empty((0, 2)), *(path for path, _ in paths)])
-    lengths = [len(path) for path, _ in paths]
-    return pd.DataFrame(
-        {
-            "x": points[:, 0].round(6),
-            "y": points[:, 1].round(6),
-            "path": np.repeat(np.arange(len(paths)), lengths),
-            "value": np.repeat([value for _, value in paths], lengths),
-            "step": np.arange(len(points)),
-        }
-    )
+@dataclass(frozen=True, eq=False)
+class Axis:
+    """The α that an axis shows, in rising order, and where it puts each."""
+
+    title: str
+    index: Ints  # into the analysis's α
+    alpha: Floats
+    place: Floats
+
+    @classmethod
+    def of(cls, analysis: Analysis, label: str, in_points: bool) -> "Axis":
+        alpha, index = np.unique(analysis.alpha, return_index=True)
+        if in_points and (gaps := analysis.arms[label].noncompleter_gap) is not None:
+            # A gap can stand for α only over the stretch around 0 on which it keeps rising.
+            rises, first = np.diff(gaps[index]) > 1e-9 * np.abs(gaps).max(), int(np.abs(alpha).argmin())
+            last = first
+            while first > 0 and rises[first - 1]:
+                first -= 1
+            while last < len(rises) and rises[last]:
+                last += 1
+            if first < last:
+                kept = index[first : last + 1]
+                return cls(f"{label}: left minus finished", kept, analysis.alpha[kept], gaps[kept])
+        return cls(f"α in {label}", index, alpha, alpha)
+
+    def at(self, alpha: float) -> float:
+        return float(np.interp(alpha, self.alpha, self.place))
+
+    def shows(self, alpha: float) -> bool:
+        return bool(self.alpha[0] - 1e-9 <= alpha <= self.alpha[-1] + 1e-9)
+
+    def cells(self) -> tuple[Ints, Floats]:
+        """The α that can be clicked, and their cells' edges."""
+        evenly = np.linspace(0, len(self.alpha) - 1, _MOST_CELLS_A_SIDE).round().astype(int)
+        shown = np.union1d(evenly, np.flatnonzero(self.alpha == 0))
+        centres = self.place[shown]
+        return self.index[shown], np.concatenate(
+            [centres[:1], (centres[1:] + centres[:-1]) / 2, centres[-1:]]
+        )
 
 
-def _polygons(x: Floats, y: Floats, z: Floats, low: float, high: float) -> list[Floats]:
-    """Each as one closed path: a hole is reached from the outline's start, and left by the same way."""
-    filled: Any = contourpy.contour_generator(x, y, z, fill_type="OuterOffset").filled(low, high)
-    return [
-        np.concatenate([part for a, b in pairwise(offsets) for part in (points[a:b], points[:1])])
-        for points, offsets in zip(*filled, strict=True)
-    ]
-
-
-def _middle(region: Bools) -> tuple[int, int] | None:
-    """The cell deepest inside a region, if the region has room for a label."""
-    depth, core = 0, region
-    while True:
-        walled = np.pad(core, 1)
-        inner = core & walled[2:, 1:-1] & walled[:-2, 1:-1] & walled[1:-1, 2:] & walled[1:-1, :-2]
-        if not inner.any():
-            break
-        depth, core = depth + 1, inner
-    cells = np.argwhere(core)
-    return tuple(cells[len(cells) // 2]) if len(cells) and depth >= len(region) // 12 else None
-
-
-def _label(analysis: Analysis, active: str, side: int, x: float) -> str:
-    """Without the arm's name where that would run off the plot."""
-    text, alpha = wording.finding(analysis.trial, active, side), analysis.alpha
-    room = 2 * min(x - alpha[0], alpha[-1] - x) / (alpha[-1] - alpha[0])
-    return text.split()[-1] if side and len(text) > room * _LETTERS_ACROSS else text
-
-
-def _edges(centres: Floats) -> Floats:
-    return np.concatenate([centres[:1], (centres[1:] + centres[:-1]) / 2, centres[-1:]])
-
-
-def _clickable(analysis: Analysis, active: str, base: alt.Chart) -> Chart:
-    contrast, alpha = analysis.contrasts[active], analysis.alpha
-    digits = Digits.of(analysis.trial)
-    evenly = np.linspace(0, len(alpha) - 1, _MOST_CELLS_A_SIDE).round().astype(int)
-    shown = np.union1d(evenly, np.flatnonzero(alpha == 0))
-    edges = _edges(alpha[shown])
-    row, column = np.divmod(np.arange(len(shown) ** 2), len(shown))
+def _clickable(analysis: Analysis, active: str, base: alt.Chart, x: Axis, y: Axis) -> Chart:
+    contrast, digits = analysis.contrasts[active], Digits.of_estimates(analysis)
+    (rows, x_edges), (columns, y_edges) = x.cells(), y.cells()
+    i, j = np.divmod(np.arange(len(rows) * len(columns)), len(columns))
     results = {"Difference": contrast.estimate, "Lower": contrast.lower, "Upper": contrast.upper}
-    cells = pd.DataFrame(
-        {
-            "x": edges[row],
-            "x2": edges[row + 1],
-            "y": edges[column],
-            "y2": edges[column + 1],
-            "control": alpha[shown[row]],
-            "active": alpha[shown[column]],
-            **{
-                name: values[shown[row], shown[column]].round(digits.decimals)
-                for name, values in results.items()
-            },
-        }
-    )
-    where = [alt.Tooltip(f"{arm}:Q", title=f"α, {arm} arm") for arm in ("control", "active")]
+    corners = {"x": x_edges[i], "x2": x_edges[i + 1], "y": y_edges[j], "y2": y_edges[j + 1]}
+    alphas = {"control": analysis.alpha[rows[i]], "active": analysis.alpha[columns[j]]}
+    numbers = {name: values[rows[i], columns[j]].round(digits.decimals) for name, values in results.items()}
+    where = [alt.Tooltip(f"{arm}:Q", title=f"α, {arm} arm") for arm in alphas]
     return (
-        base.properties(data=cells)
+        base.properties(data=pd.DataFrame(corners | alphas | numbers))
         .mark_rect(opacity=0.001, cursor="pointer")
         .encode(x2="x2:Q", y2="y2:Q", tooltip=where + tips(**dict.fromkeys(results, digits.chart_format)))
-        .add_params(alt.selection_point(name=PICK, fields=["control", "active"], toggle=False))
+        .add_params(alt.selection_point(name=PICK, fields=list(alphas), toggle=False))
     )
 
 
-def contour(analysis: Analysis, active: str, chosen: tuple[float, float] = (0, 0)) -> Chart:
-    """`chosen` is the (control, active) pair of α to mark. The analysis's α must be in rising order."""
-    contrast, alpha = analysis.contrasts[active], analysis.alpha
-    ends = {"domain": [float(alpha[0]), float(alpha[-1])], "nice": False}
-    base = alt.Chart().encode(
-        x=x_axis("x", f"α in {contrast.control}", **ends), y=y_axis("y", f"α in {active}", **ends)
-    )
+def _background(analysis: Analysis, active: str, base: alt.Chart, x: Axis, y: Axis) -> list[Chart]:
+    """Bands of the difference, a veil where the interval includes the margin, its border, and labels."""
+    contrast, margin, shown = analysis.contrasts[active], analysis.settings.margin, np.ix_(x.index, y.index)
+    estimate, clear = contrast.estimate[shown].T, -clearance(contrast, margin, 0)[shown].T
 
-    def outlines(paths: list[tuple[Floats, float]]) -> alt.Chart:
-        return base.properties(data=_paths(paths)).encode(detail="path:N", order="step:Q")
+    def drawn(paths: list[tuple[Floats, float]]) -> alt.Chart:
+        return base.properties(data=outlines.paths(paths)).encode(detail="path:N", order="step:Q")
 
-    levels = round_levels(contrast.estimate.min(), contrast.estimate.max())
+    levels = round_levels(estimate.min(), estimate.max())
     bands = [
         (polygon, (low + high) / 2)
         for low, high in pairwise(levels)
-        for polygon in _polygons(
-            alpha, alpha, contrast.estimate.T, -np.inf if low == levels[0] else low, high
+        for polygon in outlines.polygons(
+            x.place, y.place, estimate, -np.inf if low == levels[0] else low, high
         )
     ]
     reach = float(np.abs(levels).max())
+    # Green is always the side that favours the active arm.
+    colours = ["#3C9A5B", "#F7F7F7", "#9463A8"][:: -1 if conclusions.good_sign(analysis) > 0 else 1]
     shades = alt.Fill(
         "value:Q",
-        title=["Difference in", analysis.trial.outcome.name],
-        scale=alt.Scale(
-            domain=[-reach, 0, reach], range=["#1B7837", "#F7F7F7", "#762A83"], interpolate="lab"
-        ),
-        legend=alt.Legend(orient="right", gradientLength=220, titleLimit=130),
+        title="Difference",
+        scale=alt.Scale(domain=[-reach, 0, reach], range=colours, interpolate="lab"),
+        legend=alt.Legend(orient="right", gradientLength=200),
     )
-    # Positive exactly where the interval excludes zero.
-    clearance = np.maximum(contrast.lower, -contrast.upper).T
-    veil = [(polygon, 0.0) for polygon in _polygons(alpha, alpha, clearance, -np.inf, 0)]
-    borders: Any = contourpy.contour_generator(alpha, alpha, clearance, line_type="Separate").lines(0)
-    sides = (contrast.lower > 0).astype(int) - (contrast.upper < 0)
-    labels = pd.DataFrame(
-        [
-            (alpha[cell[0]], alpha[cell[1]], _label(analysis, active, side, alpha[cell[0]]))
-            for side in (-1, 0, 1)
-            if (cell := _middle(sides == side))
-        ],
-        columns=["x", "y", "text"],
-    )
-    dot = base.properties(data=pd.DataFrame([chosen], columns=["x", "y"], dtype=float))
-    return figure(
-        f"{active} minus {contrast.control}",
-        outlines(bands).mark_line(strokeWidth=0).encode(fill=shades),
-        outlines(veil).mark_line(fill="#9A9A9A", fillOpacity=0.6, strokeWidth=0),
-        outlines([(line, 0.0) for line in borders]).mark_line(color=_INK, strokeWidth=3),
-        base.properties(data=labels)
-        .mark_text(color=_INK, fontSize=16, fontWeight="bold", dy=-16)
+    veil = [(polygon, 0.0) for polygon in outlines.polygons(x.place, y.place, clear, -np.inf, 0)]
+    border = [(line, 0.0) for line in outlines.zero_lines(x.place, y.place, clear)]
+    return [
+        drawn(bands).mark_line(strokeWidth=0).encode(fill=shades),
+        drawn(veil).mark_line(fill="#9A9A9A", fillOpacity=0.6, strokeWidth=0),
+        drawn(border).mark_line(color=INK, strokeWidth=3),
+        base.properties(data=_labels(analysis, active, x, y))
+        .mark_text(color=INK, fontSize=16, fontWeight="bold", dy=-16)
         .encode(text="text:N"),
-        dot.mark_point(size=220, fill="white", stroke=_INK, strokeWidth=3, opacity=1),
-        _clickable(analysis, active, base),
-        height=470,
+    ]
+
+
+def _labels(analysis: Analysis, active: str, x: Axis, y: Axis) -> pd.DataFrame:
+    """Placed on an even mesh, since the axes' own points may be bunched."""
+    xs, ys = (np.linspace(axis.place[0], axis.place[-1], 41) for axis in (x, y))
+    rows, columns = (a.index[np.abs(a.place - m[:, None]).argmin(axis=1)] for a, m in ((x, xs), (y, ys)))
+    found = sides(analysis.contrasts[active], analysis.settings.margin)[np.ix_(rows, columns)]
+    labels = [
+        (xs[np.clip(cell[0], 8, 32)], ys[cell[1]], conclusions.finding(analysis, active, side)[1])
+        for side in (-1, 0, 1)
+        if (cell := outlines.middle(found == side))
+    ]
+    return pd.DataFrame(labels, columns=["x", "y", "text"])
+
+
+def _region(analysis: Analysis, active: str, opinion: Opinion, x: Axis, y: Axis) -> pd.DataFrame:
+    ranges = analysis.plausible_ranges(opinion)
+    control, own = ranges[analysis.control], ranges[active]
+    corners = [(*map(x.at, control.alpha), *map(y.at, own.alpha))]
+    return pd.DataFrame(corners[: control.is_possible and own.is_possible], columns=["x", "x2", "y", "y2"])
+
+
+def _marks(analysis: Analysis, active: str, chosen: tuple[float, float], x: Axis, y: Axis) -> pd.DataFrame:
+    points = [(*chosen, "circle")]
+    if analysis._spans_benchmark and (tip := analysis.tipping_point(active)):
+        points.insert(0, (tip.control_alpha, tip.active_alpha, "diamond"))
+    rows = [(x.at(a), y.at(b), shape) for a, b, shape in points if x.shows(a) and y.shows(b)]
+    return pd.DataFrame(rows, columns=["x", "y", "shape"])
+
+
+def contour(
+    analysis: Analysis,
+    active: str,
+    chosen: tuple[float, float] | None = None,
+    opinion: Opinion | None = None,
+    in_points: bool = False,
+    height: int = 440,
+) -> Chart:
+    """`chosen` is the (control, active) pair of α to mark, in place of 0, 0. It makes the plot clickable."""
+    x, y = Axis.of(analysis, analysis.control, in_points), Axis.of(analysis, active, in_points)
+    base = alt.Chart().encode(
+        x=x_axis("x", x.title, domain=x.place[[0, -1]].tolist(), nice=False),
+        y=y_axis("y", y.title, domain=y.place[[0, -1]].tolist(), nice=False),
     )
+    layers = _background(analysis, active, base, x, y)
+    if opinion:
+        region = base.properties(data=_region(analysis, active, opinion, x, y)).encode(x2="x2:Q", y2="y2:Q")
+        layers.append(
+            region.mark_rect(
+                fill=PLAUSIBLE_COLOUR, fillOpacity=0.4, stroke=INK, strokeWidth=2, strokeDash=[5, 3]
+            )
+        )
+    marks = base.properties(data=_marks(analysis, active, chosen or (0, 0), x, y))
+    marks = marks.mark_point(size=200, fill="white", stroke=INK, strokeWidth=2.5, opacity=1)
+    layers.append(marks.encode(shape=alt.Shape("shape:N", scale=None)))
+    if chosen:
+        layers.append(_clickable(analysis, active, base, x, y))
+    return figure(f"{active} minus {analysis.control}", *layers, height=height)

@@ -6,7 +6,7 @@ import pandas as pd
 
 from samon_core.data.trial import Trial
 from samon_core.model.fit import FittedArm
-from samon_core.output.charts.style import GAP_COLOUR, Chart, arm_colour, by_visit, figure, tips, y_axis
+from samon_core.output.charts.style import GAP_COLOUR, INK, Chart, arm_colour, by_visit, figure, tips, y_axis
 
 _SUMMARY = {"5%": 0.05, "25%": 0.25, "Median": 0.5, "75%": 0.75, "95%": 0.95}
 
@@ -37,5 +37,5 @@ def filled_against_seen(trial: Trial, fitted: FittedArm) -> Chart:
         f"{arm.label}: filled against seen",
         base.mark_rule(strokeWidth=2).encode(y=y_axis("5%", name), y2="95%:Q"),
         base.mark_bar().encode(y=y_axis("25%", name), y2="75%:Q"),
-        base.mark_point(filled=True, opacity=1).encode(y=y_axis("Median", name), color=alt.value("#1A1A1A")),
+        base.mark_point(filled=True, opacity=1).encode(y=y_axis("Median", name), color=alt.value(INK)),
     )

@@ -12,6 +12,8 @@ Chart = alt.Chart | alt.LayerChart
 # After Okabe and Ito, for colour-blind readers; the control comes first. All show on white and on black.
 ARM_COLOURS = ("#D55E00", "#2B8CD9", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#999933", "#AA4499")
 NEUTRAL = "#888888"
+INK = "#1A1A1A"  # on a light fill
+PLAUSIBLE_COLOUR = "#FFE14D"
 GAP_COLOUR = "#F0C400"
 HEIGHT = 340
 _LETTERS_A_ROW = 48  # of a legend, in a chart half a page wide
@@ -64,7 +66,7 @@ def x_axis(field: str, title: str, **scale: Any) -> alt.X:
     return alt.X(field=field, type="quantitative", title=title, scale=alt.Scale(**{"zero": False, **scale}))
 
 
-def y_axis(field: str, title: str, **scale: Any) -> alt.Y:
+def y_axis(field: str, title: str | list[str], **scale: Any) -> alt.Y:
     return alt.Y(field=field, type="quantitative", title=title, scale=alt.Scale(**{"zero": False, **scale}))
 
 

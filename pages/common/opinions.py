@@ -1,0 +1,80 @@
+"""The opinions that the user keeps, and the one that the Plausibility page is working on."""
+
+from itertools import count
+
+import numpy as np
+
+from pages.common.state import workspace
+from samon_core.inference.opinions import GapRange, Judgement, Opinion
+from samon_core.inference.results import Analysis
+from samon_core.output.numbers import round_levels
+
+_DRAFT = "Starting values"
+
+
+def slider_scale(analysis: Analysis) -> tuple[float, float, float]:
+    """The ends and the step for a slider of non-completer gaps: all that any arm can reach."""
+    reaches = [analysis._gap_curve(label).reach for label in analysis.arms]
+    spread = float(np.ptp(analysis.trial.distinct_values))
+    levels = round_levels(min(np.min(reaches), -spread / 20), max(np.max(reaches), spread / 20), 10)
+    return float(levels[0]), float(levels[-1]), float(f"{(levels[1] - levels[0]) / 10:.3g}")
+
+
+def current(analysis: Analysis) -> Opinion:
+    """Until somebody gives one, a range around the benchmark stands in, on this page alone."""
+    if analysis.opinion:
+        return analysis.opinion
+    step, ranges = slider_scale(analysis)[2], {}
+    for label, arm in analysis.arms.items():
+        gaps = np.zeros(1) if arm.noncompleter_gap is None else arm.noncompleter_gap
+        benchmark = gaps[analysis.index_of(0) % len(gaps)]
+        ends = (benchmark + 0.4 * (gaps[[0, -1]] - benchmark)).clip(gaps.min(), gaps.max())
+        rounded = np.round(np.sort(ends) / step) * step
+        is_inside = gaps.min() <= rounded[0] and rounded[1] <= gaps.max()
+        ranges[label] = GapRange(*(rounded if is_inside else np.sort(ends)).tolist())
+    return Opinion(_DRAFT, ranges)
+
+
+def _kept() -> tuple[Opinion, ...]:
+    return workspace().form["opinions"]
+
+
+def _free_name(stem: str = "Opinion") -> str:
+    names = (f"{stem} {number}" for number in count(1))
+    return next(name for name in names if all(name != opinion.name for opinion in _kept()))
+
+
+def add(like: Opinion) -> None:
+    opinion = Opinion(_free_name(), dict(like.ranges))
+    workspace().form.update(opinions=(*_kept(), opinion), opinion=opinion.name)
+
+
+def _change(old: Opinion, name: str, ranges: dict[str, Judgement], note: str) -> None:
+    names = [opinion.name for opinion in _kept()]
+    if name == _DRAFT and old.name not in names:
+        name = _free_name()
+    elif name != old.name and name in names:
+        name = _free_name(name)
+    new, place = Opinion(name, ranges, note), names.index(old.name) if old.name in names else len(names)
+    workspace().form.update(opinions=(*_kept()[:place], new, *_kept()[place + 1 :]), opinion=new.name)
+
+
+def _latest(shown: Opinion) -> Opinion:
+    """Two widgets can change in one run; the second must build on the first's change."""
+    return next((opinion for opinion in _kept() if opinion.name == workspace().form["opinion"]), shown)
+
+
+def judge(shown: Opinion, label: str, judgement: Judgement) -> None:
+    opinion = _latest(shown)
+    _change(opinion, opinion.name, dict(opinion.ranges) | {label: judgement}, opinion.note)
+
+
+def describe(shown: Opinion, *, name: str | None = None, note: str | None = None) -> None:
+    opinion = _latest(shown)
+    new_name = (name or "").strip() or opinion.name
+    _change(opinion, new_name, dict(opinion.ranges), opinion.note if note is None else note)
+
+
+def remove(opinion: Opinion) -> None:
+    others = tuple(other for other in _kept() if other.name != opinion.name)
+    workspace().form.update(opinions=others, opinion=others[0].name if others else None)

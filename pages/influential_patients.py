@@ -1,0 +1,104 @@
+from functools import partial
+
+import streamlit as st
+
+from pages.common import display, interval_panel, navigation, results, widgets
+from pages.common.state import workspace
+from samon_core.errors import InputError
+from samon_core.inference.cautions import influence_warnings
+from samon_core.inference.influence import with_and_without
+from samon_core.inference.opinions import Exclusion
+from samon_core.inference.results import Analysis
+from samon_core.output import conclusions, opinion_tables
+from samon_core.output.charts import patients
+from samon_core.output.numbers import duration
+
+_MOST_OFFERED = 500
+
+
+def show_pulls(analysis: Analysis, alphas: dict[str, float]) -> None:
+    display.lead(conclusions.largest_pull(analysis, alphas))
+    interval_panel.cautions(analysis)
+    for label, arm in analysis.arms.items():
+        warnings = influence_warnings(arm, analysis.alpha, analysis.index_of(alphas[label]))
+        display.notices(text for text in warnings if text not in analysis.warnings)
+    for label in display.side_by_side(list(analysis.arms)):
+        widgets.alpha_slider(analysis, label)
+        display.chart(f"pulls {label}", patients.pulls, analysis, label, alphas[label])
+        display.chart(f"pullers {label}", patients.hardest_pullers, analysis, label, alphas[label])
+    display.caption(
+        "A patient's pull is how far the estimate moves when they are left out. Beyond the dashed lines, "
+        "half a standard error, one patient matters a lot: check their records. A large pull is no reason "
+        "to exclude anybody."
+    )
+    every = partial(opinion_tables.pulls, analysis, alphas, None)
+    display.table("pulls", opinion_tables.pulls(analysis, alphas), whole=every, whole_label="every patient")
+
+
+def offer_jackknife(analysis: Analysis) -> None:
+    display.lead("To see each patient's pull, the trial is analysed again without each patient in turn.")
+    interval_panel.cautions(analysis)
+    plan = analysis._plan
+    label = f"Run it (about {duration(results.jackknife_wait(plan))})"
+    st.button(
+        label, type="primary", on_click=results.start_jackknife, args=(plan,), disabled=bool(workspace().job)
+    )
+
+
+def exclude(label: str, subject: str) -> None:
+    typed = workspace().form
+    if reason := st.session_state["exclusion_reason"].strip():
+        typed["exclusions"] = (*typed["exclusions"], Exclusion(subject, reason, label))
+        st.session_state["exclusion_reason"] = ""
+    st.session_state["lacks_reason"] = not reason
+
+
+def try_without(analysis: Analysis, alphas: dict[str, float]) -> None:
+    st.subheader("With and without one patient", anchor=False)
+    pulls = opinion_tables.pulls(analysis, alphas, _MOST_OFFERED).frame
+    ranked = pulls.iloc[(-pulls["Pull"].abs().to_numpy()).argsort(kind="stable")]
+    people = list(zip(ranked["Arm"], ranked["Patient"], strict=True))
+    people = people or [
+        (label, name) for label, arm in analysis.arms.items() for name in arm.subjects[:_MOST_OFFERED]
+    ]
+    label, subject = widgets.one_of(
+        "Patient", "patient", {each: f"{each[1]} ({each[0]})" for each in people}, width=360
+    )
+    cache = workspace().cache
+    try:
+        both = cache(with_and_without, analysis._plan, label, subject, cache=cache)
+    except InputError as error:
+        display.notices([f"The trial cannot be analysed without {subject}. {error}"])
+        return
+    headings = f"With {subject}", f"Without {subject}"
+    display.table("without", opinion_tables.with_and_without(dict(zip(headings, both, strict=True)), alphas))
+    with st.form("exclusion", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
+        st.text_input("Reason for excluding this patient from every result", key="exclusion_reason")
+        st.form_submit_button("Exclude", on_click=exclude, args=(label, subject))
+    if st.session_state.pop("lacks_reason", False):
+        st.error(
+            "An exclusion needs a reason, which is shown with every result. Type one, then press Exclude."
+        )
+
+
+def show_exclusions() -> None:
+    typed = workspace().form
+    for number, exclusion in enumerate(typed["exclusions"]):
+        others = tuple(other for other in typed["exclusions"] if other != exclusion)
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.button(
+                "Put back", key=f"put back {number}", on_click=typed.update, kwargs={"exclusions": others}
+            )
+            st.markdown(display.literal(f"{exclusion.subject} ({exclusion.arm}): {exclusion.reason}"))
+
+
+navigation.enter("influential_patients")
+if analysis := results.analysis():
+    alphas = {label: widgets.chosen_alpha(analysis, label) for label in analysis.arms}
+    with st.container():
+        if analysis._plan.jackknife:
+            show_pulls(analysis, alphas)
+        else:
+            offer_jackknife(analysis)
+    try_without(analysis, alphas)
+show_exclusions()

@@ -1,0 +1,24 @@
+"""A trial's results with and without one subject."""
+
+from dataclasses import replace
+
+from samon_core.cache import Cache
+from samon_core.inference.analysis import assemble
+from samon_core.inference.opinions import Exclusion
+from samon_core.inference.plan import Plan
+from samon_core.inference.prepare import prepare
+from samon_core.inference.results import Analysis
+
+
+def with_and_without(plan: Plan, arm: str, subject: str, *, cache: Cache) -> tuple[Analysis, Analysis]:
+    """Both on the plan's grid and with the same Wald interval, since a bootstrap would serve only one."""
+    interval = plan.recommended[1] if plan.jackknife else "wald-if"
+    settings = replace(
+        plan.settings, alpha=plan.target.alpha, bootstrap=0, interval=interval,
+        plausible_gap=None, opinions=(), opinion=None,
+    )  # fmt: skip
+    without = replace(settings, exclusions=(*settings.exclusions, Exclusion(subject, "to compare", arm)))
+    first, second = (
+        assemble(prepare(plan.trial, each, cache=cache), None, cache=cache) for each in (settings, without)
+    )
+    return first, second

@@ -1,0 +1,153 @@
+"""A contrast between the grid's points: where its conclusion tips, and what holds over a region."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from samon_core.arrays import Floats, Ints
+from samon_core.cache import Cache
+from samon_core.inference.contrast import Contrast
+from samon_core.inference.estimate import Target, estimate_arm
+from samon_core.inference.intervals import Quantity
+from samon_core.inference.jackknife import jackknife_arm
+from samon_core.model.fit import FittedArm
+
+Pair = tuple[float, float]
+_REGION_POINTS = 16
+_RAY_POINTS, _RAY_ROUNDS = 8, 3
+
+
+def sides(contrast: Contrast, margin: float) -> Ints:
+    """1 where the interval lies wholly above the margin, -1 wholly below, and 0 where it includes it."""
+    return (contrast.lower > margin).astype(np.int64) - (contrast.upper < margin)
+
+
+def clearance(contrast: Contrast, margin: float, side: int) -> Floats:
+    """How far the interval is from leaving that side; negative where it is not on it."""
+    above, below = contrast.lower - margin, margin - contrast.upper
+    return {1: above, -1: below, 0: -np.maximum(above, below)}[side]
+
+
+@dataclass(frozen=True)
+class TippingPoint:
+    control_alpha: float
+    active_alpha: float
+    side_beyond: int
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """Over a plausible region. Sides are as in `sides`, and pairs of α are (control, active)."""
+
+    benchmark_side: int
+    sides: tuple[int, ...]  # that occur in the region
+    estimates: Pair  # the lowest and highest difference
+    limits: Pair  # the outer confidence limits
+    weakest: Pair  # the α that are hardest on the benchmark conclusion
+    weakest_side: int
+
+    @property
+    def holds(self) -> bool:
+        return self.sides == (self.benchmark_side,)
+
+
+@dataclass(frozen=True)
+class Surface:
+    """Estimates and standard errors are exact at any α. A bootstrap's critical values are interpolated."""
+
+    arms: tuple[FittedArm, FittedArm]  # the control, then the active arm
+    quantities: tuple[Quantity, Quantity]
+    contrast: Contrast
+    target: Target
+    by_jackknife: bool
+    hold_bandwidths: bool
+
+    def _arm_at(self, fitted: FittedArm, alpha: Floats, cache: Cache) -> tuple[Floats, Floats]:
+        target = replace(self.target, alpha=tuple(alpha.tolist()))
+        if not self.by_jackknife:
+            curves = estimate_arm(fitted, target)
+            return curves.estimate, curves.se_if
+        se = jackknife_arm(fitted, target, self.hold_bandwidths, cache=cache).se
+        return cache(estimate_arm, fitted, target).estimate, se
+
+    def in_order(self, values: Floats) -> tuple[Floats, Floats]:
+        """The grid's distinct α, rising, and a matrix by pair of α rearranged to match."""
+        alpha, index = np.unique(self.target.alpha, return_index=True)
+        return alpha, values[np.ix_(index, index)]
+
+    def at(self, control_alpha: Floats, active_alpha: Floats, cache: Cache) -> Contrast:
+        control, control_se = self._arm_at(self.arms[0], control_alpha, cache)
+        active, active_se = self._arm_at(self.arms[1], active_alpha, cache)
+        estimate, se = active - control[:, None], np.hypot(active_se, control_se[:, None])
+        on_grid: Any = [each.se_jk if self.by_jackknife else each.se_if for each in self.quantities]
+        grid_se = np.maximum(np.hypot(on_grid[1], on_grid[0][:, None]), 1e-300)
+
+        def limit(on_grid: Floats) -> Floats:
+            alpha, critical = self.in_order((on_grid - self.contrast.estimate) / grid_se)
+            by_active = np.array([np.interp(active_alpha, alpha, row) for row in critical])
+            return estimate + se * np.transpose([np.interp(control_alpha, alpha, c) for c in by_active.T])
+
+        lower, upper = limit(self.contrast.lower), limit(self.contrast.upper)
+        return replace(self.contrast, estimate=estimate, lower=lower, upper=upper)
+
+    def benchmark_side(self, margin: float, *, cache: Cache) -> int:
+        if 0 in self.target.alpha:
+            return int(sides(self.contrast, margin)[(self.target.alpha.index(0),) * 2])
+        return int(sides(self.at(np.zeros(1), np.zeros(1), cache), margin)[0, 0])
+
+    def verdict(self, control: Pair, active: Pair, margin: float, *, cache: Cache) -> Verdict:
+        axes = [np.unique(np.linspace(*ends, _REGION_POINTS)) for ends in (control, active)]
+        region, benchmark = self.at(axes[0], axes[1], cache), self.benchmark_side(margin, cache=cache)
+        found = sides(region, margin)
+        row, column = np.unravel_index(clearance(region, margin, benchmark).argmin(), found.shape)
+        return Verdict(
+            benchmark_side=benchmark,
+            sides=tuple(np.unique(found).tolist()),
+            estimates=(float(region.estimate.min()), float(region.estimate.max())),
+            limits=(float(region.lower.min()), float(region.upper.max())),
+            weakest=(float(axes[0][row]), float(axes[1][column])),
+            weakest_side=int(found[row, column]),
+        )
+
+    def tipping_point(self, margin: float, *, cache: Cache) -> TippingPoint | None:
+        """The pair of α nearest to (0, 0) at which the benchmark conclusion changes, within the grid."""
+        side = self.benchmark_side(margin, cache=cache)
+        alpha, changed = self.in_order((sides(self.contrast, margin) != side).astype(float))
+        if not changed.any():
+            return None
+        nodes = alpha[np.argwhere(changed)]
+        # The border drawn on the grid gives a direction. Should it graze, a node beyond it is certain.
+        ends = [nodes[np.hypot(*nodes.T).argmin()]]
+        if (guess := _nearest_zero(*self.in_order(clearance(self.contrast, margin, side)))) is not None:
+            ends.insert(0, np.clip(1.1 * guess, alpha[0], alpha[-1]))
+        crossings = (self._first_crossing(end, margin, side, cache) for end in ends)
+        return next(filter(None, crossings), TippingPoint(float(ends[-1][0]), float(ends[-1][1]), 0))
+
+    def _first_crossing(self, end: Floats, margin: float, side: int, cache: Cache) -> TippingPoint | None:
+        near, far = 0.0, 1.0
+        for _ in range(_RAY_ROUNDS):
+            shares = np.linspace(near, far, _RAY_POINTS)
+            ray = self.at(shares * end[0], shares * end[1], cache)
+            found, room = sides(ray, margin).diagonal(), clearance(ray, margin, side).diagonal()
+            if (found == side).all():
+                return None
+            first = max(1, int((found != side).argmax()))
+            near, far = shares[first - 1], shares[first]
+        fall = room[first - 1] - room[first]
+        share = near + (far - near) * (room[first - 1] / fall if fall > 0 else 0.0)
+        return TippingPoint(float(share * end[0]), float(share * end[1]), int(found[first]))
+
+
+def _nearest_zero(alpha: Floats, values: Floats) -> Floats | None:
+    """The point nearest to the origin on the zero contour of values by pair of α."""
+    import contourpy
+
+    lines: Any = contourpy.contour_generator(alpha, alpha, values.T, line_type="Separate").lines(0)
+    if not lines:
+        return None
+    starts = np.concatenate([line[:-1] for line in lines])
+    steps = np.concatenate([np.diff(line, axis=0) for line in lines])
+    along = -(starts * steps).sum(axis=1) / np.maximum((steps**2).sum(axis=1), 1e-300)
+    points = starts + along.clip(0, 1)[:, None] * steps
+    return points[np.hypot(*points.T).argmin()]

@@ -1,0 +1,52 @@
+"""What is averaged over the patients, had everybody stayed."""
+
+import math
+from dataclasses import dataclass
+
+from samon_core.arrays import Floats
+from samon_core.errors import InputError
+
+MEAN, CHANGE, ADJUSTED, AT_MOST, AT_LEAST = "mean", "change", "adjusted", "at-most", "at-least"
+
+
+@dataclass(frozen=True)
+class Estimand:
+    """The mean of terminal(Y_K) − slope·(Y_0 − centre)."""
+
+    kind: str = MEAN
+    threshold: float = 0.0
+    slope: float = 0.0
+    centre: float = 0.0
+
+    @classmethod
+    def named(cls, name: object) -> "Estimand":
+        """The adjusted mean's slope and centre come from the fitted arms, and are set later."""
+        kind, _, number = str(name).partition(":")
+        if name in (MEAN, CHANGE, ADJUSTED):
+            return cls(kind, slope=float(kind == CHANGE))
+        try:
+            if kind in (AT_MOST, AT_LEAST) and math.isfinite(threshold := float(number)):
+                return cls(kind, threshold)
+        except ValueError:
+            pass
+        raise InputError(
+            f"The estimand is {name!r}. The choices are mean, change, adjusted, at-most:C and at-least:C, "
+            "where C is a score."
+        )
+
+    @property
+    def is_share(self) -> bool:
+        return self.kind in (AT_MOST, AT_LEAST)
+
+    @property
+    def direction(self) -> int:
+        """1 if it rises with the outcome, and -1 if it falls."""
+        return -1 if self.kind == AT_MOST else 1
+
+    def terminal(self, final: Floats) -> Floats:
+        if not self.is_share:
+            return final
+        return (final <= self.threshold if self.kind == AT_MOST else final >= self.threshold).astype(float)
+
+    def offset(self, baseline: Floats) -> Floats:
+        return self.slope * (baseline - self.centre)
