@@ -1,6 +1,6 @@
 import streamlit as st
 
-from pages.common import display, findings_panel, navigation, results, source_panel, widgets
+from pages.common import display, findings_panel, gap_panel, navigation, results, source_panel, widgets
 from pages.common.state import workspace
 from samon_core.output import conclusions, tables, wording
 from samon_core.output.charts import data as charts
@@ -19,13 +19,11 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
     limits = "The ends of the scale. With both given, a value outside them is refused."
     widgets.number("Lowest possible", "lowest", blank="not set", width=160, help=limits)
     widgets.number("Highest possible", "highest", blank="not set", width=160, help=limits)
-    directions = {"unknown": "Not said", "higher": "Higher is better", "lower": "Lower is better"}
-    widgets.one_of("Direction", "better", directions, help="Lets the results say better or worse.")
-    if trial.has_gaps:
-        methods = {None: "Choose", "truncate": "Treat as drop-out"}
-        widgets.one_of(
-            "Missed visits", "gaps", methods, help="For patients who skipped a visit and came back."
-        )
+    widgets.direction("Direction", help="Lets the results say better or worse.")
+if trial.has_gaps:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        gap_panel.method()
+        navigation.link("missed_visits")
 
 findings_panel.show(trial)
 

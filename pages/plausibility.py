@@ -46,10 +46,7 @@ def consult(analysis: Analysis) -> None:
         st.markdown(f"**How would those who left have done?** {display.literal(whose)}.")
         if analysis.trial.outcome.better is None or st.session_state.get("asked_direction"):
             st.session_state["asked_direction"] = True
-            directions = {"unknown": "Not said", "higher": "Higher is better", "lower": "Lower is better"}
-            widgets.one_of(
-                f"For {analysis.trial.outcome.name}", "better", directions, st.radio, horizontal=True
-            )
+            widgets.direction(f"For {analysis.trial.outcome.name}", st.radio, horizontal=True)
         judgement_panel.show(analysis, opinion)
     with plot:
         show_plot(analysis, active, opinion)

@@ -20,7 +20,8 @@ CONTROLS = {
 }
 _ON_A_PAGE = {
     'give --arm ""': "choose “(one arm only)”",
-    "Use --gaps truncate to treat": "To go on, treat",
+    "with --target": "under “Change what is estimated” on Sensitivity curves",
+    "--target": "“At”",
     "with --round": "to",
     'give --baseline ""': "set “Baseline” to the first visit",
     "Use --common-baseline to start": "You can start",

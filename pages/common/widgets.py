@@ -71,6 +71,11 @@ def visit(label: str, name: str, visits: Sequence[str], indices: Sequence[int]) 
     return one_of(label, name, {index: visits[index] for index in indices}, width=320)
 
 
+def direction(label: str, widget: Callable[..., Any] = st.selectbox, **options: Any) -> None:
+    directions = {"unknown": "Not said", "higher": "Higher is better", "lower": "Lower is better"}
+    one_of(label, "better", directions, widget, **options)
+
+
 def active_arm(analysis: Analysis) -> str:
     """The arm being compared with the control; asked for if there are several."""
     arms = {label: label for label in analysis.contrasts}

@@ -21,7 +21,7 @@ from samon_core.inference.opinions import Exclusion, Opinion
 from samon_core.inference.settings import Settings
 from samon_core.model.bandwidths import BandwidthRule
 from samon_core.model.bias import BiasFunction
-from samon_core.model.estimand import Estimand
+from samon_core.model.estimand import CHANGE, Estimand
 from samon_core.model.fit import ModelSpec
 from samon_core.model.gaps import TRUNCATE, GapRule
 from samon_core.text import counted, listing, plain_number
@@ -191,6 +191,10 @@ def _target(trial: Trial, settings: Settings) -> Target:
             f"function. Keep α within ±{int(LARGEST_TILT / rise)}."
         )
     estimand = Estimand.named(settings.estimand)
+    if estimand.kind == CHANGE and dict(trial.options).get("common_baseline"):
+        raise InputError(
+            f"{trial.name} has no real baseline, so there is no change from it. Estimate the mean."
+        )
     if estimand.is_share and np.ptp(estimand.terminal(trial.distinct_values)) == 0:
         lowest, highest = map(plain_number, observed_range(trial))
         raise InputError(
