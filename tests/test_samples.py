@@ -28,7 +28,9 @@ def test_a_sample_opens_ready_to_analyse(key):
     check_limits(trial)
     bias = BiasFunction(*sample.bias)
     assert bias.lower <= trial.outcome.limits[0] < trial.outcome.limits[1] <= bias.upper
-    assert (trial.control, trial.labels[0], trial.warnings) == ("Placebo", "Placebo", ())
+    assert (trial.control, trial.labels[0]) == ("Placebo", "Placebo")
+    # The pain trial is there to show missed visits.
+    assert ["missed a visit" in text for text in trial.warnings] == ([True, True] if key == "pain" else [])
     assert "synthetic" in trial.name
     assert "synthetic" in sample.description
 

@@ -80,10 +80,13 @@ def assemble(
         _numbers, replace(plan, settings=neutral), bootstrap, cache=cache, workers=workers, progress=progress
     )
     analysis = replace(numbers, _plan=plan)
-    ranges = analysis.plausible_ranges() if plan.opinions else {}
-    return replace(
-        analysis, warnings=(*numbers.warnings, *(text for each in ranges.values() for text in each.cautions))
-    )
+    cautions = [
+        text if opinion == analysis.opinion else f"In the opinion {opinion.name}, {text}"
+        for opinion in plan.opinions
+        for each in analysis.plausible_ranges(opinion).values()
+        for text in each.cautions
+    ]
+    return replace(analysis, warnings=(*numbers.warnings, *cautions))
 
 
 def _numbers(

@@ -40,7 +40,8 @@ def located(exclusion: Exclusion, trial: Trial) -> Exclusion:
     """The exclusion with its arm named."""
     subject, arm = exclusion.subject, exclusion.arm
     prefix, colon, rest = subject.partition(":")
-    if arm is None and colon and prefix in trial.labels:
+    is_whole_name = any(subject in each.subjects for each in trial.arms)
+    if arm is None and colon and prefix in trial.labels and not is_whole_name:
         subject, arm = rest, prefix
     found = [each.label for each in trial.arms if arm in (None, each.label) and subject in each.subjects]
     if not found:
@@ -80,9 +81,10 @@ def needed_visits(arm: Arm, target: int) -> Arm:
 def check_arm(arm: Arm, trial: Trial, target: int) -> None:
     where = f"In {trial.name}, arm {arm.label}"
     if (completers := int((arm.last_visit >= target).sum())) < FEWEST_COMPLETERS:
+        remedy = "Exclude fewer subjects, or end" if arm.n < trial.arm(arm.label).n else "End"
         raise InputError(
             f"{where} has {counted(completers, 'completer')} at {trial.visits[target]}, and a mean there "
-            f"needs at least {FEWEST_COMPLETERS}. End the analysis at an earlier visit with --target."
+            f"needs at least {FEWEST_COMPLETERS}. {remedy} the analysis at an earlier visit with --target."
         )
     if table_bytes(arm) > MOST_TABLE_BYTES:
         raise TooManyValues(

@@ -8,17 +8,20 @@ from samon_core.inference.opinions import Exclusion
 from samon_core.inference.plan import Plan
 from samon_core.inference.prepare import prepare
 from samon_core.inference.results import Analysis
+from samon_core.inference.settings import Settings
 
 
 def with_and_without(plan: Plan, arm: str, subject: str, *, cache: Cache) -> tuple[Analysis, Analysis]:
     """Both on the plan's grid and with the same Wald interval, since a bootstrap would serve only one."""
     interval = plan.recommended[1] if plan.jackknife else "wald-if"
     settings = replace(
-        plan.settings, alpha=plan.target.alpha, bootstrap=0, interval=interval,
-        plausible_gap=None, opinions=(), opinion=None,
-    )  # fmt: skip
-    without = replace(settings, exclusions=(*settings.exclusions, Exclusion(subject, "to compare", arm)))
-    first, second = (
-        assemble(prepare(plan.trial, each, cache=cache), None, cache=cache) for each in (settings, without)
+        plan.settings, bootstrap=0, interval=interval, plausible_gap=None, opinions=(), opinion=None
     )
-    return first, second
+    without = replace(settings, exclusions=(*settings.exclusions, Exclusion(subject, "to compare", arm)))
+
+    def analysed(settings: Settings) -> Analysis:
+        # Not through the settings, which allow fewer α than an extended grid can have.
+        own = prepare(plan.trial, settings, cache=cache)
+        return assemble(replace(own, target=replace(own.target, alpha=plan.target.alpha)), None, cache=cache)
+
+    return analysed(settings), analysed(without)

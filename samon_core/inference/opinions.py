@@ -91,5 +91,6 @@ class Exclusion:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "subject", str(self.subject))
+        object.__setattr__(self, "arm", None if self.arm is None else str(self.arm))
         if not isinstance(self.reason, str) or not self.reason.strip():
             raise InputError(f"The exclusion of {self.subject} has no reason. Say why it is left out.")

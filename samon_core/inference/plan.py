@@ -119,7 +119,7 @@ def plan_models(trial: Trial, settings: Settings) -> tuple[tuple[ModelSpec, ...]
     gap_rule = GapRule(settings.gaps, settings.imputations, settings.gap_predictors, settings.seed)
     for arm in trial.arms:
         arm = without(arm, exclusions)
-        if arm.with_gaps and settings.gaps == TRUNCATE:
+        if settings.gaps == TRUNCATE and arm.gaps[:, : target + 1].any():
             warnings.append(truncation_warning(arm))
             arm = arm.truncated()
         arm = needed_visits(arm, target)
@@ -130,7 +130,11 @@ def plan_models(trial: Trial, settings: Settings) -> tuple[tuple[ModelSpec, ...]
 
 
 def located_exclusions(trial: Trial, settings: Settings) -> tuple[Exclusion, ...]:
-    return tuple(located(exclusion, trial) for exclusion in settings.exclusions)
+    """One for each subject, with every reason that was given."""
+    reasons: dict[tuple[str, str | None], dict[str, None]] = {}
+    for each in (located(exclusion, trial) for exclusion in settings.exclusions):
+        reasons.setdefault((each.subject, each.arm), {})[each.reason] = None
+    return tuple(Exclusion(subject, "; ".join(given), arm) for (subject, arm), given in reasons.items())
 
 
 def observed_range(trial: Trial) -> tuple[float, float]:

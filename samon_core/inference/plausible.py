@@ -87,7 +87,9 @@ def _points(gap: float) -> str:
     return plain_number(float(f"{gap:.3g}"))
 
 
-def extended_grid(alpha: tuple[float, ...], low: float, high: float) -> tuple[float, ...]:
+def extended_grid(
+    alpha: tuple[float, ...], low: float, high: float, furthest: float = math.inf
+) -> tuple[float, ...]:
     """Reaching from `low` to `high`. It grows by several steps at once, so a small change seldom moves it."""
     distinct = np.unique(alpha)
     step = float(np.median(np.diff(distinct))) if len(distinct) > 1 else 1.0
@@ -98,7 +100,11 @@ def extended_grid(alpha: tuple[float, ...], low: float, high: float) -> tuple[fl
             return []
         stride = step * 2 ** max(0, math.ceil(math.log2(abs(distance) / (room * step))))
         count = min(room, 5 * math.ceil(abs(distance) / stride / 5))
-        return [float(f"{end + math.copysign(stride * k, distance):.12g}") for k in range(1, count + 1)]
+        added = [float(f"{end + math.copysign(stride * k, distance):.12g}") for k in range(1, count + 1)]
+        # Where even one step would be too far to compute, the range's own end serves.
+        added = [each for each in added if abs(each) <= furthest]
+        is_held = added and abs(added[-1] - end) >= abs(distance) - 1e-9 * step
+        return added if is_held else [*added, float(low if distance < 0 else high)]
 
     below = beyond(distinct[0], min(low - distinct[0], 0))
     return (*reversed(below), *alpha, *beyond(distinct[-1], max(high - distinct[-1], 0)))

@@ -27,8 +27,8 @@ def prepare(trial: Trial, settings: Settings, *, cache: Cache) -> Plan:
         target = replace(target, estimand=cache(baseline_adjustment, plan.models, cache=cache))
     ranges = [each for opinion in plan.opinions for each in plausible_ranges(plan, opinion, cache).values()]
     if ends := [end for each in ranges if each.is_possible for end in each.alpha]:
-        wider = extended_grid(target.alpha, min(ends), max(ends))
-        target = replace(target, alpha=tuple(a for a in wider if abs(a) * plan.rise <= LARGEST_TILT))
+        furthest = LARGEST_TILT / plan.rise if plan.rise else np.inf
+        target = replace(target, alpha=extended_grid(target.alpha, min(ends), max(ends), furthest))
     return replace(plan, target=target)
 
 

@@ -22,6 +22,7 @@ from samon_core.inference.surface import Surface, TippingPoint, Verdict
 from samon_core.model.bias import BiasFunction
 from samon_core.model.estimand import Estimand
 from samon_core.model.fit import FittedArm
+from samon_core.text import listing
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,11 +123,11 @@ class Analysis:
 
     def verdict(self, active: str, opinion: Opinion | None = None) -> Verdict | None:
         """What holds over an opinion's region; None if no α agrees with the opinion."""
-        ranges = self.plausible_ranges(opinion)
+        surface, ranges = self._surface(active), self.plausible_ranges(opinion)
         control, own = ranges[self.control], ranges[active]
         if not (control.is_possible and own.is_possible):
             return None
-        inputs = self._surface(active), control.alpha, own.alpha, self.settings.margin
+        inputs = surface, control.alpha, own.alpha, self.settings.margin
         return self._cache(Surface.verdict, *inputs, cache=self._cache)
 
     def tipping_point(self, active: str) -> TippingPoint | None:
@@ -142,6 +143,11 @@ class Analysis:
         return bool(self.alpha.min() <= 0 <= self.alpha.max() and np.ptp(self.alpha) > 0)
 
     def _surface(self, active: str) -> Surface:
+        if active not in self.contrasts:
+            raise InputError(
+                f"{active!r} is not an active arm. Those compared with {self.control} are: "
+                f"{listing(list(self.contrasts)) or 'none'}."
+            )
         control, own = self.arms[self.control], self.arms[active]
         return Surface(
             (control._fitted, own._fitted),

@@ -1,5 +1,6 @@
 """A contrast between the grid's points: where its conclusion tips, and what holds over a region."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -15,7 +16,8 @@ from samon_core.model.fit import FittedArm
 
 Pair = tuple[float, float]
 _REGION_POINTS = 16
-_RAY_POINTS, _RAY_ROUNDS = 8, 3
+_CUTS, _MOST_ZOOMS = 5, 6
+_FINE_ENOUGH = 0.01  # a cell's width, as a share of the tipping point's distance
 
 
 def sides(contrast: Contrast, margin: float) -> Ints:
@@ -113,41 +115,49 @@ class Surface:
     def tipping_point(self, margin: float, *, cache: Cache) -> TippingPoint | None:
         """The pair of α nearest to (0, 0) at which the benchmark conclusion changes, within the grid."""
         side = self.benchmark_side(margin, cache=cache)
-        alpha, changed = self.in_order((sides(self.contrast, margin) != side).astype(float))
-        if not changed.any():
-            return None
-        nodes = alpha[np.argwhere(changed)]
-        # The border drawn on the grid gives a direction. Should it graze, a node beyond it is certain.
-        ends = [nodes[np.hypot(*nodes.T).argmin()]]
-        if (guess := _nearest_zero(*self.in_order(clearance(self.contrast, margin, side)))) is not None:
-            ends.insert(0, np.clip(1.1 * guess, alpha[0], alpha[-1]))
-        crossings = (self._first_crossing(end, margin, side, cache) for end in ends)
-        return next(filter(None, crossings), TippingPoint(float(ends[-1][0]), float(ends[-1][1]), 0))
-
-    def _first_crossing(self, end: Floats, margin: float, side: int, cache: Cache) -> TippingPoint | None:
-        near, far = 0.0, 1.0
-        for _ in range(_RAY_ROUNDS):
-            shares = np.linspace(near, far, _RAY_POINTS)
-            ray = self.at(shares * end[0], shares * end[1], cache)
-            found, room = sides(ray, margin).diagonal(), clearance(ray, margin, side).diagonal()
-            if (found == side).all():
-                return None
-            first = max(1, int((found != side).argmax()))
-            near, far = shares[first - 1], shares[first]
-        fall = room[first - 1] - room[first]
-        share = near + (far - near) * (room[first - 1] / fall if fall > 0 else 0.0)
-        return TippingPoint(float(share * end[0]), float(share * end[1]), int(found[first]))
+        (alpha, lower), (_, upper) = self.in_order(self.contrast.lower), self.in_order(self.contrast.upper)
+        axes, patch = [alpha, alpha], replace(self.contrast, lower=lower, upper=upper)
+        if 0 not in alpha:
+            axes = [np.union1d(alpha, 0)] * 2
+            patch = self.at(axes[0], axes[1], cache)
+        point = _nearest_change(axes, patch, margin, side)
+        # The border drawn on a grid is rough, so it is drawn again on ever finer ones around the point.
+        for _zoom in range(_MOST_ZOOMS):
+            if point is None:
+                break
+            axes = [_finer(axes[0], point.control_alpha), _finer(axes[1], point.active_alpha)]
+            point = _nearest_change(axes, self.at(axes[0], axes[1], cache), margin, side) or point
+            widest = max(np.diff(axis).max() for axis in axes)
+            if widest <= _FINE_ENOUGH * np.hypot(point.control_alpha, point.active_alpha):
+                break
+        return point
 
 
-def _nearest_zero(alpha: Floats, values: Floats) -> Floats | None:
-    """The point nearest to the origin on the zero contour of values by pair of α."""
+def _finer(axis: Floats, at: float) -> Floats:
+    """The cell that holds `at` and its neighbours, cut up. Their nodes stay, so the border is not lost."""
+    index = int(np.searchsorted(axis, at))
+    nodes = axis[max(0, index - 2) : index + 2]
+    return np.unique(np.linspace(nodes[:-1], nodes[1:], _CUTS + 1))
+
+
+def _nearest_change(axes: list[Floats], patch: Contrast, margin: float, side: int) -> TippingPoint | None:
+    found = sides(patch, margin)
+    rows, columns = np.nonzero(found != side)
+    if not len(rows):
+        return None
+    nodes = np.column_stack([axes[0][rows], axes[1][columns]])
+    points = np.concatenate([nodes, *_nearest_on_border(axes, clearance(patch, margin, side))])
+    point = points[np.hypot(*points.T).argmin()]
+    beyond = np.hypot(*(nodes - point).T).argmin()
+    return TippingPoint(float(point[0]), float(point[1]), int(found[rows[beyond], columns[beyond]]))
+
+
+def _nearest_on_border(axes: list[Floats], values: Floats) -> Iterator[Floats]:
+    """For each line of the zero contour, the point of each of its segments that is nearest to (0, 0)."""
     import contourpy
 
-    lines: Any = contourpy.contour_generator(alpha, alpha, values.T, line_type="Separate").lines(0)
-    if not lines:
-        return None
-    starts = np.concatenate([line[:-1] for line in lines])
-    steps = np.concatenate([np.diff(line, axis=0) for line in lines])
-    along = -(starts * steps).sum(axis=1) / np.maximum((steps**2).sum(axis=1), 1e-300)
-    points = starts + along.clip(0, 1)[:, None] * steps
-    return points[np.hypot(*points.T).argmin()]
+    lines: Any = contourpy.contour_generator(axes[0], axes[1], values.T, line_type="Separate").lines(0)
+    for line in lines:
+        starts, steps = line[:-1], np.diff(line, axis=0)
+        along = -(starts * steps).sum(axis=1) / np.maximum((steps**2).sum(axis=1), 1e-300)
+        yield starts + along.clip(0, 1)[:, None] * steps

@@ -46,7 +46,8 @@ class Estimand:
     def terminal(self, final: Floats) -> Floats:
         if not self.is_share:
             return final
-        return (final <= self.threshold if self.kind == AT_MOST else final >= self.threshold).astype(float)
+        # A computed score, such as 3 × 0.1, can miss the threshold that it equals by a rounding error.
+        return (self.direction * (final - self.threshold) >= -1e-12 * abs(self.threshold)).astype(float)
 
     def offset(self, baseline: Floats) -> Floats:
         return self.slope * (baseline - self.centre)

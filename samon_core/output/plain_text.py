@@ -22,6 +22,7 @@ def analysis_text(analysis: Analysis) -> str:
         f"Bias function: {analysis.bias}",
         f"Interval: {wording.interval_name(analysis._plan)}",
         *([f"Missed visits: {wording.gap_handling(analysis._plan)}"] if analysis.trial.has_gaps else []),
+        *(f"Excluded: {each.subject} of {each.arm} ({each.reason})" for each in analysis.exclusions),
         *(
             f"{label}: {arm.n} subjects, {arm.completers} completers, "
             f"bandwidths {arm.sigma_h:.4g} (leaving) and {arm.sigma_f:.4g} (next outcome)"
@@ -35,7 +36,8 @@ def analysis_text(analysis: Analysis) -> str:
         parts += [f"{active}: {conclusions.tipping_point(analysis, active)}" for active in analysis.contrasts]
     for opinion in analysis.opinions:
         parts.append(opinion_tables.ranges(analysis, [opinion]).to_text())
-        parts += [conclusions.verdict(analysis, active, opinion) for active in analysis.contrasts]
+        verdicts = [conclusions.verdict(analysis, active, opinion) for active in analysis.contrasts]
+        parts += verdicts or [conclusions.lone_arm(analysis, opinion)]
     if len(shown) < len(analysis.alpha):
         parts.append(f"These are {len(shown)} of {len(analysis.alpha)} values of α. --json gives them all.")
     return "\n\n".join(parts)
