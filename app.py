@@ -2,10 +2,12 @@
 
 import streamlit as st
 
-from pages.common import display, navigation, sidebar
+from pages.common import display, navigation, sidebar, tour
 
 st.set_page_config(page_title="SAMON", layout="wide")
 page = navigation.route()
 display.apply_style()
 sidebar.show()
+with st.container():  # always there, so that the page keeps its place when a tour starts
+    tour.show(page.title)
 page.run()

@@ -29,7 +29,11 @@ def show_tables(analysis: Analysis) -> None:
     if analysis._plan.imputes:
         display.table("variance", imputation_tables.variance(analysis))
         display.caption("The Monte Carlo error is about how far another seed would move the estimate.")
-        display.table("models", cache(imputation_tables.models, analysis))
+        coefficients, dropped = imputation_tables.apart(cache(imputation_tables.models, analysis))
+        display.table("models", coefficients)
+        if len(dropped.frame):
+            display.table("dropped", dropped)
+            display.caption("An aliased term adds nothing to the others at that visit.")
 
 
 navigation.enter("missed_visits")

@@ -11,10 +11,14 @@ from pages.common import (
     widgets,
 )
 from pages.common.plausibility_views import VIEWS
+from pages.common.state import workspace
 from samon_core.inference.opinions import Opinion
 from samon_core.inference.results import Analysis
-from samon_core.output import conclusions
+from samon_core.output import conclusions, wording
 from samon_core.output.charts import contour, curves
+from samon_core.text import listing
+
+_VERDICT_HEIGHT = 125
 
 
 def show_plot(analysis: Analysis, active: str | None, opinion: Opinion) -> None:
@@ -27,28 +31,46 @@ def show_plot(analysis: Analysis, active: str | None, opinion: Opinion) -> None:
     )
 
 
+def show_verdict(analysis: Analysis, active: str | None, opinion: Opinion) -> None:
+    """In a box of fixed height, so that the sliders stay under the mouse as the words change."""
+    sentence = (
+        conclusions.verdict(analysis, active, opinion) if active else conclusions.lone_arm(analysis, opinion)
+    )
+    if waiting := opinions.unanswered(analysis, opinion):
+        answer = f"No verdict yet: say what you believe about {listing([*map(wording.arm_name, waiting)])}."
+        sentence = f"As an example only, from the starting values: {sentence}"
+    elif active:
+        answer = conclusions.short_verdict(analysis, active, opinion)
+    else:
+        answer = "This trial has one arm, so the answer is a range."
+    with st.container(height=_VERDICT_HEIGHT, border=False, key="verdict", gap=None):
+        display.lead(answer)
+        st.markdown(display.literal(sentence))
+
+
+def ask(analysis: Analysis, opinion: Opinion) -> None:
+    whose = f" ({opinion.name})" if analysis.opinion else ""
+    visit = wording.visit_name(analysis._plan.visits[-1])
+    question = f"How would those who left have done at {visit}?"
+    st.markdown(f"**{display.literal(question)}** {display.literal(whose)}")
+    if analysis.trial.outcome.better is None or workspace().form.get("asked_direction"):
+        workspace().form["asked_direction"] = True
+        widgets.direction(f"For {analysis.trial.outcome.name}", st.radio, horizontal=True)
+    judgement_panel.show(analysis, opinion)
+    if opinions.unanswered(analysis, opinion) or opinions.other_visit_notes(analysis):
+        st.button("These ranges are what I believe", on_click=opinions.accept, args=(opinion,))
+
+
 def consult(analysis: Analysis) -> None:
     opinion = opinions.current(analysis)
     active = widgets.active_arm(analysis) if analysis.contrasts else None
-    with st.container():
-        display.lead(
-            conclusions.verdict(analysis, active, opinion)
-            if active
-            else conclusions.lone_arm(analysis, opinion)
-        )
-        interval_panel.cautions(analysis)
-
-    question, plot = st.columns(2, gap="large")
+    show_verdict(analysis, active, opinion)
+    question, plot = st.columns(2, gap="medium")
     with question:
-        whose = (
-            opinion.name if analysis.opinion else "These are starting values: move them to what you believe"
-        )
-        st.markdown(f"**How would those who left have done?** {display.literal(whose)}.")
-        if analysis.trial.outcome.better is None or st.session_state.get("asked_direction"):
-            st.session_state["asked_direction"] = True
-            widgets.direction(f"For {analysis.trial.outcome.name}", st.radio, horizontal=True)
-        judgement_panel.show(analysis, opinion)
+        ask(analysis, opinion)
     with plot:
+        with st.container():  # beside the sliders, since a warning above would move them
+            interval_panel.cautions(analysis, unfinished=False)
         show_plot(analysis, active, opinion)
 
     tabs = st.tabs(list(VIEWS), key="plausibility_view", on_change="rerun")

@@ -1,6 +1,6 @@
 import streamlit as st
 
-from pages.common import display, estimand_panel, interval_panel, navigation, results, widgets
+from pages.common import display, estimand_panel, interval_panel, navigation, opinions, results, widgets
 from samon_core.inference.results import Analysis
 from samon_core.output import conclusions, tables, wording
 from samon_core.output.charts import contour, curves
@@ -34,7 +34,7 @@ def show_contrast(analysis: Analysis) -> None:
     plot, reading = st.columns([2, 1], gap="medium")
     with reading:
         axes = {False: "α", True: "Points"}
-        meaning = "Points: how far those who left would have ended above those who finished."
+        meaning = "Points: how those who left would have ended, against those who finished."
         in_points = widgets.one_of("Axes", "in_points", axes, st.radio, horizontal=True, help=meaning)
         widgets.alpha_slider(analysis, control)
         widgets.alpha_slider(analysis, active)
@@ -47,7 +47,7 @@ def show_contrast(analysis: Analysis) -> None:
         key = contour_key(chosen)
         inputs = analysis, active, chosen, analysis.opinion, in_points
         display.chart(key, contour.contour, *inputs, on_select=lambda: read_click(key, control, active))
-    if analysis.opinion:
+    if analysis.opinion and not opinions.unanswered(analysis, analysis.opinion):
         st.markdown(
             display.literal(
                 f"{analysis.opinion.name}: {conclusions.verdict(analysis, active, analysis.opinion)}"

@@ -139,3 +139,18 @@ def test_an_adam_file_goes_from_upload_to_contrast_with_one_choice(open_tab):
     user.go(page, "Treatment contrast")
     expected = analyze(read_trial(long_trials.wide(), outcome_name="Pain score"))
     assert plain(conclusions.difference(expected, "Active")) in plain(user.lead(page))
+
+
+def test_a_consultation_reaches_a_verdict_and_the_sliders_stay_where_they_are(open_tab):
+    page = open_tab("/plausibility")
+    assert "No verdict yet" in user.lead(page)
+    handles = page.get_by_role("slider")
+    heights = [handle.bounding_box()["y"] for handle in handles.all()]
+    for handle, key in ((0, "ArrowRight"), (3, "End")):
+        handles.nth(handle).press(key)
+        settle(page, 900)
+    page.locator(".st-key-lead", has_text="It depends").wait_for()
+    assert "can reach only" in user.main(page)
+    assert [handle.bounding_box()["y"] for handle in handles.all()] == pytest.approx(heights, abs=2)
+    user.go(page, "Treatment contrast")
+    assert "Opinion 1: The conclusion that Risperidone is better" in user.main(page)

@@ -1,5 +1,6 @@
 """Every chart is valid Vega-Lite, can be drawn, and shows what the analysis found."""
 
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import altair as alt
@@ -9,12 +10,16 @@ import pytest
 import uploads
 
 from samon_core import analyze
+from samon_core.inference import leavers
+from samon_core.inference.opinions import Opinion
+from samon_core.model.families import FAMILIES
 from samon_core.model.goodness import goodness_by_arm
 from samon_core.output import images
-from samon_core.output.charts import contour, curves, data, model
+from samon_core.output.charts import contour, curves, data, imputation, model, patients, teaching
 from samon_core.output.charts.style import as_json, to_spec
 
 ACTIVE = uploads.ODD_LABELS[1]
+OPINION = Opinion("Mine", {"Placebo": (-3, -1), ACTIVE: (-2, 1)})
 CHARTS = {
     "patterns": lambda a: data.patterns(a.trial, ACTIVE),
     "trajectories": lambda a: data.trajectories(a.trial, ACTIVE),
@@ -29,7 +34,25 @@ CHARTS = {
     "bias_function": lambda a: curves.bias_function(a.trial, a.bias),
     "noncompleter_gaps": lambda a: curves.noncompleter_gaps(a),
     "contour": lambda a: contour.contour(a, ACTIVE),
+    "contour_in_points": lambda a: contour.contour(a, ACTIVE, (0, 0), OPINION, True),
+    "plausible_curves": lambda a: curves.sensitivity(a, OPINION),
+    "plausible_gaps": lambda a: curves.noncompleter_gaps(a, OPINION),
+    "leavers_next": lambda a: patients.next_outcome(
+        a.trial, ACTIVE, 1, leavers.next_outcome(fitted(a)[1], 1, 50), a.bias, 4
+    ),
+    "leavers_course": lambda a: patients.trajectories(a.trial, fitted(a)[1], a.bias, 4),
+    "pulls": lambda a: patients.pulls(a, ACTIVE, 0),
+    "hardest_pullers": lambda a: patients.hardest_pullers(a, ACTIVE, 0),
+    "filled_against_seen": lambda _: filled(),
+    "assumption": lambda _: teaching.assumption(),
+    "tilted_curve": lambda _: teaching.tilting(FAMILIES["beta"], -3),
+    "tilted_bars": lambda _: teaching.tilting(FAMILIES["bernoulli"], 1),
 }
+
+
+def filled():
+    analysis = analyze(uploads.missed_visits(), alpha=0, imputations=3)
+    return imputation.filled_against_seen(analysis.trial, fitted(analysis)[0])
 
 
 def fitted(analysis):
@@ -95,3 +118,16 @@ def test_each_cell_of_the_contour_plot_holds_its_own_difference(analysis):
         assert cell.Difference == pytest.approx(active - control, abs=0.006)
         assert cell.x <= cell.control <= cell.x2
         assert cell.y <= cell.active <= cell.y2
+
+
+@pytest.mark.parametrize(("better", "sign"), [("lower", 1), ("higher", -1)])
+def test_axes_in_points_run_towards_worse(analysis, better, sign):
+    trial = replace(analysis.trial, outcome=replace(analysis.trial.outcome, better=better))
+    analysis = analyze(trial, alpha=tuple(analysis.alpha))
+    chart = contour.contour(analysis, ACTIVE, None, OPINION, True)
+    assert chart.layer[3].data.iloc[0].tolist() == pytest.approx(sign * np.array([-3, -1, -2, 1]), abs=0.05)
+    assert "points worse than those who finished" in images.to_svg(to_spec(chart))
+    x, y = (contour.Axis.of(analysis, label, True) for label in ("Placebo", ACTIVE))
+    contrast, inner = analysis.contrasts[ACTIVE], np.ix_(x.index[1:-1], y.index[1:-1])
+    grey = [[is_inside(chart.layer[1].data, a, b) for b in y.place[1:-1]] for a in x.place[1:-1]]
+    assert grey == ((contrast.lower <= 0) & (contrast.upper >= 0))[inner].tolist()

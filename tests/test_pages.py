@@ -63,7 +63,7 @@ def bootstrap(app, draws):
 
 def pages_of(app):
     has_gaps = app.session_state["workspace"].trial.has_gaps
-    return [page for page in TITLES if has_gaps or page != "missed_visits"]
+    return [page for page in TITLES if page != "how_it_works" and (has_gaps or page != "missed_visits")]
 
 
 def assert_every_page_has_results(app):

@@ -16,10 +16,19 @@ from samon_core.output.tables import ResultTable
 
 _MOST_ROWS = 300
 _ROWS_IN_VIEW = 12
+_SHORT_CELL = 18  # letters; a column of such cells is never wrapped
 _STYLE = """<style>
 [data-testid="stMainBlockContainer"] { padding: 2.2rem 2.5rem 4rem; }
 [data-testid="stSidebarHeader"] { height: 2.5rem; margin-bottom: 0; }
 [data-testid="stCaptionContainer"] { opacity: .85; }
+[data-testid="stSidebarNavLink"] { margin-block: 0; line-height: 1.75; }
+[data-testid="stSidebarUserContent"] { padding-block: .6rem 1rem; }
+[data-testid="stSidebarUserContent"] [data-testid="stVerticalBlock"] { gap: .5rem; }
+[data-testid="stSidebarUserContent"] p { font-size: .9rem; line-height: 1.35; }
+.st-key-verdict [data-testid="stMarkdownContainer"] { margin-bottom: 0; }
+.st-key-verdict p { margin-bottom: .2rem; line-height: 1.4; }
+.st-key-verdict .st-key-lead p { font-weight: 700; }
+[class*=st-key-implies] p { min-height: 4.2em; line-height: 1.4; }
 .st-key-lead p { font-size: 1.25rem; line-height: 1.35; }
 .samon-table { max-height: 32rem; overflow: auto; }
 .samon-table table { border-collapse: collapse; font-variant-numeric: tabular-nums; min-width: 60%; }
@@ -27,6 +36,7 @@ _STYLE = """<style>
 .samon-table th, .samon-table td { padding: .25rem .7rem; border-bottom: 1px solid #8884; text-align: left; }
 .samon-table th { vertical-align: bottom; font-weight: 600; }
 .samon-table .number { text-align: right; }
+.samon-table td.short, .samon-table td.number { white-space: nowrap; }
 .samon-table td.marks { font-family: monospace; letter-spacing: .2em; }
 </style>"""
 
@@ -117,7 +127,15 @@ def table(
 ) -> None:
     """`whole` makes the table to download, where that is longer than the one shown."""
     shown = result.head(_MOST_ROWS).shown()
-    kinds = ["marks" if name == "Pattern" else "number" if result.is_numeric(name) else "" for name in shown]
+
+    def kind_of(name: str) -> str:
+        if name == "Pattern":
+            return "marks"
+        if result.is_numeric(name):
+            return "number"
+        return "short" if all(len(cell) <= _SHORT_CELL for cell in shown[name]) else ""
+
+    kinds = [kind_of(name) for name in shown]
 
     def row(tag: str, cells: Iterable[str]) -> str:
         cells = (cell.replace(" %", "\u00a0%").replace(" = ", "\u00a0=\u00a0") for cell in cells)

@@ -45,6 +45,10 @@ def new_form(trial: Trial, sample: Sample | None = None) -> Form:
         "margin_size": 0.0,
         "interval": BEST,
         "draws": 1000,
+        "unused_opinions": (),
+        "unused_exclusions": (),
+        "unanswered": frozenset(),  # (arm, judgement) pairs that came from the starting values
+        "judged_at": {},  # the visit that each such pair was given for
     }
 
 

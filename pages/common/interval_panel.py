@@ -2,25 +2,30 @@
 
 import streamlit as st
 
-from pages.common import form, results, widgets
+from pages.common import carry_over, form, opinions, results, widgets
 from pages.common.display import caption, folded, notices
 from pages.common.state import workspace
 from samon_core.inference.intervals import INTERVALS
 from samon_core.inference.results import Analysis
 from samon_core.inference.settings import MOST_DRAWS
+from samon_core.output import conclusions
 from samon_core.output.numbers import duration, level_text
 from samon_core.text import counted
 
+_REACH = "no α gives a non-completer gap"
 _LEVELS = (0.95, 0.8, 0.9, 0.975, 0.99)
 
 
-def cautions(analysis: Analysis) -> None:
-    """What must be read with any result."""
+def cautions(analysis: Analysis, *, unfinished: bool = True) -> None:
+    """What must be read with any result. `unfinished` names the opinions that hold starting values."""
     stand_in = results.choice().stand_in
     about_the_data = analysis.trial.warnings
-    notices(
-        [text for text in analysis.warnings if text not in about_the_data], [stand_in] if stand_in else []
-    )
+    # The core gives the reach as signed gaps; the pages say it as the sliders do.
+    warnings = [text for text in analysis.warnings if text not in about_the_data and _REACH not in text]
+    warnings += [text for each in analysis.opinions for text in conclusions.out_of_reach(analysis, each)]
+    notes = [stand_in] if stand_in else []
+    notes += opinions.unfinished_notes(analysis) if unfinished else []
+    notices(warnings + opinions.other_visit_notes(analysis) + carry_over.notes(workspace().form), notes)
     if about_the_data:
         folded(f"⚠ {counted(len(about_the_data), 'warning')} about the data", lambda: notices(about_the_data))
 

@@ -10,7 +10,7 @@ from pages.common.display import caption, literal
 from pages.common.state import workspace
 from samon_core.inference.opinions import GapRange, OddsRange, Opinion
 from samon_core.inference.results import Analysis
-from samon_core.output import conclusions
+from samon_core.output import conclusions, wording
 from samon_core.output.numbers import Digits, odds_text
 from samon_core.text import plain_number
 
@@ -62,11 +62,8 @@ def _alpha_text(alpha: tuple[float, float]) -> str:
 
 def _in_points(analysis: Analysis, opinion: Opinion, label: str) -> None:
     # The slider runs from better to worse, whichever way the scale does.
-    better = analysis.trial.outcome.better
-    sign, (worse, good) = (
-        (-1 if better == "higher" else 1),
-        ("worse", "better") if better else ("higher", "lower"),
-    )
+    sign, worse = wording.worse_direction(analysis.trial)
+    good = "better" if worse == "worse" else "lower"
     judgement, used = dict(opinion.ranges)[label], analysis.plausible_ranges(opinion)[label]
     gaps = (judgement.low, judgement.high) if isinstance(judgement, GapRange) else used.gap
     first, last, step = opinions.slider_scale(analysis)
@@ -75,23 +72,29 @@ def _in_points(analysis: Analysis, opinion: Opinion, label: str) -> None:
     least, most = sorted((sign * first, sign * last))
     widgets.controlled(
         st.slider,
-        f"{label}: those who left would have ended this many points {worse} than those who finished",
+        f"{wording.arm_title(label)}: points {worse} than those who finished",
         f"gap:{label}",
         (float(f"{low:.12g}"), float(f"{high:.12g}")),
         lambda ends: opinions.judge(opinion, label, GapRange(*sorted(sign * end + 0.0 for end in ends))),
-        min_value=least, max_value=most, step=step, format="%g", value=(least, most),
-        help=f"On average, at {analysis._plan.visits[-1]}, had they stayed. Below 0 means {good}.",
+        min_value=least, max_value=most, step=step, format="%g",
+        help="Drag both ends: the least and the most that you find plausible, on average, had they stayed.",
     )  # fmt: skip
     benchmark = conclusions.gap_text(analysis, analysis._gap_curve(label).benchmark)
-    text = f"Their scores before leaving suggest {benchmark}."
+    text = f"Below 0 means {good}. Their scores before leaving suggest {benchmark}."
     if used.is_possible:
         score, against = map(plain_number, _scores(analysis))
         ratios = " to ".join(map(odds_text, _odds(analysis, used.alpha)))
         text += (
-            f" Your range means {ratios} times the odds of leaving if heading for {score}, not {against} "
-            f"({_alpha_text(used.alpha)})."
+            f" In odds: a patient heading for {score} is {ratios} times as likely to leave as one heading "
+            f"for {against} ({_alpha_text(used.alpha)})."
         )
-    caption(text)
+    _implies(analysis, label, text)
+
+
+def _implies(analysis: Analysis, label: str, text: str) -> None:
+    """In a space of its own, so that its length does not move the next slider."""
+    with st.container(key=f"implies{analysis.trial.labels.index(label)}"):
+        caption(text)
 
 
 def _in_odds(analysis: Analysis, opinion: Opinion, label: str) -> None:
@@ -104,19 +107,21 @@ def _in_odds(analysis: Analysis, opinion: Opinion, label: str) -> None:
             literal("The bias function hardly tells these two scores apart. Choose two further apart.")
         )
         return
-    shown = tuple(
+    low, high = (
         min(ratios, key=lambda ratio: abs(math.log(ratio / odds))) for odds in _odds(analysis, used.alpha)
     )
-    widgets.controlled(
-        st.select_slider,
-        f"{label}: the first is this many times as likely, in odds, to leave",
+    widgets.range_among(
+        f"{wording.arm_title(label)}: the first is this many times as likely, in odds, to leave",
         f"odds:{label}:{len(ratios)}",
-        shown,
+        (low, high),
         lambda ends: opinions.judge(opinion, label, OddsRange(score, against, *sorted(ends))),
-        options=ratios, value=(ratios[0], ratios[-1]), format_func=odds_text,
+        options=ratios, format_func=odds_text,
         help="1 means that where a patient is heading makes no difference.",
     )  # fmt: skip
     gap = conclusions.gap_text(analysis, *used.gap)
-    caption(
-        f"Those who left would then have ended {gap} than those who finished ({_alpha_text(used.alpha)})."
+    exact = " to ".join(map(odds_text, _odds(analysis, used.alpha)))
+    text = (
+        f"At {exact} times the odds, those who left would have ended {gap} than those who finished "
+        f"({_alpha_text(used.alpha)})."
     )
+    _implies(analysis, label, text if used.is_possible else "Your answer in points is out of reach.")

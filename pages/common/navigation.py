@@ -15,6 +15,7 @@ TITLES = {
     "treatment_contrast": "Treatment contrast",
     "plausibility": "Plausibility",
     "influential_patients": "Influential patients",
+    "how_it_works": "How it works",
 }
 _ROUTED = "routed"
 _CURRENT = "current_page"

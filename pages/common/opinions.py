@@ -7,7 +7,9 @@ import numpy as np
 from pages.common.state import workspace
 from samon_core.inference.opinions import GapRange, Judgement, Opinion
 from samon_core.inference.results import Analysis
+from samon_core.output import wording
 from samon_core.output.numbers import round_levels
+from samon_core.text import listing
 
 _DRAFT = "Starting values"
 
@@ -51,6 +53,8 @@ def add(like: Opinion) -> None:
 
 def _change(old: Opinion, name: str, ranges: dict[str, Judgement], note: str) -> None:
     names = [opinion.name for opinion in _kept()]
+    if old.name not in names:
+        workspace().form["unanswered"] |= set(old.ranges)
     if name == _DRAFT and old.name not in names:
         name = _free_name()
     elif name != old.name and name in names:
@@ -67,6 +71,46 @@ def _latest(shown: Opinion) -> Opinion:
 def judge(shown: Opinion, label: str, judgement: Judgement) -> None:
     opinion = _latest(shown)
     _change(opinion, opinion.name, dict(opinion.ranges) | {label: judgement}, opinion.note)
+    work = workspace()
+    work.form["unanswered"] -= {(label, judgement)}
+    visit = work.form["target"] or work.trial.visits[-1]
+    work.form["judged_at"] = work.form["judged_at"] | {(label, judgement): visit}
+
+
+def accept(shown: Opinion) -> None:
+    for label, judgement in _latest(shown).ranges:
+        judge(shown, label, judgement)
+
+
+def unanswered(analysis: Analysis, opinion: Opinion) -> list[str]:
+    """The arms with leavers whose range is still the one that the page started with."""
+    is_draft, starting = opinion not in analysis.opinions, workspace().form["unanswered"]
+    return [
+        label
+        for label, judgement in opinion.ranges
+        if analysis.arms[label].noncompleter_gap is not None and (is_draft or (label, judgement) in starting)
+    ]
+
+
+def unfinished_notes(analysis: Analysis) -> list[str]:
+    return [
+        f"“{opinion.name}” is unfinished: it still has the starting values for {listing(arms)}."
+        for opinion in analysis.opinions
+        if (arms := unanswered(analysis, opinion))
+    ]
+
+
+def other_visit_notes(analysis: Analysis) -> list[str]:
+    """A gap in points belongs to a visit; odds of leaving do not."""
+    judged_at, now, notes = workspace().form["judged_at"], analysis._plan.visits[-1], []
+    for opinion in analysis.opinions:
+        visits = {judged_at.get(pair, now) for pair in opinion.ranges if isinstance(pair[1], GapRange)}
+        if others := [wording.visit_name(visit) for visit in sorted(visits - {now})]:
+            notes.append(
+                f"“{opinion.name}” was given for {listing(others)}, and is now applied to "
+                f"{wording.visit_name(now)}. Check on Plausibility that it still holds."
+            )
+    return notes
 
 
 def describe(shown: Opinion, *, name: str | None = None, note: str | None = None) -> None:

@@ -34,6 +34,7 @@ def opinion_list(analysis: Analysis, opinion: Opinion) -> None:
         placeholder="Why this range? For example: most who left placebo did so for lack of effect.",
     )  # fmt: skip
     if analysis.opinions:
+        display.notices(notes=opinions.unfinished_notes(analysis))
         if analysis.contrasts:
             display.table("verdicts", opinion_tables.verdicts(analysis, analysis.opinions))
         display.table("ranges", opinion_tables.ranges(analysis, analysis.opinions))

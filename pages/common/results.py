@@ -90,6 +90,8 @@ def choice() -> Choice:
         )
     elif bootstrap is None and workspace().bootstraps:
         stand_in = f"Showing {name} intervals: the settings have changed since the last bootstrap."
+        if plan.target.alpha != plan.settings.alpha:
+            stand_in += " The range of α has been widened to hold an opinion."
     settings = replace(plan.settings, interval=name, bootstrap=bootstrap.count if bootstrap else 0)
     with_jackknife = uses_jackknife(name) or has_jackknife(plan)
     return Choice(replace(plan, settings=settings, jackknife=with_jackknife), bootstrap, stand_in)

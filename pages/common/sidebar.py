@@ -36,11 +36,12 @@ def show() -> None:
         if trial.has_gaps:
             facts["Missed visits"] = wording.gap_handling(plan)
     with st.sidebar:
+        with st.container():  # first, so that Cancel is in view on a low screen
+            if work.job:
+                _job(job_is_current)
         st.markdown("\n\n".join(f"**{name}:** {literal(fact)}" for name, fact in facts.items()))
         if work.upload.problem:
             st.warning("Your last file or choice of columns is not in use. Data check says why.")
-        if work.job:
-            _job(job_is_current)
         if work.job_error:
             st.error(literal(work.job_error))
 
@@ -52,8 +53,8 @@ def _job(is_current: bool) -> None:
     if job is None or not job.running:
         st.rerun()
     st.progress(job.share_done, f"{job.title}: {job.share_done:.0%}, about {duration(job.seconds_left)} left")
+    st.button("Cancel", on_click=work.cancel_job)
     if not is_current:
         caption("It is for earlier settings, and will be shown only if you go back to them.")
-    st.button("Cancel", on_click=work.cancel_job)
     # Streamlit deletes a download two runs after making it, and a poll is a run: let the browser fetch it.
     time.sleep(max(work.last_download + _DOWNLOAD_SECONDS - time.monotonic(), 0))

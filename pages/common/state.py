@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 import streamlit as st
 
-from pages.common import form
+from pages.common import carry_over, form
 from pages.common.jobs import Job
 from samon_core.cache import Cache
 from samon_core.data.draft import Draft, Mapping
@@ -48,14 +48,15 @@ class Workspace:
 
     def open(self, trial: Trial, *, sample: str | None = None, keep_settings: bool = False) -> None:
         self._trial, self.sample = trial, sample
+        self.last_valid_form: form.Form | None = None
         if not keep_settings:
             self.cancel_job()
             self.form = form.new_form(trial, SAMPLES[sample] if sample else None)
-            self.last_valid_form: form.Form | None = None
             self.cache = Cache()
             self.bootstraps: deque[Bootstrap] = deque(maxlen=_KEPT_BOOTSTRAPS)
             self.slow_jackknives: deque[Hashable] = deque(maxlen=1)  # run by hand, and now in the cache
             self.job_error: str | None = None
+        carry_over.fit_to(trial, self.form)
 
     @property
     def trial(self) -> Trial:

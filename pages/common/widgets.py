@@ -9,6 +9,7 @@ from pages.common import form
 from pages.common.display import literal
 from pages.common.state import workspace
 from samon_core.inference.results import Analysis
+from samon_core.output.wording import arm_name
 from samon_core.text import plain_number
 
 _JUST_CHANGED = "just_changed"
@@ -36,6 +37,19 @@ def controlled(
         st.session_state[key] = value
     widget(literal(label), key=key, on_change=on_change, **options)
     return value
+
+
+def range_among(
+    label: str, key: str, value: tuple[Any, Any], save: Callable[[Any], object], /, **options: Any
+) -> None:
+    """A two-ended select slider. It needs a default, so another value gets a new widget, not a new state."""
+    count = f"{key}:made"
+    if st.session_state.get(f"{key}:{st.session_state.setdefault(count, 0)}", value) != value:
+        st.session_state[count] += 1
+    own = f"{key}:{st.session_state[count]}"
+    st.select_slider(
+        literal(label), value=value, key=own, on_change=lambda: save(st.session_state[own]), **options
+    )
 
 
 def field(widget: Callable[..., Any], label: str, name: str, **options: Any) -> Any:
@@ -98,7 +112,7 @@ def alpha_slider(analysis: Analysis, label: str) -> None:
     grid = tuple(analysis.alpha.tolist())
     controlled(
         st.select_slider,
-        f"α in {label}",
+        f"α in {arm_name(label)}",
         f"alpha:{label}:{hash(grid)}",
         chosen_alpha(analysis, label),
         lambda alpha: choose_alpha(label, alpha),

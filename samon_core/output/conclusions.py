@@ -7,11 +7,12 @@ import numpy as np
 
 from samon_core.inference.cautions import LARGE_PULL
 from samon_core.inference.estimate import estimate_arm
-from samon_core.inference.opinions import Opinion
+from samon_core.inference.opinions import GapRange, Opinion
 from samon_core.inference.results import Analysis
 from samon_core.inference.surface import sides
 from samon_core.output import wording
 from samon_core.output.numbers import Digits, level_text
+from samon_core.output.wording import arm_name
 from samon_core.text import listing, plain_number
 
 _NO_VERDICT = "No α gives the range that was judged plausible, so there is no verdict."
@@ -24,7 +25,8 @@ def good_sign(analysis: Analysis) -> int:
 
 def finding(analysis: Analysis, active: str, side: int) -> tuple[str, str]:
     """What an interval on this side of the margin shows: as a clause, and as a label for a chart."""
-    control, margin, good = analysis.control, analysis.settings.margin, good_sign(analysis)
+    active, control = arm_name(active), arm_name(analysis.control)
+    margin, good = analysis.settings.margin, good_sign(analysis)
     size, favours = plain_number(abs(margin)), side * good
     if not margin:
         if not side:
@@ -60,8 +62,8 @@ def difference(analysis: Analysis, active: str, control_alpha: float = 0, active
     assumption = "If those who left were like those who stayed"
     if control_alpha or active_alpha:
         assumption = (
-            f"With α = {plain_number(control_alpha)} in {contrast.control} "
-            f"and {plain_number(active_alpha)} in {active}"
+            f"With α = {plain_number(control_alpha)} in {arm_name(contrast.control)} "
+            f"and {plain_number(active_alpha)} in {arm_name(active)}"
         )
     side = int(sides(contrast, analysis.settings.margin)[at])
     return (
@@ -94,11 +96,12 @@ def gap_text(analysis: Analysis, low: float, high: float | None = None) -> str:
 def _scenario(analysis: Analysis, active: str, alphas: tuple[float, float]) -> str:
     """A pair of α in the clinician's terms."""
     gaps = [
-        f"{gap_text(analysis, analysis._gap_curve(label)(alpha)[0])} in {label}"
+        (arm_name(label), gap_text(analysis, analysis._gap_curve(label)(alpha)[0]))
         for label, alpha in zip((analysis.control, active), alphas, strict=True)
         if analysis.arms[label].noncompleter_gap is not None
     ]
-    return f"those who left would have ended {listing(gaps)} than those who finished"
+    first = [f"{arm}'s leavers ended {gap} than its finishers" for arm, gap in gaps[:1]]
+    return listing(first + [f"{arm}'s {gap}" for arm, gap in gaps[1:]])
 
 
 def tipping_point(analysis: Analysis, active: str) -> str:
@@ -109,10 +112,37 @@ def tipping_point(analysis: Analysis, active: str) -> str:
     alphas = point.control_alpha, point.active_alpha
     shown = Digits(1 if analysis.alpha.max() - analysis.alpha.min() >= 5 else 3)
     return (
-        f"The nearest tipping point is α = {shown(alphas[0])} in {analysis.control} and {shown(alphas[1])} "
-        f"in {active}, where {_scenario(analysis, active, alphas)}. "
+        f"The nearest tipping point is where {_scenario(analysis, active, alphas)} "
+        f"(α = {shown(alphas[0])} in {arm_name(analysis.control)} and {shown(alphas[1])} "
+        f"in {arm_name(active)}). "
         f"Beyond it, {_clause(analysis, active, point.side_beyond)}."
     )
+
+
+def short_verdict(analysis: Analysis, active: str, opinion: Opinion) -> str:
+    """The verdict in a few words, to stand before it."""
+    result = analysis.verdict(active, opinion)
+    if result is None:
+        return "No verdict: that range is out of reach."
+    if len(result.sides) > 1:
+        return "It depends: the conclusion changes within this range."
+    opening = "The conclusion stands" if result.holds else "The conclusion changes"
+    return f"{opening}: {_clause(analysis, active, result.sides[0])}."
+
+
+def out_of_reach(analysis: Analysis, opinion: Opinion) -> list[str]:
+    """A sentence for each arm in which no α gives an end of the range asked for."""
+    sentences, asked = [], dict(opinion.ranges)
+    for label, used in analysis.plausible_ranges(opinion).items():
+        wanted, curve = asked[label], analysis._gap_curve(label)
+        if isinstance(wanted, GapRange) and not all(used.reached) and not curve.is_level:
+            sentences.append(
+                f"“{opinion.name}” says {gap_text(analysis, wanted.low, wanted.high)} in {arm_name(label)}, "
+                f"but from the scores seen the method can reach only {gap_text(analysis, *curve.reach)}."
+                + f" The results use {gap_text(analysis, *used.gap)}."
+                * used.is_possible
+            )
+    return sentences
 
 
 def verdict(analysis: Analysis, active: str, opinion: Opinion) -> str:
@@ -136,18 +166,18 @@ def verdict(analysis: Analysis, active: str, opinion: Opinion) -> str:
         least, most = result.estimates[::good]
         span = f"{digits(least)} (least favourable) to {digits(most)} (most favourable)"
     return (
-        f"{opening}; the difference runs from {span}, with outer {level_text(analysis.level)} limits of "
-        f"{digits.range(*result.limits)}."
+        f"{opening}; the difference in {wording.target_name(analysis)} runs from {span}, "
+        f"with outer {level_text(analysis.level)} limits of {digits.range(*result.limits)}."
     )
 
 
 def implied_gap(analysis: Analysis, label: str, alpha: float) -> str:
     arm, limits = analysis.arms[label], analysis.trial.outcome.limits
     if arm.noncompleter_gap is None:
-        return f"Nobody left {label}, so its α does not matter."
+        return f"Nobody left {arm_name(label)}, so its α does not matter."
     gap = analysis._gap_curve(label)(alpha)[0]
     sentence = (
-        f"In {label}, α = {plain_number(alpha)} means that those who left would have ended "
+        f"In {arm_name(label)}, α = {plain_number(alpha)} means that those who left would have ended "
         f"{gap_text(analysis, gap)} than those who finished."
     )
     if limits and not limits[0] <= arm.completers_mean + gap <= limits[1]:
@@ -185,10 +215,12 @@ def largest_pull(analysis: Analysis, alphas: Mapping[str, float]) -> str:
     if not pulls:
         return "No patient has any pull on the estimates."
     errors, size, subject, label = max(pulls)
-    opening = "One patient matters a lot" if errors > LARGE_PULL else "No single patient decides the result"
+    opening = "One patient moves an estimate a lot"
+    if errors <= LARGE_PULL:
+        opening = "No single patient moves an estimate much"
     return (
         f"{opening}: the largest pull is that of {subject}, without whom the "
-        f"{wording.target_name(analysis)} in {label} "
+        f"{wording.target_name(analysis)} in {arm_name(label)} "
         f"would be {Digits.of_estimates(analysis)(abs(size))} {'lower' if size > 0 else 'higher'} "
         f"({errors:.2f} of a standard error)."
     )

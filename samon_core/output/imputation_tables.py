@@ -1,6 +1,7 @@
 """How missed visits were filled, and how much that matters."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -45,6 +46,14 @@ def models(analysis: Analysis) -> ResultTable:
             rows.append(row | {"Terms dropped": "; ".join(dropped) or "none"})
     what = "the missed score" if analysis.settings.gaps == MATCH_OUTCOME else "the log odds of missing it"
     return ResultTable(f"The model at each visit, for {what}", pd.DataFrame(rows), Digits(3))
+
+
+def apart(models: ResultTable) -> tuple[ResultTable, ResultTable]:
+    """The coefficients, and the visits with dropped terms: together they are too wide for a page."""
+    frame = models.frame
+    dropped = frame.loc[frame["Terms dropped"] != "none", ["Arm", "Visit", "Terms dropped"]]
+    coefficients = replace(models, frame=frame.drop(columns="Terms dropped"))
+    return coefficients, ResultTable("Terms left out of a model", dropped)
 
 
 def variance(analysis: Analysis) -> ResultTable:

@@ -8,10 +8,10 @@ import pandas as pd
 
 from samon_core.inference.opinions import Opinion
 from samon_core.inference.results import Analysis, ArmResult
-from samon_core.output import conclusions
+from samon_core.output import conclusions, wording
 from samon_core.output.numbers import Digits, level_text
 from samon_core.output.tables import ResultTable, difference_name
-from samon_core.text import plain_number
+from samon_core.text import listing, plain_number
 
 LARGEST_PULLS = 3
 
@@ -86,4 +86,6 @@ def with_and_without(both: Mapping[str, Analysis], alphas: Mapping[str, float]) 
             for name, (each, i) in results.items()
         }
     frame = pd.DataFrame(columns).rename_axis("Quantity").reset_index()
-    return ResultTable(f"Estimates with {level_text(analysis.level)} {analysis.interval} intervals", frame)
+    where = listing([f"{plain_number(alpha)} in {wording.arm_name(arm)}" for arm, alpha in alphas.items()])
+    intervals = f"{level_text(analysis.level)} {analysis.interval} intervals"
+    return ResultTable(f"Estimates at α = {where}, with {intervals}", frame)

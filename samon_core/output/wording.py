@@ -1,5 +1,6 @@
 """Results in plain sentences, in the outcome's own name."""
 
+import re
 from collections.abc import Sequence
 
 from samon_core.data.trial import Trial
@@ -21,8 +22,32 @@ def sentence_case(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
+def _named(label: str, noun: str) -> str:
+    return f"{noun} {label}" if re.fullmatch(r"[-+]?[\d.,]+", label) else label
+
+
+def arm_name(label: str) -> str:
+    """For a sentence, in which a bare number would be taken for a result."""
+    return _named(label, "arm")
+
+
+def arm_title(label: str) -> str:
+    return _named(label, "Arm")
+
+
+def visit_name(label: str) -> str:
+    return _named(label, "visit")
+
+
+def worse_direction(trial: Trial) -> tuple[int, str]:
+    """The sign that turns a non-completer gap into points worse, and the word for a positive one."""
+    better = trial.outcome.better
+    return -1 if better == "higher" else 1, "worse" if better else "higher"
+
+
 def target_name(analysis: Analysis) -> str:
-    estimand, name, visit = analysis._estimand, analysis.trial.outcome.name, analysis._plan.visits[-1]
+    estimand, name = analysis._estimand, analysis.trial.outcome.name
+    visit = visit_name(analysis._plan.visits[-1])
     if estimand.is_share:
         side = "or less" if estimand.kind == AT_MOST else "or more"
         return f"share with {name} {plain_number(estimand.threshold)} {side} at {visit}"
@@ -47,7 +72,7 @@ def missed_visits(analysis: Analysis) -> str:
     if not analysis._plan.imputes:
         return f"{subjects} missed a visit and came back. They count as having left at that visit."
     shares = [
-        f"{percent(arm.imputation_share[at])} in {label}"
+        f"{percent(arm.imputation_share[at])} in {arm_name(label)}"
         for label, arm in analysis.arms.items()
         if arm.imputation_share is not None
     ]
@@ -61,19 +86,20 @@ def drop_out(trial: Trial) -> str:
     subjects = sum(arm.n for arm in trial.arms)
     left = subjects - sum(arm.completers for arm in trial.arms)
     skipped = sum(arm.with_gaps for arm in trial.arms)
+    last = visit_name(trial.visits[-1])
     gaps = f" {counted(skipped, 'patient')} missed a visit and came back." if skipped else ""
     if not left:
         ending = f".{gaps}" if gaps else ", so nothing depends on drop-out."
-        return f"All {subjects:,} patients stayed until {trial.visits[-1]}{ending}"
-    shares = [f"{percent(1 - arm.completers / arm.n)} in {arm.label}" for arm in trial.arms]
-    return (
-        f"{left:,} of {counted(subjects, 'patient')} left before {trial.visits[-1]}: {listing(shares)}.{gaps}"
-    )
+        return f"All {subjects:,} patients stayed until {last}{ending}"
+    shares = [f"{percent(1 - arm.completers / arm.n)} in {arm_name(arm.label)}" for arm in trial.arms]
+    return f"{left:,} of {counted(subjects, 'patient')} left before {last}: {listing(shares)}.{gaps}"
 
 
 def bandwidths(trial: Trial, arms: Sequence[FittedArm]) -> str:
     def reaches(sigmas: Sequence[float]) -> str:
-        return listing([f"{sigma:.3g} in {label}" for label, sigma in zip(trial.labels, sigmas, strict=True)])
+        return listing(
+            [f"{sigma:.3g} in {arm_name(label)}" for label, sigma in zip(trial.labels, sigmas, strict=True)]
+        )
 
     return (
         f"The model learns from patients whose last {trial.outcome.name} was similar: within about "
@@ -94,7 +120,7 @@ def goodness(trial: Trial, fits: Goodness) -> str:
 
 def curves(analysis: Analysis) -> str:
     digits, at = Digits.of_estimates(analysis), analysis.index_of(0)
-    means = [f"{digits(arm.estimate[at])} in {label}" for label, arm in analysis.arms.items()]
+    means = [f"{digits(arm.estimate[at])} in {arm_name(label)}" for label, arm in analysis.arms.items()]
     return (
         f"If those who left were like those who stayed (α = 0), the {target_name(analysis)} "
         f"would have been {listing(means)}."
@@ -104,7 +130,7 @@ def curves(analysis: Analysis) -> str:
 def curve_ranges(analysis: Analysis) -> str:
     digits = Digits.of_estimates(analysis)
     ranges = [
-        f"{digits.range(arm.estimate.min(), arm.estimate.max())} in {label}"
+        f"{digits.range(arm.estimate.min(), arm.estimate.max())} in {arm_name(label)}"
         for label, arm in analysis.arms.items()
     ]
     first, last = plain_number(analysis.alpha.min()), plain_number(analysis.alpha.max())

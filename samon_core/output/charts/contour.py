@@ -11,7 +11,7 @@ from samon_core.arrays import Floats, Ints
 from samon_core.inference.opinions import Opinion
 from samon_core.inference.results import Analysis
 from samon_core.inference.surface import clearance, sides
-from samon_core.output import conclusions
+from samon_core.output import conclusions, wording
 from samon_core.output.charts import outlines
 from samon_core.output.charts.style import INK, PLAUSIBLE_COLOUR, Chart, figure, tips, x_axis, y_axis
 from samon_core.output.numbers import Digits, round_levels
@@ -25,7 +25,7 @@ _MOST_CELLS_A_SIDE = 21
 class Axis:
     """The α that an axis shows, in rising order, and where it puts each."""
 
-    title: str
+    title: str | list[str]
     index: Ints  # into the analysis's α
     alpha: Floats
     place: Floats
@@ -43,8 +43,14 @@ class Axis:
                 last += 1
             if first < last:
                 kept = index[first : last + 1]
-                return cls(f"{label}: left minus finished", kept, analysis.alpha[kept], gaps[kept])
-        return cls(f"α in {label}", index, alpha, alpha)
+                # Worse is to the right and up, as on the sliders, whichever way the scale runs.
+                sign, word = wording.worse_direction(analysis.trial)
+                title = [
+                    f"Those who left {wording.arm_name(label)}:",
+                    f"points {word} than those who finished",
+                ]
+                return cls(title, kept, analysis.alpha[kept], sign * gaps[kept])
+        return cls(f"α in {wording.arm_name(label)}", index, alpha, alpha)
 
     def at(self, alpha: float) -> float:
         return float(np.interp(alpha, self.alpha, self.place))
@@ -80,7 +86,7 @@ def _clickable(analysis: Analysis, active: str, base: alt.Chart, x: Axis, y: Axi
 
 
 def _background(analysis: Analysis, active: str, base: alt.Chart, x: Axis, y: Axis) -> list[Chart]:
-    """Bands of the difference, a veil where the interval includes the margin, its border, and labels."""
+    """Bands of the difference, a veil where the interval includes the margin, and its border."""
     contrast, margin, shown = analysis.contrasts[active], analysis.settings.margin, np.ix_(x.index, y.index)
     estimate, clear = contrast.estimate[shown].T, -clearance(contrast, margin, 0)[shown].T
 
@@ -110,21 +116,33 @@ def _background(analysis: Analysis, active: str, base: alt.Chart, x: Axis, y: Ax
         drawn(bands).mark_line(strokeWidth=0).encode(fill=shades),
         drawn(veil).mark_line(fill="#9A9A9A", fillOpacity=0.6, strokeWidth=0),
         drawn(border).mark_line(color=INK, strokeWidth=3),
-        base.properties(data=_labels(analysis, active, x, y))
-        .mark_text(color=INK, fontSize=16, fontWeight="bold", dy=-16)
-        .encode(text="text:N"),
     ]
 
 
-def _labels(analysis: Analysis, active: str, x: Axis, y: Axis) -> pd.DataFrame:
-    """Placed on an even mesh, since the axes' own points may be bunched."""
+def _label(analysis: Analysis, active: str, side: int) -> str:
+    """In two lines, the first saying of what it speaks."""
+    words = conclusions.finding(analysis, active, side)[1]
+    if analysis.settings.margin and not conclusions.good_sign(analysis):
+        return "not clear" if not side else f"difference\n{words}"
+    if side:
+        return f"{wording.arm_title(active)}\n{words}"
+    return {"not shown": "non-inferiority\nnot shown", "no clear difference": "no clear\ndifference"}.get(
+        words, words
+    )
+
+
+def _labels(analysis: Analysis, active: str, x: Axis, y: Axis, box: pd.DataFrame | None) -> pd.DataFrame:
+    """Placed on an even mesh, since the axes' own points may be bunched; clear of the box if they can be."""
     xs, ys = (np.linspace(axis.place[0], axis.place[-1], 41) for axis in (x, y))
     rows, columns = (a.index[np.abs(a.place - m[:, None]).argmin(axis=1)] for a, m in ((x, xs), (y, ys)))
     found = sides(analysis.contrasts[active], analysis.settings.margin)[np.ix_(rows, columns)]
+    is_free = np.ones(found.shape, bool)
+    for x0, x1, y0, y1 in [] if box is None else box.to_numpy():
+        is_free = ~np.outer((xs - x0) * (xs - x1) <= 0, (ys - y0) * (ys - y1) <= 0)
     labels = [
-        (xs[np.clip(cell[0], 8, 32)], ys[cell[1]], conclusions.finding(analysis, active, side)[1])
+        (xs[np.clip(cell[0], 6, 34)], ys[np.clip(cell[1], 3, 37)], _label(analysis, active, side))
         for side in (-1, 0, 1)
-        if (cell := outlines.middle(found == side))
+        if (cell := outlines.middle((found == side) & is_free) or outlines.middle(found == side))
     ]
     return pd.DataFrame(labels, columns=["x", "y", "text"])
 
@@ -155,20 +173,27 @@ def contour(
     """`chosen` is the (control, active) pair of α to mark, in place of 0, 0. It makes the plot clickable."""
     x, y = Axis.of(analysis, analysis.control, in_points), Axis.of(analysis, active, in_points)
     base = alt.Chart().encode(
-        x=x_axis("x", x.title, domain=x.place[[0, -1]].tolist(), nice=False),
-        y=y_axis("y", y.title, domain=y.place[[0, -1]].tolist(), nice=False),
+        x=x_axis("x", x.title, domain=sorted(x.place[[0, -1]].tolist()), nice=False),
+        y=y_axis("y", y.title, domain=sorted(y.place[[0, -1]].tolist()), nice=False),
     )
     layers = _background(analysis, active, base, x, y)
-    if opinion:
-        region = base.properties(data=_region(analysis, active, opinion, x, y)).encode(x2="x2:Q", y2="y2:Q")
+    box = _region(analysis, active, opinion, x, y) if opinion else None
+    if box is not None:
+        region = base.properties(data=box).encode(x2="x2:Q", y2="y2:Q")
         layers.append(
             region.mark_rect(
                 fill=PLAUSIBLE_COLOUR, fillOpacity=0.4, stroke=INK, strokeWidth=2, strokeDash=[5, 3]
             )
         )
+    labels = base.properties(data=_labels(analysis, active, x, y, box)).encode(text="text:N")
+    layers.append(
+        labels.mark_text(color=INK, fontSize=15, fontWeight="bold", lineBreak="\n", dy=-8, limit=150)
+    )
     marks = base.properties(data=_marks(analysis, active, chosen or (0, 0), x, y))
     marks = marks.mark_point(size=200, fill="white", stroke=INK, strokeWidth=2.5, opacity=1)
     layers.append(marks.encode(shape=alt.Shape("shape:N", scale=None)))
     if chosen:
         layers.append(_clickable(analysis, active, base, x, y))
-    return figure(f"{active} minus {analysis.control}", *layers, height=height)
+    return figure(
+        f"{wording.arm_title(active)} minus {wording.arm_name(analysis.control)}", *layers, height=height
+    )

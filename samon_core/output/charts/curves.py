@@ -104,15 +104,16 @@ def noncompleter_gaps(analysis: Analysis, opinion: Opinion | None = None) -> Cha
     """For the arms that have non-completers; thick over the plausible α."""
     frame = analysis.summary().dropna(subset="noncompleter_gap")[["arm", "alpha", "noncompleter_gap"]]
     frame = frame.set_axis(["Arm", "α", "Gap"], axis="columns")
+    sign, word = wording.worse_direction(analysis.trial)
+    frame = frame.assign(Gap=sign * frame["Gap"])
     base = alt.Chart(frame).encode(
         x=_alpha_axis(),
-        y=y_axis("Gap", f"Left minus finished, in {analysis.trial.outcome.name}"),
+        y=y_axis("Gap", f"Points {word} than those who finished"),
         color=by_arm(analysis.trial),
         tooltip=tips("Arm", α=".3~r", Gap=Digits.of(analysis.trial).chart_format),
     )
     layers = [reference_line(y=0), base.mark_line(strokeWidth=2.5)]
     if len(region := _plausible(analysis, opinion, frame, "Gap", "Gap")):
         layers.append(base.properties(data=region).mark_line(strokeWidth=12, strokeCap="round", opacity=0.5))
-    return figure(
-        f"How those who left would have compared at {analysis._plan.visits[-1]}", *layers, height=380
-    )
+    visit = wording.visit_name(analysis._plan.visits[-1])
+    return figure(f"How those who left would have compared at {visit}", *layers, height=380)

@@ -24,6 +24,7 @@ from samon_core.output.charts.style import (
 )
 from samon_core.output.numbers import Digits, round_levels
 from samon_core.output.opinion_tables import LARGEST_PULLS, largest_pulls
+from samon_core.output.wording import arm_title, visit_name
 
 _MOST_BARS = 14
 _MOST_IN_BACKGROUND = 60
@@ -57,14 +58,14 @@ def next_outcome(
         )
     bars = alt.Chart(pd.concat(frames)).mark_rect()
     bars = bars.encode(
-        x=x_axis("x", f"{trial.outcome.name} at {trial.visits[visit + 1]}", nice=False),
+        x=x_axis("x", f"{trial.outcome.name} at {visit_name(trial.visits[visit + 1])}", nice=False),
         x2="x2:Q",
         y=y_axis("Share", "Share of patients", zero=True).axis(format="%"),
         y2=alt.datum(0),
         color=_two_groups(trial, label, groups),
         tooltip=tips("Group", Share=".1%"),
     )
-    return figure(f"{label}: the next score", bars)
+    return figure(f"{arm_title(label)}: the next score", bars)
 
 
 def trajectories(trial: Trial, fitted: FittedArm, bias: BiasFunction, alpha: float) -> Chart:
@@ -81,7 +82,7 @@ def trajectories(trial: Trial, fitted: FittedArm, bias: BiasFunction, alpha: flo
         tooltip=tips("Group", "Visit", Mean=Digits.of(trial).chart_format),
     )
     return figure(
-        f"{label}: the course of the trial",
+        f"{arm_title(label)}: the course of the trial",
         base.mark_line(strokeWidth=3),
         base.mark_circle(size=60, opacity=1),
     )
@@ -106,7 +107,7 @@ def pulls(analysis: Analysis, label: str, alpha: float) -> Chart:
         color=colour, dy=-12, fontSize=14, limit=120
     )
     return figure(
-        f"{label}: each patient's pull",
+        f"{arm_title(label)}: each patient's pull",
         reference_line(y=half),
         reference_line(y=-half),
         base.mark_circle(color=colour, size=50, opacity=0.8),
@@ -139,7 +140,7 @@ def hardest_pullers(analysis: Analysis, label: str, alpha: float) -> Chart:
     )
     names, colour = alt.Scale(domain=[arm.subjects[row] for row in top]), arm_colour(trial, label)
     return figure(
-        f"{label}: those who pull hardest",
+        f"{arm_title(label)}: those who pull hardest",
         background.mark_line(color=NEUTRAL, opacity=0.2, strokeWidth=1).encode(detail="Patient:N"),
         front.mark_line(color=colour, strokeWidth=2.5).encode(detail="Patient:N"),
         front.mark_point(color=colour, filled=True, size=110, opacity=1).encode(

@@ -62,7 +62,7 @@ def by_visit(visits: Sequence[str]) -> alt.X:
     return alt.X("Visit:O", scale=alt.Scale(domain=list(visits)), title=None, axis=axis)
 
 
-def x_axis(field: str, title: str, **scale: Any) -> alt.X:
+def x_axis(field: str, title: str | list[str], **scale: Any) -> alt.X:
     return alt.X(field=field, type="quantitative", title=title, scale=alt.Scale(**{"zero": False, **scale}))
 
 
