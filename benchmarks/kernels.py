@@ -54,7 +54,7 @@ def _rates() -> None:
     peak = _matrix_multiply_rate()
     print_header("One core", "Estimator", "Jackknife loss")
     for name in ("six_visits", "seventeen_visits", "three_visits_decimal"):
-        values = read_trial(ROOT / f"tests/reference/{name}.csv").arms[1].values
+        values = read_trial(ROOT / f"samon_core/validation/reference/{name}.csv").arms[1].values
         scale = Scale.of(values)
         rates = _arm_rates(Encoded.of(scale, scale.encode(values)))
         print_row([f"{name}.csv", *(f"{rate / 1e9:.1f} GFLOP/s ({rate / peak:.0%})" for rate in rates)])

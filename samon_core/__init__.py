@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from samon_core.inference.results import Analysis
     from samon_core.inference.settings import Settings, alpha_grid
     from samon_core.model.bias import BiasFunction
+    from samon_core.output.files import open_analysis, save_analysis, write_report
 
 __version__ = "0.1.0"
 __all__ = [
@@ -26,7 +27,10 @@ __all__ = [
     "alpha_grid",
     "analyze",
     "load_sample",
+    "open_analysis",
     "read_trial",
+    "save_analysis",
+    "write_report",
 ]
 
 _HOMES = {
@@ -40,7 +44,10 @@ _HOMES = {
     "alpha_grid": "inference.settings",
     "analyze": "inference.analysis",
     "load_sample": "data.samples",
+    "open_analysis": "output.files",
     "read_trial": "data.read",
+    "save_analysis": "output.files",
+    "write_report": "output.files",
 }
 
 

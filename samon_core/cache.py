@@ -16,6 +16,11 @@ class Cache:
         self._shelves: dict[Callable[..., Any], OrderedDict[Hashable, Any]] = {}
         self._lock = threading.Lock()
 
+    @classmethod
+    def for_arms(cls, arms: int) -> "Cache":
+        """With room for every arm's steps, and some earlier settings' too."""
+        return cls(12 + 2 * arms)
+
     def __call__(self, function: Callable[..., Result], *inputs: Hashable, **aids: Any) -> Result:
         """`function(*inputs, **aids)`, where the aids, such as workers, cannot change the result."""
         with self._lock:
@@ -24,8 +29,13 @@ class Cache:
                 shelf.move_to_end(inputs)
                 return shelf[inputs]
         result = function(*inputs, **aids)
+        self.keep(result, function, *inputs)
+        return result
+
+    def keep(self, result: Result, function: Callable[..., Result], *inputs: Hashable) -> None:
+        """Take `result` as the value of `function(*inputs)`."""
         with self._lock:
+            shelf = self._shelves.setdefault(function, OrderedDict())
             shelf[inputs] = result
             while len(shelf) > self._entries:
                 shelf.popitem(last=False)
-        return result

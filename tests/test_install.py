@@ -12,7 +12,7 @@ from browser import ROOT, handshake_status, new_page, running_app, settle, statu
 
 APP = ("app.py", "pages", "sample_data", ".streamlit")
 IGNORED = ("pages/__pycache__/stale.pyc", "sample_data/patients.samon", "samon_core/patients.samon")
-REFERENCE = ROOT / "tests/reference"
+REFERENCE = ROOT / "samon_core/validation/reference"
 EXPECTED = json.loads((REFERENCE / "expected.json").read_text())["six_visits"]
 
 

@@ -1,61 +1,63 @@
 """`samon analyze` against the results of the R package samon 4.0.2."""
 
+import copy
 import json
 import shlex
-from pathlib import Path
+import shutil
 
 import numpy as np
 import pytest
-from command import run_json
+from command import run, run_json
 
-from samon_core import analyze, read_trial
-from samon_core.model.bandwidths import loss
+from samon_core.validation import cases
 
-MADE = Path(__file__).parent / "reference"
-MADE_CASES = json.loads((MADE / "expected.json").read_text())
+MADE_CASES = json.loads((cases.REFERENCE / "expected.json").read_text())
 
 
-def check_case(folder, case):
-    files = [folder / name for name in case["files"]]
-    options = shlex.split(case["options"])
-    result = run_json("analyze", *files, *options)
+def check_case(folder, name, case):
+    """Through the command line, at the tolerances that `samon validate` applies too."""
+    result = run_json("analyze", *(folder / file for file in case["files"]), *shlex.split(case["options"]))
     assert result["alpha"] == case["alpha"]
     assert set(result["arms"]) == set(case["arms"])
-    given = [f"--arm-bandwidths={label}={a['sigma_h']},{a['sigma_f']}" for label, a in case["arms"].items()]
-    at_given = run_json("analyze", *files, *options, *given)
     for label, expected in case["arms"].items():
-        ours = result["arms"][label]
-        assert (ours["n"], ours["completers"]) == (expected["n"], expected["completers"])
-        for name in ("sigma_h", "sigma_f"):
-            assert ours[name] == pytest.approx(expected[name], rel=1e-3)
-        for name in ("plug_in", "estimate", "se_if"):
-            for arm, tolerance in ((ours, 1e-3), (at_given["arms"][label], 1e-5)):
-                error = np.abs(np.subtract(arm[name], expected[name])) / expected["se_if"]
-                assert error.max() < tolerance, (label, name)
-        if expected["se_jk"] is not None:
-            assert ours["se_jk"] == pytest.approx(expected["se_jk"], rel=5e-3), label
-
-
-def check_losses(trial, case):
-    for label, arm in analyze(trial, alpha=0, interval="wald-if", gaps="truncate").arms.items():
-        expected, fitted = case["arms"][label], arm._fitted
-        for part, letter in (("leaving", "h"), ("next", "f")):
-            ours = loss(fitted.fit.data, fitted.spec.rule, part, np.array([expected[f"sigma_{letter}"]]))
-            assert ours[0] == pytest.approx(expected[f"loss_{letter}"], rel=1e-7)
+        error = np.subtract(result["arms"][label]["estimate"], expected["estimate"]) / expected["se_if"]
+        assert np.abs(error).max() < 1e-3
+    assert [check for check in cases.check_case(name, case, folder) if not check.passed] == []
 
 
 @pytest.mark.parametrize("name", MADE_CASES)
 def test_synthetic_trials_match_samon(name):
-    check_case(MADE, MADE_CASES[name])
-    check_losses(read_trial(MADE / f"{name}.csv"), MADE_CASES[name])
+    check_case(cases.REFERENCE, name, MADE_CASES[name])
 
 
 @pytest.mark.parametrize("name", ["panss", "btheb", "antidepressant", "adas"])
 def test_public_trials_match_samon(public, name):
-    case = json.loads((public / "expected.json").read_text())[name]
-    check_case(public, case)
-    options = {"antidepressant": {"outcome": "HAMDTL17"}, "adas": {"where": "PARAMCD=ACTOT"}}.get(name, {})
-    check_losses(read_trial([public / file for file in case["files"]], **options), case)
+    check_case(public, name, json.loads((public / "expected.json").read_text())[name])
+
+
+def test_validate_prints_ours_beside_samons_with_the_versions():
+    status, out, _ = run("validate")
+    assert status == 0
+    assert "All 102 checks passed" in out
+    assert all(word in out for word in ("samon 4.0.2", "Tolerance", "12.872624", f"numpy {np.__version__}"))
+
+
+@pytest.mark.parametrize(
+    ("quantity", "tolerance", "relative_to"),
+    [("sigma_h", 1e-3, "sigma_h"), ("loss_f", 1e-7, "loss_f"), ("se_jk", 5e-3, "se_jk"),
+     ("estimate", 1e-5, "se_if"), ("plug_in", 1e-5, "se_if"), ("se_if", 1e-5, "se_if")],
+)  # fmt: skip
+def test_validate_fails_just_beyond_each_tolerance(quantity, tolerance, relative_to, tmp_path, monkeypatch):
+    case = copy.deepcopy(MADE_CASES["five_levels"])
+    arm = case["arms"]["active"]
+    arm[quantity] = (np.array(arm[quantity]) + 1.5 * tolerance * np.array(arm[relative_to])).tolist()
+    shutil.copy(cases.REFERENCE / "five_levels.csv", tmp_path)
+    (tmp_path / "expected.json").write_text(json.dumps({"five_levels": case}))
+    monkeypatch.setattr(cases, "REFERENCE", tmp_path)
+    status, out, _ = run("validate", "--json")
+    failed = [check["quantity"] for check in json.loads(out)["checks"] if not check["passed"]]
+    assert status == 1
+    assert any(name.startswith(quantity) for name in failed)
 
 
 def test_panss_bootstrap_intervals_have_samons_widths(public):

@@ -1,6 +1,8 @@
 """The command line's options. Each has the name of a `read_trial` argument or a `Settings` field."""
 
 import argparse
+import csv
+import io
 import re
 from collections.abc import Sequence
 from typing import Any
@@ -8,8 +10,20 @@ from typing import Any
 from samon_core import __version__
 
 
+def _split(text: str, separator: str) -> list[str]:
+    """As a line of a CSV file: double quotes protect a separator."""
+    lines = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    return [cell for line in lines for cell in line]
+
+
 def _names(text: str) -> tuple[str, ...]:
-    return tuple(name.strip() for name in text.split(","))
+    return tuple(name.strip() for name in _split(text, ","))
+
+
+def _explained(text: str, separator: str = "=") -> tuple[str, str]:
+    """What comes before the first separator, and what after."""
+    first, *rest = _split(text, separator) or [""]
+    return first, separator.join(rest)
 
 
 def _numbers(text: str, separator: str = ",") -> tuple[float, ...]:
@@ -46,7 +60,7 @@ def _labelled_pair(text: str) -> tuple[str, tuple[float, ...]]:
 
 def _judgement(text: str) -> tuple[str, str, tuple[float, ...]]:
     whose, _, numbers = text.rpartition("=")
-    name, _, arm = whose.partition(":")
+    name, arm = _explained(whose, ":")
     if not arm:
         raise argparse.ArgumentTypeError(f"{text!r} is not NAME:ARM=RANGE")
     return name, arm, _numbers(numbers)
@@ -100,19 +114,39 @@ def _add_analysis_options(command: argparse.ArgumentParser) -> None:
     add("--gap-predictors", type=_names, metavar="A,B,...", help="see docs/missed-visits.md (all five)")
     add("--estimand", metavar="NAME", help="mean, change, adjusted, at-most:C or at-least:C (mean)")
     add("--target", metavar="VISIT", help="the visit that the results are about (the last)")
-    add("--exclude", action="append", metavar="[ARM:]SUBJECT=REASON", help="leave one out; repeatable")
+    add(
+        "--exclude",
+        type=_explained,
+        action="append",
+        metavar="[ARM:]SUBJECT=REASON",
+        help="leave one out; repeatable",
+    )
     add("--margin", type=float, metavar="D", help="the difference that conclusions are drawn against (0)")
     add("--plausible-gap", type=_pair, metavar="LOW,HIGH", help="non-completers' mean minus completers'")
     add(
         "--opinion", type=_judgement, dest="judgements", action="append", metavar="NAME:ARM=RANGE",
         help="a named opinion's LOW,HIGH gap, or SCORE,AGAINST,LOW,HIGH odds, for one arm; repeatable",
     )  # fmt: skip
+    add("--opinion-note", type=_explained, action="append", metavar="NAME=TEXT", help="its reasons")
     add("--bootstrap", type=int, metavar="B", help="bootstrap draws (0)")
     add("--resample", metavar="FROM", help="draw from the model, or resample subjects (model)")
     add("--interval", metavar="NAME", help="one of the eight in docs/method.md (the best computed)")
     add("--level", type=float, metavar="L", help="confidence level (0.95)")
     add("--seed", type=int, metavar="N", help="results depend on this alone (2018)")
     add("--workers", type=int, metavar="N", help="threads (all cores)")
+
+
+def _add_output_options(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("files").add_argument
+    add("--save", metavar="X.samon", help="save the analysis, with the patient data")
+    add(
+        "--report",
+        action="append",
+        metavar="X.pdf",
+        help="or .docx, .html, or .xlsx for the tables; repeatable",
+    )
+    add("--report-subjects", action="store_true", help="let reports hold subject-level data")
+    add("--recompute", action="store_true", help="run a saved analysis afresh, and report any difference")
 
 
 def _with_negative_values_attached(arguments: Sequence[str]) -> list[str]:
@@ -142,4 +176,7 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     analyze = commands.add_parser("analyze", help="estimate each arm's mean and the contrasts", **strict)
     _add_data_options(analyze)
     _add_analysis_options(analyze)
+    _add_output_options(analyze)
+    validate = commands.add_parser("validate", help="check this installation against samon 4.0.2", **strict)
+    validate.add_argument("--json", action="store_true", help="print JSON instead of a table")
     return parser.parse_args(_with_negative_values_attached(arguments))

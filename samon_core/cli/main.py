@@ -4,6 +4,7 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 
 from samon_core.cli.arguments import parse
 from samon_core.errors import InputError
@@ -22,9 +23,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
             from samon_core.cli.serve import serve
 
             return serve(options.port, not options.no_browser)
-        from samon_core.cli.commands import COMMANDS
-
-        status = COMMANDS[options.command](options)
+        # Each command has a module of its own, so that it loads only what it needs.
+        status = getattr(import_module(f"samon_core.cli.{options.command}"), options.command)(options)
         sys.stdout.flush()
         return status
     except InputError as error:

@@ -50,7 +50,7 @@ def analyze(
         workers = whole("workers", workers, 1, 1024)
     trial = data if isinstance(data, Trial) else read_trial(data)
     check_limits(trial)
-    cache = Cache(16 + 2 * len(trial.arms))
+    cache = Cache.for_arms(len(trial.arms))
     plan = prepare(trial, replace(settings or Settings(), **options), cache=cache)
     bootstrap = None
     if plan.settings.bootstrap:

@@ -29,7 +29,12 @@ def _changed_settings(analysis: Analysis) -> dict[str, Any]:
     defaults, names = Settings(), [setting.name for setting in fields(Settings)]
     given = {name: getattr(analysis.settings, name) for name in names}
     changed = {name: value for name, value in given.items() if value != getattr(defaults, name)}
-    stated = {"bias": analysis.bias, "alpha": given["alpha"], "interval": analysis.interval, "seed": given["seed"]}
+    stated = {
+        "bias": analysis.bias,
+        "alpha": given["alpha"],
+        "interval": analysis.interval,
+        "seed": given["seed"],
+    }
     return stated | changed
 
 
@@ -100,7 +105,11 @@ def command_line(analysis: Analysis, *, subjects: bool = True) -> str:
 
 def _expression(name: str, value: Any) -> str:
     if name == "bias":
-        return f"samon.BiasFunction.from_points({list(value.points)})" if value.points else repr(tuple(map(float, astuple(value)[:4])))
+        return (
+            f"samon.BiasFunction.from_points({list(value.points)})"
+            if value.points
+            else repr(tuple(map(float, astuple(value)[:4])))
+        )
     if name == "alpha" and (grid := as_grid(value)):
         return f"samon.alpha_grid{grid}"
     if name == "exclusions":

@@ -1,0 +1,92 @@
+from collections.abc import Callable
+from functools import partial
+
+import streamlit as st
+from samon_core.output.report import render
+from samon_core.output.workbook import to_workbook
+
+from pages.common import display, interval_panel, navigation, results, saving, widgets
+from pages.common.state import workspace
+from samon_core.data.samples import sample_path
+from samon_core.data.table import Source
+from samon_core.errors import InputError
+from samon_core.inference.results import Analysis
+from samon_core.output import reproduce
+from samon_core.output.saved.write import to_bytes
+
+_REPORTS = {"pdf": "PDF report", "docx": "Word report", "html": "HTML report"}
+
+
+def show_saving(analysis: Analysis) -> None:
+    name, content = analysis.trial.name, partial(to_bytes, analysis)
+    display.download(
+        "Save the analysis", "save", name, "samon", content, on_click=saving.mark_saved, type="primary"
+    )
+    st.markdown(
+        "One file with the data, settings, opinions, exclusions and results, bootstrap included. "
+        "**It holds patient data:** keep it as you keep the trial's own files."
+    )
+
+
+def show_opening() -> None:
+    work = workspace()
+    key = f"saved file:{work.uploads_cleared}"
+
+    def receive() -> None:
+        try:
+            if file := st.session_state[key]:
+                saving.open_saved(Source(file.name, file.getvalue()))
+        except InputError as error:
+            st.session_state["not opened"] = f"{error} The open analysis is unchanged."
+
+    st.file_uploader("Open a saved analysis, in place of this one", key=key, on_change=receive)
+    if problem := st.session_state.pop("not opened", None):
+        st.error(display.literal(problem))
+
+
+def show_reports(analysis: Analysis) -> None:
+    st.subheader("Report", anchor=False)
+    workspace().form.setdefault("report_subjects", False)
+    subjects = widgets.field(
+        st.checkbox, "Include data on single patients", "report_subjects",
+        help="Their identifiers, scores and pulls. Without this, a report holds summaries alone.",
+    )  # fmt: skip
+    makers: dict[str, tuple[str, Callable[[], bytes]]] = {
+        kind: (label, partial(render, analysis, kind, subjects=subjects)) for kind, label in _REPORTS.items()
+    }
+    makers["xlsx"] = "All tables, as a workbook", partial(to_workbook, analysis, subjects=subjects)
+    with st.container(horizontal=True):
+        for ending, (label, make) in makers.items():
+            display.download(label, "report", analysis.trial.name, ending, make, type="secondary")
+    display.caption(
+        "A report takes a few seconds. Single charts and tables can be downloaded on their pages."
+    )
+
+
+def show_code(analysis: Analysis) -> None:
+    st.subheader("Reproduce these numbers", anchor=False)
+    display.caption("Run either in the folder that holds the data.")
+    if sample := workspace().sample:
+        display.download("↓ The sample's data", "sample", sample, "csv", sample_path(sample).read_bytes)
+    st.code(reproduce.command_line(analysis), language=None, wrap_lines=True)
+    st.code(reproduce.python_snippet(analysis), language="python", wrap_lines=True)
+
+
+navigation.enter("save_and_report")
+with st.container():
+    if analysis := results.analysis():
+        analysis = saving.as_read(analysis)
+        display.lead(
+            "This analysis has changes that are not saved. They are lost when the tab is closed or reloaded."
+            if saving.has_unsaved_changes()
+            else "Nothing has changed since this analysis was opened or saved."
+        )
+        interval_panel.cautions(analysis)
+left, right = st.columns(2, gap="large")
+with right:
+    show_opening()
+if analysis:
+    with left:
+        show_saving(analysis)
+    show_reports(analysis)
+    show_code(analysis)

@@ -1,0 +1,20 @@
+"""`samon check`."""
+
+from argparse import Namespace
+
+from samon_core.cli.console import print_json, tell
+from samon_core.cli.inputs import trial_of
+from samon_core.output import account_table, json_results, tables
+
+
+def check(options: Namespace) -> int:
+    trial = trial_of(options)
+    tell("Note", trial.notes)
+    tell("Warning", trial.warnings)
+    if options.json:
+        print_json(json_results.check_json(trial))
+    else:
+        print(tables.visits(trial).to_text())
+        if trial.account:
+            print(f"\n{account_table.account_table(trial.account).to_text()}")
+    return 0

@@ -1,0 +1,36 @@
+"""Results go to standard output, and all else to standard error."""
+
+import json
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from samon_core.workers import Progress
+
+
+def tell(kind: str, messages: Iterable[str]) -> None:
+    for message in messages:
+        print(f"{kind}: {message}", file=sys.stderr)
+
+
+def print_json(content: dict[str, Any]) -> None:
+    print(json.dumps(content, allow_nan=False))
+
+
+def announce_compiling() -> None:
+    from samon_core.inference import warm_up
+
+    if not warm_up.is_compiled():
+        tell("Note", [warm_up.COMPILING])
+        warm_up.warm_up()
+
+
+@contextmanager
+def progress_bar(total: int, unit: str) -> Iterator[Progress]:
+    from tqdm import tqdm
+
+    # A log file gets a line now and then, not ten a second.
+    pause = 0.1 if sys.stderr.isatty() else 5.0
+    with tqdm(total=total, unit=f" {unit}", disable=not total, mininterval=pause) as bar:
+        yield lambda done, _: bar.update(done - bar.n)

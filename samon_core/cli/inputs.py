@@ -1,0 +1,46 @@
+"""Parsed options as a trial and its settings."""
+
+import inspect
+from argparse import Namespace
+from collections.abc import Iterable
+from dataclasses import fields
+from typing import TYPE_CHECKING, Any
+
+from samon_core.data.read import read_trial
+from samon_core.data.trial import Trial
+from samon_core.errors import InputError
+from samon_core.text import listing
+
+if TYPE_CHECKING:
+    from samon_core.inference.settings import Settings
+
+
+def _given(options: Namespace, names: Iterable[str]) -> dict[str, Any]:
+    return {name: value for name in names if (value := getattr(options, name, None)) is not None}
+
+
+def trial_of(options: Namespace) -> Trial:
+    return read_trial(options.files, **_given(options, inspect.signature(read_trial).parameters))
+
+
+def settings_of(options: Namespace) -> "Settings":
+    from samon_core.inference.opinions import Exclusion, Opinion
+    from samon_core.inference.settings import Settings, alpha_grid
+    from samon_core.model.bias import BiasFunction
+
+    given = _given(options, [setting.name for setting in fields(Settings)])
+    if isinstance(grid := options.alpha, slice):
+        given["alpha"] = alpha_grid(grid.start, grid.stop, grid.step)
+    if options.bias_points:
+        given["bias"] = BiasFunction.from_points(options.bias_points)
+    given["exclusions"] = [Exclusion(*pair) for pair in options.exclude or ()]
+    ranges: dict[str, dict[str, Any]] = {}
+    for name, arm, numbers in options.judgements or ():
+        ranges.setdefault(name, {})[arm] = numbers
+    notes = dict(options.opinion_note or ())
+    if unknown := sorted(notes.keys() - ranges.keys()):
+        raise InputError(
+            f"There is a note for {listing(unknown)}, but no such opinion. Add it with --opinion."
+        )
+    opinions = tuple(Opinion(name, by_arm, notes.get(name, "")) for name, by_arm in ranges.items())
+    return Settings(**given, opinions=opinions)

@@ -1,0 +1,47 @@
+"""`samon validate`."""
+
+from argparse import Namespace
+from dataclasses import asdict
+
+import pandas as pd
+
+from samon_core.cli.console import announce_compiling, print_json
+from samon_core.output.json_results import FORMAT
+from samon_core.output.tables import ResultTable
+from samon_core.validation.cases import RIVAL, Check, run_checks
+from samon_core.versions import software_versions
+
+
+def _table(checks: list[Check]) -> ResultTable:
+    rows = [
+        (
+            c.case,
+            c.arm,
+            c.quantity,
+            c.alpha,
+            c.ours,
+            c.theirs,
+            abs(c.ours - c.theirs),
+            c.tolerance,
+            "ok" if c.passed else "MISMATCH",
+        )
+        for c in checks
+    ]
+    columns = ["Case", "Arm", "Quantity", "α", "Ours", RIVAL, "Difference", "Tolerance", "Result"]
+    formats = dict.fromkeys(["Difference", "Tolerance"], "{:.1e}".format)
+    title = "Each quantity at the α where it agrees least"
+    return ResultTable(title, pd.DataFrame(rows, columns=columns), "{:.9g}".format, formats)
+
+
+def validate(options: Namespace) -> int:
+    announce_compiling()
+    checks, versions = run_checks(), software_versions()
+    failed = sum(not check.passed for check in checks)
+    if options.json:
+        listed = [asdict(check) | {"passed": check.passed} for check in checks]
+        print_json({"format": FORMAT, "passed": not failed, "software": versions, "checks": listed})
+    else:
+        print(_table(checks).to_text())
+        print("\n" + ", ".join(f"{name} {version}" for name, version in versions.items()))
+        print(f"{failed} of {len(checks)} checks FAILED." if failed else f"All {len(checks)} checks passed.")
+    return int(failed > 0)

@@ -1,0 +1,75 @@
+"""Files that the user asks for, written whole or not at all."""
+
+import os
+import secrets
+from collections.abc import Sequence
+from pathlib import Path
+
+from samon_core.errors import InputError
+from samon_core.inference.results import Analysis
+from samon_core.text import listing
+
+FilePath = str | os.PathLike[str]
+SAVED, REPORTS, WORKBOOK = (".samon",), (".pdf", ".docx", ".html"), (".xlsx",)
+
+
+def destination(path: FilePath, endings: Sequence[str]) -> Path:
+    """Checked ahead of the work, so that a long run is not lost to a mistyped name."""
+    path = Path(path)
+    if path.suffix.lower() not in endings:
+        raise InputError(
+            f"{path} has the wrong ending. The endings for this kind of file are: {listing(endings)}."
+        )
+    if path.is_dir() or not (path.parent.is_dir() and os.access(path.parent, os.W_OK)):
+        raise InputError(
+            f"{path} cannot be written. Name a file in a folder that exists and is not read-only."
+        )
+    return path
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    """Whatever happens, `path` holds either what it held before or all of `content`."""
+    partial = path.with_name(f".{secrets.token_hex(6)}.part")
+    try:
+        with partial.open("xb") as file:
+            if path.exists():  # keep a private file private
+                partial.chmod(path.stat().st_mode)
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        partial.replace(path)
+    except OSError as error:
+        raise InputError(
+            f"{path} was not written: {error.strerror}. Close it in other programs, or choose another place."
+        ) from None
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def save_analysis(analysis: Analysis, path: FilePath) -> None:
+    """Write a .samon file, which holds the patient data."""
+    from samon_core.output.saved.write import to_bytes
+
+    write_atomically(destination(path, SAVED), to_bytes(analysis))
+
+
+def open_analysis(path: FilePath) -> Analysis:
+    """A saved analysis with the numbers that it was saved with. Nothing is drawn again."""
+    from samon_core.data.read import read_source
+    from samon_core.output.saved.read import from_source
+
+    return from_source(read_source(path)).analysis
+
+
+def write_report(analysis: Analysis, path: FilePath, *, subjects: bool = False) -> None:
+    """PDF, Word or HTML, or all the tables as a workbook, by the ending. `subjects` adds subject-level data."""
+    path = destination(path, REPORTS + WORKBOOK)
+    if path.suffix.lower() in WORKBOOK:
+        from samon_core.output.workbook import to_workbook
+
+        content = to_workbook(analysis, subjects=subjects)
+    else:
+        from samon_core.output.report import render
+
+        content = render(analysis, path.suffix.lower()[1:], subjects=subjects)
+    write_atomically(path, content)

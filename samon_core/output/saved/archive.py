@@ -1,0 +1,101 @@
+"""A zip of JSON documents and arrays of numbers. Nothing in it is ever run."""
+
+import io
+import json
+import math
+import zipfile
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from samon_core.data.limits import MOST_FILE_BYTES, MOST_UNPACKED_BYTES
+from samon_core.data.table import Source
+from samon_core.errors import InputError
+
+KIND, FORMAT = "samon analysis", 1
+MANIFEST = "manifest.json"
+_MOST_JSON_BYTES = 100 * 2**20  # text takes many times its size once it is parsed
+_FEWER = "Take fewer draws or values of α."
+
+
+def pack(members: Mapping[str, Any]) -> bytes:
+    encoded = {name: _encoded(content) for name, content in members.items()}
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for name, content in encoded.items():
+            archive.writestr(name, content)
+    # What could not be opened again must not be saved.
+    if _is_too_large(packed.tell(), {name: len(content) for name, content in encoded.items()}):
+        raise InputError(f"The analysis is too large to save in {MOST_FILE_BYTES >> 20} MB. {_FEWER}")
+    return packed.getvalue()
+
+
+def _encoded(content: Any) -> bytes:
+    if not isinstance(content, np.ndarray):
+        return json.dumps(content, allow_nan=False).encode()
+    buffer = io.BytesIO()
+    np.save(buffer, np.ascontiguousarray(content, "<f8"), allow_pickle=False)
+    return buffer.getvalue()
+
+
+def _is_too_large(packed: int, sizes: Mapping[str, int]) -> bool:
+    text = sum(size for name, size in sizes.items() if name.endswith(".json"))
+    return packed > MOST_FILE_BYTES or sum(sizes.values()) > MOST_UNPACKED_BYTES or text > _MOST_JSON_BYTES
+
+
+class Archive:
+    """Its members raise ValueError, KeyError or zipfile's errors when they are damaged."""
+
+    def __init__(self, source: Source) -> None:
+        name, foreign = (
+            source.name,
+            InputError(
+                f"{source.name} is not an analysis saved by SAMON. To read it as data, give it its own ending."
+            ),
+        )
+        try:
+            self._zip = zipfile.ZipFile(io.BytesIO(source.content))
+        except zipfile.BadZipFile:
+            if source.content[:2] in (b"PK", b"P", b""):
+                raise InputError(f"{name} is cut short or damaged. Copy or save it again.") from None
+            raise foreign from None
+        if _is_too_large(
+            len(source.content), {item.filename: item.file_size for item in self._zip.infolist()}
+        ):
+            raise InputError(
+                f"{name} unpacks to more than SAMON ever saves. Check that it is the right file."
+            )
+        self.manifest = self.json(MANIFEST) if MANIFEST in self else None
+        if not isinstance(self.manifest, dict) or self.manifest.get("kind") != KIND:
+            raise foreign
+        if self.manifest["format"] > FORMAT:
+            raise InputError(
+                f"{name} was saved by a newer SAMON, in format {self.manifest['format']}; this one reads up "
+                f"to format {FORMAT}. Update SAMON to open it."
+            )
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._zip.NameToInfo
+
+    def _bytes(self, name: str) -> bytes:
+        with self._zip.open(name) as member:
+            return member.read(self._zip.getinfo(name).file_size + 1)
+
+    def json(self, name: str) -> Any:
+        return json.loads(self._bytes(name))
+
+    def array(self, name: str, *shape: int | None, finite: bool = True) -> np.ndarray:
+        """Doubles of this shape, where None is any length. NaN is allowed unless `finite`; infinity never."""
+        content = io.BytesIO(self._bytes(name))
+        np.lib.format.read_magic(content)
+        found, fortran, dtype = np.lib.format.read_array_header_1_0(content)
+        fits = len(found) == len(shape) and all(
+            want in (None, n) for want, n in zip(shape, found, strict=True)
+        )
+        if fortran or dtype != "<f8" or not fits:
+            raise ValueError(f"{name} has the wrong shape")
+        values = np.frombuffer(content.getbuffer(), "<f8", math.prod(found), content.tell()).reshape(found)
+        if np.isinf(values).any() or (finite and np.isnan(values).any()):
+            raise ValueError(f"{name} holds something other than numbers")
+        return values.astype(float)

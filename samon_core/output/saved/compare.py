@@ -1,0 +1,51 @@
+"""Whether two runs of one analysis gave the same numbers."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from samon_core.cache import Cache
+from samon_core.inference.analysis import assemble
+from samon_core.inference.bootstrap import run_bootstrap
+from samon_core.inference.prepare import prepare
+from samon_core.inference.results import Analysis
+from samon_core.workers import Progress
+
+# Processors round differently, and a bandwidth at a flat minimum passes that on.
+ROUNDING = 1e-6
+
+
+def recomputed(saved: Analysis, *, workers: int | None = None, progress: Progress | None = None) -> Analysis:
+    """From the saved data and settings alone."""
+    cache, bootstrap = Cache.for_arms(len(saved.arms)), None
+    plan = replace(prepare(saved.trial, saved.settings, cache=cache), jackknife=saved._plan.jackknife)
+    if earlier := saved._bootstrap:
+        recipe = plan.recipe(jackknife=earlier.recipe.jackknife)
+        bootstrap = run_bootstrap(recipe, earlier.count, cache=cache, workers=workers, progress=progress)
+    return assemble(plan, bootstrap, cache=cache, workers=workers)
+
+
+def _numbers(document: Any, path: str) -> Iterator[tuple[str, np.ndarray]]:
+    if isinstance(document, dict):
+        for name, part in document.items():
+            yield from _numbers(part, f"{path} {name}")
+    elif not isinstance(document, str):
+        yield path, np.array(document, float)
+
+
+def differences(saved: dict[str, Any], fresh: dict[str, Any], tolerance: float = ROUNDING) -> list[str]:
+    """A sentence for each saved quantity that has moved by more than this share of its size."""
+    before, after = (
+        dict(pair for part in ("alpha", "arms", "contrasts") for pair in _numbers(results[part], part))
+        for results in (saved, fresh)
+    )
+    found = []
+    for name, old in before.items():
+        new = after.get(name)
+        if new is None or new.shape != old.shape or (np.isnan(new) != np.isnan(old)).any():
+            found.append(f"{name}: computed in only one of the two.")
+        elif (moved := np.nan_to_num(np.abs(new - old)).max()) > tolerance * np.nan_to_num(np.abs(old)).max():
+            found.append(f"{name}: differs by up to {moved:.3g}.")
+    return found

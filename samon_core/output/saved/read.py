@@ -1,0 +1,137 @@
+"""A .samon file as an analysis. The stored steps go into a cache, and the usual assembly finds them there."""
+
+import zipfile
+import zlib
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from samon_core.cache import Cache
+from samon_core.data.read import check_limits
+from samon_core.data.table import Source
+from samon_core.data.trial import Arm, Trial
+from samon_core.errors import InputError
+from samon_core.inference.analysis import assemble
+from samon_core.inference.bootstrap import Bootstrap
+from samon_core.inference.estimate import Curves, estimate_arm
+from samon_core.inference.jackknife import Jackknife, jackknife_arm
+from samon_core.inference.plan import Plan, make_plan
+from samon_core.inference.prepare import baseline_adjustment
+from samon_core.inference.results import Analysis
+from samon_core.inference.settings import Settings
+from samon_core.kernels.matching import TERMS
+from samon_core.model.encoding import Encoded, Scale
+from samon_core.model.estimand import ADJUSTED, Estimand
+from samon_core.model.fit import Fit, FittedArm, ModelSpec, fit_arm
+from samon_core.model.gaps import Filling
+from samon_core.output.json_results import analysis_json
+from samon_core.output.saved import documents
+from samon_core.output.saved.archive import Archive
+from samon_core.output.saved.compare import differences
+
+NOT_AS_SAVED = "These results are not those saved"
+_DAMAGE = (
+    zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, OSError,
+    ValueError, KeyError, IndexError, TypeError, AttributeError, OverflowError,
+)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Saved:
+    analysis: Analysis
+    results: dict[str, Any]  # the JSON of the analysis, as it was when saved
+    software: dict[str, str]
+
+
+def from_source(source: Source) -> Saved:
+    archive = None
+    try:
+        archive = Archive(source)
+        return _restored(archive)
+    except _DAMAGE as error:
+        if archive is None and isinstance(error, InputError):
+            raise
+        cause = f"{error} is missing" if isinstance(error, KeyError) else str(error).rstrip(".")
+        raise InputError(f"{source.name} is damaged ({cause}). Copy or save it again.") from None
+
+
+def _trial(archive: Archive) -> Trial:
+    document, arms = archive.json("trial.json"), []
+    for index, arm in enumerate(document["arms"]):
+        subjects = documents.texts(arm["subjects"])
+        values = archive.array(
+            f"arm{index}/outcomes.npy", len(subjects), len(document["visits"]), finite=False
+        )
+        if values.shape[1] < 2 or np.isnan(values[:, 0]).any():
+            raise ValueError("a baseline or a follow-up is missing")
+        arms.append(Arm(documents.texts([arm["label"]])[0], subjects, values))
+    trial = documents.trial_from(document, tuple(arms))
+    check_limits(trial)
+    return trial
+
+
+def _restored(archive: Archive) -> Saved:
+    results, software = archive.json("results.json"), dict(archive.manifest["software"])
+    plan = make_plan(_trial(archive), documents.settings_from(archive.json("settings.json")))
+    alpha, estimand = Settings(alpha=results["alpha"]).alpha, Estimand(**archive.json("estimand.json"))
+    plan = replace(
+        plan,
+        target=replace(plan.target, alpha=alpha, estimand=estimand),
+        jackknife="arm0/se_jk.npy" in archive,
+    )
+    cache = Cache.for_arms(len(plan.models))
+    if estimand.kind == ADJUSTED:
+        cache.keep(estimand, baseline_adjustment, plan.models)
+    for index in range(len(plan.models)):
+        _restore_arm(archive, index, plan, cache)
+    analysis = assemble(plan, _bootstrap(archive, plan), cache=cache)
+    if changed := differences(results, analysis_json(analysis)):
+        warning = f"{NOT_AS_SAVED} by samon-core {software['samon-core']}. {' '.join(changed)}"
+        analysis = replace(analysis, warnings=(warning, *analysis.warnings))
+    return Saved(analysis, results, software)
+
+
+def _bootstrap(archive: Archive, plan: Plan) -> Bootstrap | None:
+    if not (count := plan.settings.bootstrap):
+        return None
+    shape = None, count, len(plan.target.alpha)
+    stored = np.array(
+        [archive.array(f"arm{i}/draws.npy", *shape, finite=False) for i in range(len(plan.models))]
+    )
+    return Bootstrap(plan.recipe(jackknife=stored.shape[1] == 3), stored)
+
+
+def _restore_arm(archive: Archive, index: int, plan: Plan, cache: Cache) -> None:
+    spec, folder, alphas = plan.models[index], f"arm{index}", len(plan.target.alpha)
+    fitted = _fitted(archive, folder, spec)
+    cache.keep(fitted, fit_arm, spec)
+    for name, target in (("mean_curves", replace(plan.target, estimand=Estimand())), ("curves", plan.target)):
+        cache.keep(Curves(*archive.array(f"{folder}/{name}.npy", 4, alphas)), estimate_arm, fitted, target)
+    if plan.jackknife:
+        estimates = archive.array(f"{folder}/leave_one_out.npy", spec.arm.n, alphas)
+        jackknife = Jackknife(estimates, archive.array(f"{folder}/se_jk.npy", alphas))
+        cache.keep(jackknife, jackknife_arm, fitted, plan.target, plan.settings.hold_bandwidths)
+
+
+def _fitted(archive: Archive, folder: str, spec: ModelSpec) -> FittedArm:
+    """Everything that reaches a kernel is checked here, because kernels do not check their indices."""
+    arm, scale = spec.arm, Scale.of(spec.arm.values)
+    order = archive.array(f"{folder}/order.npy", arm.n)
+    sigmas = archive.array(f"{folder}/bandwidths.npy", spec.gap_rule.imputations if spec.gap_rule else 1, 2)
+    if (np.sort(order) != np.arange(arm.n)).any() or not ((sigmas > 1e-150) & (sigmas < 1e150)).all():
+        raise ValueError("the folds or the bandwidths are impossible")
+    order, fillings = order.astype(np.int64), []
+    if spec.gap_rule:
+        filled = archive.array(f"{folder}/filled.npy", len(sigmas), int(arm.gaps.sum()))
+        models = archive.array(f"{folder}/gap_models.npy", len(sigmas), 2, arm.values.shape[1], TERMS)
+        visits = np.nonzero(arm.gaps)[1]
+        if not all(np.isin(filled[:, visits == k], arm.values[:, k]).all() for k in np.unique(visits)):
+            raise ValueError("a filled value is no donor's")
+        for donated, (coefficients, fates) in zip(filled, models, strict=True):
+            values = arm.values.copy()
+            values[arm.gaps] = donated
+            fillings.append(Filling(scale.encode(values[order]), coefficients, fates.astype(np.int64)))
+    complete = [filling.codes for filling in fillings] or [scale.encode(arm.values[order])]
+    copies = [Encoded.of(scale, codes[:, : spec.target + 1]) for codes in complete]
+    return FittedArm(spec, order, tuple(map(Fit, copies, *sigmas.T.tolist())), tuple(fillings))

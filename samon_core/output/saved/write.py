@@ -1,0 +1,56 @@
+"""An analysis as the bytes of a .samon file."""
+
+from dataclasses import asdict, astuple, replace
+from datetime import UTC, datetime
+from typing import Any
+
+import numpy as np
+
+from samon_core.inference.estimate import estimate_arm
+from samon_core.inference.results import Analysis, ArmResult
+from samon_core.model.estimand import Estimand
+from samon_core.output.json_results import analysis_json
+from samon_core.output.saved import archive, documents
+from samon_core.versions import software_versions
+
+
+def _arm_arrays(analysis: Analysis, arm: ArmResult) -> dict[str, np.ndarray]:
+    fitted, target = arm._fitted, analysis._plan.target
+    arrays = {
+        "order": fitted.order,
+        "bandwidths": np.array([(fit.sigma_h, fit.sigma_f) for fit in fitted.fits]),
+    }
+    for name, each in (("curves", target), ("mean_curves", replace(target, estimand=Estimand()))):
+        arrays[name] = np.array(astuple(analysis._cache(estimate_arm, fitted, each)))
+    if arm.se_jk is not None and arm.leave_one_out is not None:
+        arrays |= {"se_jk": arm.se_jk, "leave_one_out": arm.leave_one_out}
+    if fitted.fillings:
+        in_file_order, gaps = np.argsort(fitted.order), fitted.spec.arm.gaps
+        arrays["filled"] = np.array(
+            [fitted.scale.decode(f.codes[in_file_order][gaps]) for f in fitted.fillings]
+        )
+        arrays["gap_models"] = np.array([(f.coefficients, f.fates) for f in fitted.fillings])
+    return arrays
+
+
+def to_bytes(analysis: Analysis) -> bytes:
+    trial = analysis.trial
+    manifest = {
+        "kind": archive.KIND,
+        "format": archive.FORMAT,
+        "saved": datetime.now(UTC).isoformat(timespec="seconds"),
+        "software": software_versions(),
+    }
+    members: dict[str, Any] = {
+        archive.MANIFEST: manifest,
+        "trial.json": documents.trial_document(trial),
+        "settings.json": documents.settings_document(analysis.settings),
+        "estimand.json": asdict(analysis._estimand),
+        "results.json": analysis_json(analysis),
+    }
+    for index, (data, arm) in enumerate(zip(trial.arms, analysis.arms.values(), strict=True)):
+        arrays = {"outcomes": data.values, **_arm_arrays(analysis, arm)}
+        if analysis._bootstrap:
+            arrays["draws"] = analysis._bootstrap.stored[index]
+        members |= {f"arm{index}/{name}.npy": array for name, array in arrays.items()}
+    return archive.pack(members)

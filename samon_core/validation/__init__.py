@@ -1,0 +1,1 @@
+"""Proof that this installation gives the numbers of the R package samon."""

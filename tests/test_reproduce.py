@@ -1,0 +1,62 @@
+"""The command and the Python that the app shows give the numbers that it shows."""
+
+import pytest
+import uploads
+from command import run_json
+from test_saved import CASES, analysed
+
+from samon_core import Exclusion, Opinion, analyze, load_sample, read_trial
+from samon_core.data.samples import sample_path
+from samon_core.output import reproduce
+from samon_core.output.json_results import analysis_json
+
+
+def assert_reproduced(analysis):
+    expected, names = analysis_json(analysis), {}
+    exec(reproduce.python_snippet(analysis), names)
+    for found in (run_json(*reproduce.arguments(analysis)), analysis_json(names["result"])):
+        assert found["exclusions"] == expected["exclusions"]
+        assert found["arms"] == expected["arms"]
+        assert found["contrasts"] == expected["contrasts"]
+    assert names["result"].opinions == analysis.opinions
+
+
+@pytest.fixture(autouse=True)
+def in_the_datas_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_every_kind_of_setting_is_reproduced(name, tmp_path):
+    assert_reproduced(analysed(tmp_path, name))
+
+
+def test_a_sample_is_reproduced(tmp_path):
+    (tmp_path / "bipolar.csv").write_bytes(sample_path("bipolar").read_bytes())
+    assert_reproduced(analyze(load_sample("bipolar"), folds="loo", loss="paper", hold_bandwidths=True))
+
+
+def test_labels_with_separators_and_quotes_are_reproduced(tmp_path):
+    labels = ["Placebo, matched: 0=none", *uploads.ODD_LABELS[:2]]
+    table = uploads.frame(labels).rename(columns={"week1": 'week 1, "late"'})
+    table.insert(0, "id", [f"A={row}:1" for row in range(len(table))])
+    table.to_csv(tmp_path / "-my trial.csv", index=False)
+    trial = read_trial("-my trial.csv", arm="arm", control=labels[0], subject="id", visits=list(table)[2:])
+    opinion = Opinion('a:b="c"', dict.fromkeys(labels, (-1, 1)), 'x = "y", z')
+    exclusions = [Exclusion("A=3:1", "it's = wrong")]
+    assert_reproduced(
+        analyze(trial, opinions=[opinion], exclusions=exclusions, arm_bandwidths={labels[2]: (4, 4)})
+    )
+
+
+def test_long_data_with_filters_are_reproduced(tmp_path):
+    table = uploads.frame().reset_index(names="id").melt(["id", "arm"], var_name="visit", value_name="y")
+    table.assign(flag="Y", blank="").to_csv(tmp_path / "long.csv", index=False)
+    options = {"visit": "visit", "outcome": "y", "where": ["flag=Y", "blank="], "missing": [-99, 999]}
+    assert_reproduced(analyze(read_trial("long.csv", **options), alpha=[-1.25, 0.1]))
+
+
+def test_a_command_for_a_report_can_leave_subjects_unnamed(tmp_path):
+    analysis = analysed(tmp_path, "everything")
+    assert "S03" in reproduce.command_line(analysis)
+    assert "S03" not in reproduce.command_line(analysis, subjects=False)
