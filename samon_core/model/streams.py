@@ -13,6 +13,11 @@ class Purpose(IntEnum):
     BOOTSTRAP = 1
     IMPUTATION = 2
     IMPUTATION_IN_DRAW = 3
+    SIMULATION = 4
+    MODEL_CHECK = 10
+    IMPUTATION_IN_MODEL_CHECK = 11
+    COMPARATOR_BOOTSTRAP = 12
+    IMPUTATION_IN_COMPARATOR_BOOTSTRAP = 13
 
 
 def stream(seed: int, arm: str, purpose: Purpose, index: int = 0) -> np.random.Generator:
