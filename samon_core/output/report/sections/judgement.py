@@ -1,0 +1,83 @@
+"""Which α are plausible, in whose opinion, and what follows."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from samon_core.inference.opinions import GapRange, Opinion
+from samon_core.inference.results import Analysis
+from samon_core.output import conclusions, opinion_tables, wording
+from samon_core.output.charts import contour, curves
+from samon_core.output.report import facts
+from samon_core.output.report.blocks import Block, Caution, Heading, Paragraph, Table
+from samon_core.output.report.pictures import figure
+from samon_core.output.wording import arm_name
+from samon_core.text import plain_number
+
+
+def verdicts(analysis: Analysis, opinion: Opinion) -> list[str]:
+    if not analysis.contrasts:
+        return [f"{opinion.name}: {conclusions.lone_arm(analysis, opinion)}"]
+    return [
+        f"{opinion.name}{f', on {arm_name(active)}' * (len(analysis.contrasts) > 1)}: "
+        f"{conclusions.verdict(analysis, active, opinion)}"
+        for active in analysis.contrasts
+    ]
+
+
+def plausibility(analysis: Analysis, subjects: bool) -> Iterator[Block]:
+    yield Heading("Plausibility")
+    if not (leavers := facts.arms_with_leavers(analysis)):
+        yield Paragraph("Nobody analysed left early, so there is nothing to judge.")
+        return
+    alpha = facts.central_alpha(analysis)
+    yield Paragraph(" ".join(conclusions.implied_gap(analysis, label, alpha) for label in leavers))
+    drawn, note = [curves.bias_function(analysis.trial, analysis.bias)], f"Bias function: {analysis.bias}."
+    if facts.has_curves(analysis):
+        drawn.append(curves.noncompleter_gaps(analysis, analysis.opinion))
+        if analysis.opinion:
+            note += f" The thick part of each curve is the plausible range. Opinion: {analysis.opinion.name}."
+    yield figure("What α means on the outcome's scale", *drawn, note=note)
+    if not analysis.opinions:
+        yield Paragraph("No opinion of which α are plausible was recorded, so there is no verdict.")
+        return
+    yield Table.of(opinion_tables.ranges(analysis, analysis.opinions))
+    if analysis.contrasts:
+        table = opinion_tables.verdicts(analysis, analysis.opinions)
+        yield Table.of(replace(table, frame=table.frame.drop(columns="Reasons")))
+    for opinion in analysis.opinions:
+        yield from _opinion(analysis, opinion)
+
+
+def _as_given(analysis: Analysis, opinion: Opinion) -> str:
+    """The tables hold the range that was used, which may be narrower, or was given in other terms."""
+    sentences = [f"The opinion “{opinion.name}”."]
+    for label, given in opinion.ranges:
+        if label not in facts.arms_with_leavers(analysis):
+            continue
+        if isinstance(given, GapRange):
+            gap = conclusions.gap_text(analysis, given.low, given.high)
+            belief = f"those who left would have ended {gap} than those who finished"
+        else:
+            belief = (
+                f"a patient heading for {plain_number(given.score)} has {given.low:.3g} to {given.high:.3g} "
+                f"times the odds of leaving of one heading for {plain_number(given.against)}"
+            )
+        sentences.append(f"In {arm_name(label)}, {belief}.")
+    return " ".join(sentences + [f"Reasons: {opinion.note}"] * bool(opinion.note.strip()))
+
+
+def _opinion(analysis: Analysis, opinion: Opinion) -> Iterator[Block]:
+    yield Paragraph(_as_given(analysis, opinion))
+    yield from map(Caution, conclusions.out_of_reach(analysis, opinion))
+    if not analysis.contrasts:
+        yield Paragraph(conclusions.lone_arm(analysis, opinion))
+    for active in analysis.contrasts:
+        whom = f"{wording.arm_title(active)}: " * (len(analysis.contrasts) > 1)
+        yield Paragraph(whom + conclusions.short_verdict(analysis, active, opinion), strong=True)
+        if facts.has_curves(analysis) and analysis.verdict(active, opinion):
+            yield figure(
+                f"The plausible range in the opinion “{opinion.name}”",
+                contour.contour(analysis, active, None, opinion, True, 300),
+                note="○ is what the scores before leaving suggest. " * analysis._spans_benchmark
+                + conclusions.contour_key(analysis, active, opinion),
+            )

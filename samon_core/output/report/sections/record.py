@@ -1,0 +1,30 @@
+"""What somebody else needs to get the same numbers."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from samon_core.inference.results import Analysis
+from samon_core.output import reproduce
+from samon_core.output.report import facts
+from samon_core.output.report.blocks import Block, Code, Heading, Paragraph
+
+
+def reproduction(analysis: Analysis, subjects: bool) -> Iterator[Block]:
+    trial, command = analysis.trial, reproduce.command_line(analysis, subjects=subjects)
+    yield Heading("Reproducing this analysis")
+    yield Paragraph(
+        f"This report was made on {date.today().isoformat()} with {facts.software()}. "
+        f"The seed is {analysis.settings.seed}."
+    )
+    if trial.sources:
+        yield Paragraph("The data, with SHA-256 checksums:")
+        yield Code("\n".join(f"{digest}  {name}" for name, digest in trial.sources))
+    else:
+        yield Paragraph("The data were not read from a file, so they have no checksum. FILE stands for them.")
+    if trial.notes:
+        yield Paragraph(f"How they were read: {' '.join(trial.notes)}")
+    hidden = " In place of SUBJECT, put the identifier that is withheld here." * (
+        not subjects and any(mark in command for mark in (":SUBJECT", "=SUBJECT"))
+    )
+    yield Paragraph(f"Run this, as one command, in the folder that holds the data.{hidden}")
+    yield Code(command)

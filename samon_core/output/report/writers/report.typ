@@ -1,0 +1,92 @@
+// Every piece of text arrives as a string, which typst never reads as markup.
+#let report = json(bytes(sys.inputs.data))
+#let mono = "DejaVu Sans Mono"
+#let grey = luma(80)
+
+#set document(title: report.title)
+#set page(paper: "a4", margin: (x: 2cm, top: 2cm, bottom: 2.2cm), footer: context {
+  set text(8.5pt, fill: grey)
+  report.footer
+  h(1fr)
+  [Page #counter(page).display() of #counter(page).final().first()]
+})
+#set text(font: ("Libertinus Serif", mono), size: 10.5pt, lang: "en", hyphenate: false, ligatures: false)
+#set par(spacing: 1.1em, leading: 0.55em)
+#show heading: set text(13pt)
+#show heading: set block(above: 1.5em, below: 0.8em)
+
+// A word too long for its place may break anywhere, and gains no hyphen by it.
+#let breakable(word) = word.clusters().map(box).join()
+#let wrapping(body, longest) = {
+  show regex("[!-~]{" + str(longest) + ",}"): word => breakable(word.text)
+  body
+}
+
+#let caption(title) = block(sticky: true, below: 0.6em, text(9.5pt, weight: "bold", title))
+#let note(words) = if words != "" { block(above: 0.6em, text(8.5pt, fill: grey, words)) }
+
+#let tabulated(it) = {
+  caption(it.title)
+  let cell(words, alignment) = if alignment == "marks" and not words.contains(" ") {
+    text(font: mono, size: 8pt, tracking: 1pt, words)
+  } else { wrapping(words, 19) }
+  set text(9pt)
+  set par(leading: 0.4em)
+  table(
+    columns: it.shares.map(share => share * 100%),
+    align: (x, y) => (if it.alignments.at(x) == "number" { right } else { left })
+      + (if y == 0 { bottom } else { top }),
+    inset: (x: 5pt, y: 3.4pt),
+    stroke: (x, y) => (top: if y <= 1 { 0.6pt } else { 0.3pt + luma(215) }, bottom: 0.6pt),
+    table.header(..it.header.map(words => strong(wrapping(words, 19)))),
+    ..it.rows.map(row => row.zip(it.alignments).map(pair => cell(..pair))).flatten(),
+  )
+  note(it.note)
+}
+
+// Whole on one page, unless no page could hold it.
+#let unsplit(body) = context block(
+  breakable: measure(body, width: 17cm).height > 24.5cm, width: 100%, above: 1.4em, below: 1.4em, body,
+)
+
+#let pictured(it) = {
+  caption(it.title)
+  let room = 17cm / it.pictures.len()
+  grid(
+    columns: (room,) * it.pictures.len(),
+    align: center + top,
+    ..it.pictures.map(((svg, width)) => image(
+      bytes(svg), format: "svg", width: calc.min(width * 1pt, room.to-absolute()), alt: it.title,
+    )),
+  )
+  note(it.note)
+}
+
+// Lines break at spaces only, so that no option is cut at its hyphens.
+#let typed(words) = block(fill: luma(244), inset: 7pt, width: 100%, breakable: words.len() > 2000, {
+  set text(font: mono, size: 8pt)
+  let word(letters) = if letters.len() > 90 { breakable(letters) } else { box(letters) }
+  words.split("\n").map(line => line.split(" ").map(word).join(" ")).join(linebreak())
+})
+
+#block(below: 1.2em, text(17pt, weight: "bold", wrapping(report.title, 40)))
+#for it in report.blocks {
+  if it.kind == "Heading" {
+    heading(it.text)
+  } else if it.kind == "Paragraph" {
+    par(text(weight: if it.strong { "bold" } else { "regular" }, wrapping(it.text, 60)))
+  } else if it.kind == "Caution" {
+    block(
+      fill: rgb("#FFF6DD"), stroke: (left: 2.5pt + rgb("#D99A00")), inset: 7pt, width: 100%,
+      breakable: it.text.len() > 1000, wrapping(it.text, 60),
+    )
+  } else if it.kind == "Table" {
+    unsplit(tabulated(it))
+  } else if it.kind == "Figure" {
+    unsplit(context pictured(it))
+  } else if it.kind == "Code" {
+    typed(it.text)
+  } else {
+    panic("no layout for " + it.kind)
+  }
+}
