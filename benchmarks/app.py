@@ -33,7 +33,7 @@ def _redraw_seconds(page: Any, act: Callable[[], object]) -> float:
 def _move_slider(page: Any, share: float) -> None:
     track = page.get_by_test_id("stSlider").first
     track.scroll_into_view_if_needed()
-    thumb = track.get_by_role("slider").bounding_box()
+    thumb = track.get_by_role("slider").first.bounding_box()
     area, height = track.bounding_box(), thumb["y"] + thumb["height"] / 2
     page.mouse.click(area["x"] + share * area["width"], height)
 
@@ -49,10 +49,9 @@ def _sample_times(page: Any, title: str) -> dict[str, str]:
         for name, times in visits.items():
             times.append(_redraw_seconds(page, links.get_by_text(name).click))
     shown = {f"Open {name}": f"{statistics.median(t[1:]):.2f} s ({t[0]:.2f})" for name, t in visits.items()}
-    for name in ("Treatment contrast", "Plausibility"):
+    for name, first in (("Treatment contrast", 0.6), ("Plausibility", 0.2)):
         driving.go(page, name)
-        moves = [partial(_move_slider, page, 0.6 + 0.06 * step) for step in range(_REPEATS)]
-        moves = moves if name == "Treatment contrast" else moves[-2::-1]
+        moves = [partial(_move_slider, page, first + 0.06 * step) for step in range(_REPEATS)]
         median = statistics.median(_redraw_seconds(page, move) for move in moves)
         shown[f"Move a slider on {name}"] = f"{median:.2f} s"
     return shown

@@ -12,7 +12,7 @@ from benchmarks.measure import print_header, print_row
 from samon_core import Trial, analyze
 from samon_core.arrays import Floats
 from samon_core.data.trial import Arm
-from samon_core.inference.results import ArmResult
+from samon_core.inference.arm_result import ArmResult
 from samon_core.model.gaps import MATCH_OUTCOME, MATCH_PROPENSITY
 from samon_core.workers import run_all
 

@@ -20,6 +20,12 @@ ROOT = Path(__file__).parents[1]
 sys.path.append(str(ROOT / "tests"))
 
 
+# A process inherits its parent's peak memory, so a small one stands between us and the one measured.
+_GO_BETWEEN = """import resource, subprocess, sys
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, check=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3))"""
+
+
 class Cost(NamedTuple):
     seconds: float
     megabytes: float  # the peak, or NaN where the system does not tell
@@ -36,17 +42,11 @@ def median_seconds(work: Callable[[], object], repeats: int) -> float:
 
 def whole_process(*arguments: object, env: dict[str, str] | None = None) -> Cost:
     """`samon` with these arguments, from its start to its exit."""
-    started, megabytes = time.perf_counter(), float("nan")
-    command = [sys.executable, "-m", "samon_core", *map(str, arguments)]
-    quiet = subprocess.DEVNULL
-    process = subprocess.Popen(command, cwd=ROOT, stdout=quiet, stderr=quiet, env=os.environ | (env or {}))
-    if hasattr(os, "wait4"):
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-        megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-    if process.wait():
-        raise subprocess.CalledProcessError(process.returncode, command)
-    return Cost(time.perf_counter() - started, megabytes)
+    command, has_peak = [sys.executable, "-m", "samon_core", *map(str, arguments)], os.name == "posix"
+    command = [sys.executable, "-S", "-c", _GO_BETWEEN, *command] if has_peak else command
+    started = time.perf_counter()
+    ended = subprocess.run(command, cwd=ROOT, capture_output=True, check=True, env=os.environ | (env or {}))
+    return Cost(time.perf_counter() - started, float(ended.stdout if has_peak else "nan"))
 
 
 def panss_like_arm(subjects: int, *, integer: bool, seed: int = 1) -> Floats:

@@ -2,8 +2,6 @@ from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
-from samon_core.output.report import render
-from samon_core.output.workbook import to_workbook
 
 from pages.common import display, interval_panel, navigation, results, saving, widgets
 from pages.common.state import workspace
@@ -12,7 +10,9 @@ from samon_core.data.table import Source
 from samon_core.errors import InputError
 from samon_core.inference.results import Analysis
 from samon_core.output import reproduce
+from samon_core.output.report import render
 from samon_core.output.saved.write import to_bytes
+from samon_core.output.workbook import to_workbook
 
 _REPORTS = {"pdf": "PDF report", "docx": "Word report", "html": "HTML report"}
 
@@ -75,13 +75,13 @@ def show_code(analysis: Analysis) -> None:
 navigation.enter("save_and_report")
 with st.container():
     if analysis := results.analysis():
-        analysis = saving.as_read(analysis)
         display.lead(
             "This analysis has changes that are not saved. They are lost when the tab is closed or reloaded."
             if saving.has_unsaved_changes()
             else "Nothing has changed since this analysis was opened or saved."
         )
         interval_panel.cautions(analysis)
+        analysis = saving.whole(analysis)
 left, right = st.columns(2, gap="large")
 with right:
     show_opening()

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from samon_core.inference.opinions import Exclusion, Opinion
     from samon_core.inference.results import Analysis
     from samon_core.inference.settings import Settings, alpha_grid
+    from samon_core.inference.simulation.study import simulate
     from samon_core.model.bias import BiasFunction
     from samon_core.output.files import open_analysis, save_analysis, write_report
 
@@ -30,6 +31,7 @@ __all__ = [
     "open_analysis",
     "read_trial",
     "save_analysis",
+    "simulate",
     "write_report",
 ]
 
@@ -47,6 +49,7 @@ _HOMES = {
     "open_analysis": "output.files",
     "read_trial": "data.read",
     "save_analysis": "output.files",
+    "simulate": "inference.simulation.study",
     "write_report": "output.files",
 }
 

@@ -3,15 +3,16 @@
 import os
 import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import TypeVar
 
 Result = TypeVar("Result")
 # Called with the work done and the work in all. It may raise, to stop the job.
 Progress = Callable[[int, int], None]
 
+_PATIENCE = 0.25  # seconds
 _worker = threading.local()
 
 
@@ -30,26 +31,48 @@ def checkpoint() -> None:
         raise Cancelled
 
 
+def in_order(
+    futures: Iterable[Future[Result]], ahead: Callable[[], int], while_waiting: Callable[[], object] | None
+) -> Generator[Future[Result], None, None]:
+    """Each future once it is done. `futures` is lazy, so only so many are started `ahead` of their turn."""
+
+    def first() -> Future[Result]:
+        while not running[0].done():
+            with suppress(Exception):  # whoever asks for the result gets its error
+                running[0].result(_PATIENCE)
+            if while_waiting and not running[0].done():
+                while_waiting()
+        return running.popleft()
+
+    running: deque[Future[Result]] = deque()
+    try:
+        for future in futures:
+            running.append(future)
+            if len(running) > ahead():
+                yield first()
+        while running:
+            yield first()
+    finally:
+        for future in running:
+            with suppress(Exception):  # a cluster that has gone cannot be told
+                future.cancel()
+
+
 @contextmanager
 def results_in_order(
-    tasks: Iterable[Callable[[], Result]], workers: int | None
+    tasks: Iterable[Callable[[], Result]],
+    workers: int | None,
+    while_waiting: Callable[[], object] | None = None,
 ) -> Iterator[Iterator[Result]]:
-    """Run the tasks, a few ahead of whoever reads their results. Leaving the block stops the rest."""
+    """Run the tasks, a few ahead of whoever reads their results. Leaving the block stops the rest.
+
+    `while_waiting` is called now and then during a long task, and may raise.
+    """
     count = workers or available_cores()
     stop = threading.Event()
     pool = ThreadPoolExecutor(count, "samon", initializer=lambda: setattr(_worker, "stop", stop))
-
-    def results() -> Iterator[Result]:
-        running: deque[Future[Result]] = deque()
-        for task in tasks:
-            running.append(pool.submit(task))
-            if len(running) > 3 * count:
-                yield running.popleft().result()
-        while running:
-            yield running.popleft().result()
-
     try:
-        yield results()
+        yield (done.result() for done in in_order(map(pool.submit, tasks), lambda: 3 * count, while_waiting))
     finally:
         stop.set()
         pool.shutdown(cancel_futures=True)

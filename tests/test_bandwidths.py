@@ -7,6 +7,8 @@ from trials import analyze_arm, make_arm, search_limits, straight_line, trial_of
 
 from samon_core import analyze
 from samon_core.inference.jackknife import replicate_bandwidths
+from samon_core.model.bandwidths import PARTS, BandwidthRule, _lowest_minimum, choose_bandwidth, loss
+from samon_core.model.encoding import Encoded, Scale
 from samon_core.model.streams import Purpose, stream
 from samon_core.output import tables
 
@@ -119,3 +121,15 @@ def test_an_arms_own_bandwidths_outrank_the_common_ones():
     trial = trial_of(make_arm(1), make_arm(2))
     result = analyze(trial, alpha=0, bandwidths=(6, 2), arm_bandwidths={"low": (5, 3)})
     assert [(arm.sigma_h, arm.sigma_f) for arm in result.arms.values()] == [(6, 2), (5, 3)]
+
+
+@pytest.mark.parametrize(("n", "step"), [(8, 1), (30, 1), (30, 0), (120, 1), (60, 5)])
+def test_a_draws_shorter_search_finds_what_the_whole_lattice_does(n, step):
+    for seed in range(60):
+        y = make_arm(seed, n=n, step=step, leaving=0.1)
+        scale, rule = Scale.of(y), BandwidthRule(*search_limits(y))
+        arm = Encoded.of(scale, scale.encode(y))
+        for part in PARTS:
+            whole = _lowest_minimum(rule.lattice, loss(arm, rule, part, rule.lattice.sigmas))
+            found, best = loss(arm, rule, part, np.array([choose_bandwidth(arm, rule, part), whole]))
+            assert found == pytest.approx(best, rel=1e-10)

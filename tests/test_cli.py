@@ -144,3 +144,17 @@ def test_ctrl_c_ends_a_bootstrap_without_a_traceback(path):
     assert (process.returncode, out) == (130, b"")
     assert err.endswith(b"samon: stopped.\n")
     assert b"Traceback" not in seen + err
+
+
+def test_the_model_checks_and_comparators_are_the_apis(tmp_path):
+    arms = make_arm(1, n=50, visits=4, leaving=0.1), make_arm(2, n=50, visits=4, leaving=0.1)
+    arguments = "analyze", file_of(tmp_path, *arms), "--check-model", "--comparators=10", "--alpha=0,3"
+    found, expected = run_json(*arguments), analyze(trial_of(*arms), alpha=(0, 3))
+    assert found["model_check"]["p_value"] == expected.check_model().p_value
+    for each in expected.comparators(10).comparators:
+        own = found["comparators"]["models"][each.family][each.arm]
+        assert own["estimate"] == each.estimate.tolist()
+        assert own["lower"] == each.interval(0.95, 10)[0].tolist()
+    text = run(*arguments).out
+    assert "The four checks" in text
+    assert "Truncated normal" in text

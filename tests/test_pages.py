@@ -15,6 +15,8 @@ from samon_core.inference import arms
 from samon_core.inference.bootstrap import ArmSampler
 from samon_core.model import fit
 
+_WITHOUT_TABLES = ("how_it_works", "simulation_study", "save_and_report")
+
 
 def start(table=None):
     app = AppTest.from_file(ROOT / "app.py", default_timeout=180).run()
@@ -63,7 +65,7 @@ def bootstrap(app, draws):
 
 def pages_of(app):
     has_gaps = app.session_state["workspace"].trial.has_gaps
-    return [page for page in TITLES if page != "how_it_works" and (has_gaps or page != "missed_visits")]
+    return [page for page in TITLES if page not in _WITHOUT_TABLES and (has_gaps or page != "missed_visits")]
 
 
 def assert_every_page_has_results(app):

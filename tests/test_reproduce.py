@@ -5,9 +5,9 @@ import uploads
 from command import run_json
 from test_saved import CASES, analysed
 
-from samon_core import Exclusion, Opinion, analyze, load_sample, read_trial
+from samon_core import Exclusion, Opinion, analyze, load_sample, read_trial, simulate
 from samon_core.data.samples import sample_path
-from samon_core.output import reproduce
+from samon_core.output import reproduce, simulation
 from samon_core.output.json_results import analysis_json
 
 
@@ -60,3 +60,15 @@ def test_a_command_for_a_report_can_leave_subjects_unnamed(tmp_path):
     analysis = analysed(tmp_path, "everything")
     assert "S03" in reproduce.command_line(analysis)
     assert "S03" not in reproduce.command_line(analysis, subjects=False)
+
+
+@pytest.mark.parametrize(("name", "interval"), [("everything", None), ("gaps", None), ("gaps", "boot-if-et")])
+def test_a_study_is_reproduced(name, interval, tmp_path):
+    analysis, names = analysed(tmp_path, name), {}
+    study = simulate(
+        analysis.trial, analysis.settings, trials=3, sample_size=50, bootstrap=4, interval=interval
+    )
+    analysis = analysis.with_simulation(study)
+    exec(reproduce.python_snippet(analysis), names)
+    assert simulation.as_json(names["study"]) == simulation.as_json(study)
+    assert run_json(*reproduce.study_arguments(analysis, study))["arms"] == simulation.as_json(study)["arms"]

@@ -10,6 +10,7 @@ from pages.common import form, widgets
 from pages.common.state import workspace
 from samon_core.errors import InputError
 from samon_core.model.bias import BiasFunction
+from samon_core.text import listing, plain_number
 
 _PRESETS = {
     "Everywhere alike": (1.0, 1.0),
@@ -106,6 +107,11 @@ def _points() -> None:
 
 
 def _alpha_grid() -> None:
+    typed = workspace().form
+    if typed["alpha_list"]:
+        st.markdown(f"The saved analysis has α = {listing([*map(plain_number, typed['alpha_list'])])}.")
+        st.button("Use an even grid instead", on_click=typed.update, kwargs={"alpha_list": None})
+        return
     with st.container(horizontal=True):
         widgets.number("Lowest α", "alpha_from", help="Leavers are furthest below stayers here.")
         widgets.number("Highest α", "alpha_to", help="Leavers are furthest above stayers here.")

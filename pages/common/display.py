@@ -93,7 +93,9 @@ def _file_name(title: str, ending: str) -> str:
     )
 
 
-def _download(label: str, key: str, title: str, ending: str, content: Callable[[], Any]) -> None:
+def download(
+    label: str, key: str, title: str, ending: str, content: Callable[[], Any], **options: Any
+) -> None:
     name, work = _file_name(title, ending), workspace()
 
     def make() -> Any:
@@ -101,7 +103,8 @@ def _download(label: str, key: str, title: str, ending: str, content: Callable[[
         work.last_download = time.monotonic()
         return made
 
-    st.download_button(label, make, name, key=f"{key}.{ending}", on_click="ignore", type="tertiary")
+    options = {"on_click": "ignore", "type": "tertiary"} | options
+    st.download_button(label, make, name, key=f"{key}.{ending}", **options)
 
 
 def _spec(draw: Callable[..., Chart], *inputs: Hashable) -> dict[str, Any]:
@@ -114,8 +117,8 @@ def chart(key: str, draw: Callable[..., Chart], *inputs: Hashable, **options: An
     with st.container(gap=None):
         st.vega_lite_chart(spec=spec, width="stretch", key=f"chart.{key}", **options)
         with st.container(horizontal=True, horizontal_alignment="right"):
-            _download("↓ SVG", key, spec["title"], "svg", lambda: images.to_svg(spec))
-            _download("↓ PNG", key, spec["title"], "png", lambda: images.to_png(spec))
+            download("↓ SVG", key, spec["title"], "svg", lambda: images.to_svg(spec))
+            download("↓ PNG", key, spec["title"], "png", lambda: images.to_png(spec))
 
 
 def table(
@@ -157,4 +160,4 @@ def table(
             f"<thead>{row('th', shown)}</thead><tbody>{body}</tbody></table></div>"
         )
         label = f"↓ CSV, {whole_label}" if whole else "↓ CSV"
-        _download(label, key, result.title, "csv", lambda: (whole() if whole else result).to_csv())
+        download(label, key, result.title, "csv", lambda: (whole() if whole else result).to_csv())

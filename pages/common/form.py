@@ -10,13 +10,14 @@ from samon_core.data.samples import Sample
 from samon_core.data.trial import Outcome, Trial
 from samon_core.errors import InputError
 from samon_core.inference.settings import LEAVE_ONE_OUT, MOST_ALPHAS, Settings, alpha_grid
+from samon_core.inference.simulation.design import JACKKNIFE_IN_DRAWS, JACKKNIFE_IN_TRIALS
 from samon_core.model.bias import BiasFunction
 from samon_core.model.estimand import AT_LEAST, AT_MOST, MEAN, Estimand
 
 Form = dict[str, Any]
 BEST = "best"  # in place of an interval's name
 # These share their name and their default with a field of Settings.
-_AS_TYPED = (
+AS_TYPED = (
     "shuffle_folds", "loss", "min_bandwidth", "max_bandwidth", "hold_bandwidths", "round_to", "gaps",
     "imputations", "gap_predictors", "target", "exclusions", "resample", "level", "seed",
     "opinions", "opinion",
@@ -28,7 +29,7 @@ def new_form(trial: Trial, sample: Sample | None = None) -> Form:
     bias = sample.bias if sample else (None, None, 1.0, 1.0)
     alpha = sample.alpha if sample else (-10.0, 10.0, 0.5)
     return {
-        **{name: getattr(defaults, name) for name in _AS_TYPED},
+        **{name: getattr(defaults, name) for name in AS_TYPED},
         "outcome_name": trial.outcome.name,
         "lowest": limits[0],
         "highest": limits[1],
@@ -45,6 +46,11 @@ def new_form(trial: Trial, sample: Sample | None = None) -> Form:
         "margin_size": 0.0,
         "interval": BEST,
         "draws": 1000,
+        "study_trials": 200,
+        "study_size": None,
+        "study_draws": 0,
+        "study_jackknife": JACKKNIFE_IN_TRIALS if trial.has_gaps else JACKKNIFE_IN_DRAWS,
+        "alpha_list": None,  # a saved analysis's own α, where they are no grid
         "unused_opinions": (),
         "unused_exclusions": (),
         "unanswered": frozenset(),  # (arm, judgement) pairs that came from the starting values
@@ -79,6 +85,8 @@ def _bias(trial: Trial, form: Form) -> BiasFunction | None:
 
 def _alpha(form: Form) -> tuple[float, ...]:
     """With 0, since every page starts from the benchmark."""
+    if form["alpha_list"]:
+        return form["alpha_list"]
     alpha = sorted({0.0, *alpha_grid(form["alpha_from"], form["alpha_to"], form["alpha_step"])})
     if not 2 <= len(alpha) <= MOST_ALPHAS:
         raise InputError(
@@ -89,7 +97,7 @@ def _alpha(form: Form) -> tuple[float, ...]:
 
 def _estimand(form: Form) -> str:
     kind = form["estimand"]
-    return f"{kind}:{form['threshold']:.15g}" if kind in (AT_MOST, AT_LEAST) else kind
+    return f"{kind}:{float(form['threshold'])!r}".removesuffix(".0") if kind in (AT_MOST, AT_LEAST) else kind
 
 
 def _margin(trial: Trial, form: Form) -> float:
@@ -108,7 +116,7 @@ def settings(trial: Trial, form: Form) -> Settings:
         if form.get(per_arm("manual", label))
     )
     return Settings(
-        **{name: form[name] for name in _AS_TYPED},
+        **{name: form[name] for name in AS_TYPED},
         bias=_bias(trial, form),
         alpha=_alpha(form),
         folds=LEAVE_ONE_OUT if form["leave_one_out"] else form["folds"],

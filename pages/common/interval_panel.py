@@ -25,6 +25,7 @@ def cautions(analysis: Analysis, *, unfinished: bool = True) -> None:
     warnings += [text for each in analysis.opinions for text in conclusions.out_of_reach(analysis, each)]
     notes = [stand_in] if stand_in else []
     notes += opinions.unfinished_notes(analysis) if unfinished else []
+    warnings = workspace().opening_notes + warnings
     notices(warnings + opinions.other_visit_notes(analysis) + carry_over.notes(workspace().form), notes)
     if about_the_data:
         folded(f"⚠ {counted(len(about_the_data), 'warning')} about the data", lambda: notices(about_the_data))
@@ -57,7 +58,7 @@ def _buttons(analysis: Analysis) -> str:
     work, plan = workspace(), analysis._plan
     recipe, wanted = results.next_recipe(plan), work.form["draws"]
     held = results.draws_held(recipe)
-    is_running = work.job is not None and results.job_is_current(plan)
+    is_running = results.awaits_interval(plan)
     has_enough = held is not None and held.count >= wanted
     st.button(
         "Run bootstrap", type="primary", on_click=results.start_bootstrap, disabled=is_running or has_enough
@@ -71,7 +72,7 @@ def _buttons(analysis: Analysis) -> str:
     if held and has_enough:
         return f"{held.count:,} draws are done. Ask for more to extend the run."
     wait = duration(results.bootstrap_seconds(recipe, wanted))
-    return f"A bootstrap gives the recommended interval, in about {wait}."
+    return f"A bootstrap gives the recommended interval, in about {wait}.{results.stops_note()}"
 
 
 def expert_settings() -> None:

@@ -7,16 +7,25 @@ from collections.abc import Callable, Hashable
 from typing import Any
 
 from samon_core.errors import InputError
+from samon_core.inference.plan import Plan
 from samon_core.workers import Cancelled, Progress
 
 
 class Job:
-    """`purpose` is what the result depends on: it is current only while the settings still give that."""
+    """`purpose` is what the result depends on: it is current only while the settings still give that.
+
+    `purpose_of` gives that for any plan. The jobs that decide the interval have none.
+    """
 
     def __init__(
-        self, title: str, purpose: Hashable, seconds: float, work: Callable[[Progress], Any]
+        self,
+        title: str,
+        purpose: Hashable,
+        seconds: float,
+        work: Callable[[Progress], Any],
+        purpose_of: Callable[[Plan], Hashable] | None = None,
     ) -> None:
-        self.title, self.purpose = title, purpose
+        self.title, self.purpose, self.purpose_of = title, purpose, purpose_of
         self.done, self.total = 0, 0
         self.result: Any = None
         self.error: str | None = None

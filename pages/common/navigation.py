@@ -15,6 +15,8 @@ TITLES = {
     "treatment_contrast": "Treatment contrast",
     "plausibility": "Plausibility",
     "influential_patients": "Influential patients",
+    "simulation_study": "Simulation study",
+    "save_and_report": "Save and report",
     "how_it_works": "How it works",
 }
 _ROUTED = "routed"

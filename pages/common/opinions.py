@@ -100,6 +100,32 @@ def unfinished_notes(analysis: Analysis) -> list[str]:
     ]
 
 
+def _caveat(label: str) -> str:
+    return f" Unfinished: the range for {label} is a starting value, not a judgement."
+
+
+def with_caveats(analysis: Analysis) -> tuple[Opinion, ...]:
+    """Away from the pages, an opinion's note is what says that it is unfinished."""
+    return tuple(
+        Opinion(each.name, dict(each.ranges), each.note + "".join(map(_caveat, unanswered(analysis, each))))
+        for each in analysis.opinions
+    )
+
+
+def take_caveats_back(visit: str) -> None:
+    """For opinions that have just been opened, with the visit that they were saved for."""
+    typed, plain = workspace().form, []
+    for opinion in _kept():
+        note = opinion.note
+        for label, judgement in opinion.ranges:
+            typed["judged_at"][label, judgement] = visit
+            if _caveat(label) in note:
+                note = note.replace(_caveat(label), "")
+                typed["unanswered"] |= {(label, judgement)}
+        plain.append(Opinion(opinion.name, dict(opinion.ranges), note))
+    typed["opinions"] = tuple(plain)
+
+
 def other_visit_notes(analysis: Analysis) -> list[str]:
     """A gap in points belongs to a visit; odds of leaving do not."""
     judged_at, now, notes = workspace().form["judged_at"], analysis._plan.visits[-1], []

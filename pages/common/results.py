@@ -51,12 +51,12 @@ def jackknife_wait(plan: Plan) -> float:
     return jackknife_seconds(plan) / available_cores()
 
 
-def _jackknife_purpose(plan: Plan) -> Hashable:
+def jackknife_purpose(plan: Plan) -> Hashable:
     return plan.models, plan.target, plan.settings.hold_bandwidths
 
 
 def has_jackknife(plan: Plan) -> bool:
-    return jackknife_seconds(plan) < _LONGEST_WAIT or _jackknife_purpose(plan) in workspace().slow_jackknives
+    return jackknife_seconds(plan) < _LONGEST_WAIT or jackknife_purpose(plan) in workspace().slow_jackknives
 
 
 def _stored_bootstrap(plan: Plan) -> Bootstrap | None:
@@ -79,7 +79,7 @@ def choice() -> Choice:
     stand_in = None
     if wanted != form.BEST and is_available(wanted):
         name = wanted
-    elif job_is_current(plan):
+    elif awaits_interval(plan):
         stand_in = f"Showing {name} intervals until the running job ends."
     elif wanted != form.BEST:
         needed = "bootstrap" if needs_bootstrap(wanted) else "jackknife"
@@ -97,10 +97,29 @@ def choice() -> Choice:
     return Choice(replace(plan, settings=settings, jackknife=with_jackknife), bootstrap, stand_in)
 
 
+def plan_if_any() -> Plan | None:
+    try:
+        return choice().plan
+    except InputError:
+        return None
+
+
+def awaits_interval(plan: Plan) -> bool:
+    """Whether a bootstrap or a jackknife is running for these settings."""
+    job = workspace().job
+    purposes = plan.recipe(jackknife=True), plan.recipe(jackknife=False), jackknife_purpose(plan)
+    return job is not None and job.purpose in purposes
+
+
 def job_is_current(plan: Plan) -> bool:
     job = workspace().job
-    purposes = plan.recipe(jackknife=True), plan.recipe(jackknife=False), _jackknife_purpose(plan)
-    return job is not None and job.purpose in purposes
+    return job.purpose_of(plan) == job.purpose if job and job.purpose_of else awaits_interval(plan)
+
+
+def stops_note() -> str:
+    """For a button that starts a job, since only one runs at a time."""
+    job = workspace().job
+    return f" Starting it stops {job.title[0].lower()}{job.title[1:]} that is running." if job else ""
 
 
 def next_recipe(plan: Plan) -> Recipe:
@@ -145,7 +164,7 @@ def start_jackknife(plan: Plan) -> None:
     work = workspace()
     plain = replace(plan, settings=replace(plan.settings, interval=None, bootstrap=0))
     seconds = jackknife_wait(plan)
-    work.start_job(Job("The jackknife", _jackknife_purpose(plan), seconds, _jackknife_job(plain, work.cache)))
+    work.start_job(Job("The jackknife", jackknife_purpose(plan), seconds, _jackknife_job(plain, work.cache)))
 
 
 def _undo() -> None:

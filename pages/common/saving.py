@@ -3,11 +3,12 @@
 from collections.abc import Hashable
 from dataclasses import replace
 
-from pages.common import form, results
+from pages.common import opinions, reopened, results, studies
 from pages.common.state import Upload, workspace
 from samon_core.data.table import Source
 from samon_core.errors import InputError
 from samon_core.inference.results import Analysis
+from samon_core.inference.simulation.study import Study
 from samon_core.output.saved.read import NOT_AS_SAVED, from_source
 
 
@@ -17,7 +18,9 @@ def _contents() -> Hashable:
         chosen = results.choice()
     except InputError:
         return None
-    return chosen.plan.trial, chosen.plan.settings, chosen.bootstrap and chosen.bootstrap.recipe
+    plan, study = chosen.plan, studies.held(chosen.plan)
+    runs = chosen.bootstrap and chosen.bootstrap.recipe, study and (study.design, study.done)
+    return plan.trial, plan.settings, workspace().form["unanswered"], runs
 
 
 def mark_saved() -> None:
@@ -32,9 +35,11 @@ def has_unsaved_changes() -> bool:
     return work.saved is None or work.saved != _contents()
 
 
-def as_read(analysis: Analysis) -> Analysis:
-    """A cached analysis may hold an equal trial that was read from another file; this one names the right one."""
-    return replace(analysis, _plan=replace(analysis._plan, trial=workspace().trial))
+def whole(analysis: Analysis) -> Analysis:
+    """With all that the pages know: the files it was read from, its opinions' caveats and its study."""
+    settings = replace(analysis.settings, opinions=opinions.with_caveats(analysis))
+    plan = replace(analysis._plan, trial=workspace().trial, settings=settings)
+    return replace(analysis, _plan=plan, simulation=studies.results(analysis._plan))
 
 
 def open_saved(source: Source) -> None:
@@ -42,18 +47,24 @@ def open_saved(source: Source) -> None:
     analysis, work = from_source(source).analysis, workspace()
     work.open(analysis.trial)
     work.upload, work.uploads_cleared = Upload(), work.uploads_cleared + 1
-    work.form, work.cache = form.from_analysis(analysis), analysis._cache
+    work.form, work.cache = reopened.form_of(analysis), analysis._cache
+    opinions.take_caveats_back(analysis._plan.visits[-1])
     if analysis._bootstrap:
         work.bootstraps.append(analysis._bootstrap)
     if analysis._plan.jackknife:
         work.slow_jackknives.append(results.jackknife_purpose(analysis._plan))
-    chosen = results.choice()
-    if chosen.plan.interval != analysis.interval:
-        work.form["interval"] = analysis.interval
-    work.opening_notes = [text for text in analysis.warnings if text.startswith(NOT_AS_SAVED)]
-    if chosen.plan.target.alpha != analysis._plan.target.alpha:
-        work.opening_notes.append(
-            f"The pages need α = 0 and at least one more value, so the grid of {source.name} was widened. A "
-            "bootstrap must be run again for that grid; the command line shows the file as it was saved."
+    if simulation := analysis.simulation:
+        work.studies.append(
+            study := Study(simulation._plan, simulation._design.sample_size, cache=work.cache)
         )
+        study.truth, study.stored = simulation._truth, simulation._stored
+    work.opening_notes = [text for text in analysis.warnings if text.startswith(NOT_AS_SAVED)]
+    if plan := results.plan_if_any():
+        if plan.interval != analysis.interval:
+            work.form["interval"] = analysis.interval
+        if plan.settings.alpha != analysis.settings.alpha:
+            work.opening_notes.append(
+                f"The pages need α = 0 and one more value, so the grid of {source.name} was widened. Its "
+                "bootstrap or study is for the saved grid alone; the command line shows those."
+            )
     mark_saved()

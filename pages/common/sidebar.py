@@ -4,7 +4,7 @@ import time
 
 import streamlit as st
 
-from pages.common import results
+from pages.common import results, saving
 from pages.common.display import caption, literal
 from pages.common.state import workspace
 from samon_core.errors import InputError
@@ -35,6 +35,8 @@ def show() -> None:
             facts["Excluded"] = listing([each.subject for each in plan.settings.exclusions], 4)
         if trial.has_gaps:
             facts["Missed visits"] = wording.gap_handling(plan)
+    if saving.has_unsaved_changes():
+        facts["Not saved"] = "see Save and report"
     with st.sidebar:
         with st.container():  # first, so that Cancel is in view on a low screen
             if work.job:

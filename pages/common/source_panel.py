@@ -34,8 +34,8 @@ def show() -> None:
         accept_multiple_files=True,
         key=key,
         on_change=lambda: uploading.receive(st.session_state[key]),
-        help="Wide, long or ADaM data, as text, Excel, SAS, Stata, SPSS, R or Parquet. The data stay in "
-        "this computer's memory.",
+        help="Wide, long or ADaM data, as text, Excel, SAS, Stata, SPSS, R or Parquet; or a saved "
+        "analysis. The data stay in this computer's memory.",
     )
     upload = work.upload
     if isinstance(upload.problem, NeedsChoice):

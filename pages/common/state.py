@@ -5,6 +5,7 @@ import weakref
 from collections import deque
 from collections.abc import Hashable
 from dataclasses import dataclass, field
+from typing import Any
 
 import streamlit as st
 
@@ -17,8 +18,9 @@ from samon_core.data.table import Source, Table
 from samon_core.data.trial import Trial
 from samon_core.errors import InputError
 from samon_core.inference.bootstrap import Bootstrap
+from samon_core.inference.simulation.study import Study
 
-_KEPT_BOOTSTRAPS = 3
+_KEPT_RUNS = 3
 
 
 @dataclass
@@ -53,7 +55,11 @@ class Workspace:
             self.cancel_job()
             self.form = form.new_form(trial, SAMPLES[sample] if sample else None)
             self.cache = Cache()
-            self.bootstraps: deque[Bootstrap] = deque(maxlen=_KEPT_BOOTSTRAPS)
+            self.bootstraps: deque[Bootstrap] = deque(maxlen=_KEPT_RUNS)
+            self.studies: deque[Study] = deque(maxlen=_KEPT_RUNS)
+            self.finished: dict[Hashable, Any] = {}  # other jobs' results, by purpose
+            self.saved: Hashable = None  # what was last saved or opened
+            self.opening_notes: list[str] = []
             self.slow_jackknives: deque[Hashable] = deque(maxlen=1)  # run by hand, and now in the cache
             self.job_error: str | None = None
         carry_over.fit_to(trial, self.form)
@@ -79,6 +85,9 @@ class Workspace:
             return
         if self.job.error:
             self.job_error = f"{self.job.title} did not finish. {self.job.error}"
+        elif self.job.purpose_of:
+            recent = list(self.finished.items())[1 - _KEPT_RUNS :]
+            self.finished = dict([*recent, (self.job.purpose, self.job.result)])
         elif isinstance(self.job.result, Bootstrap):
             self.bootstraps.append(self.job.result)
         else:

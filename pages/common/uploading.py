@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from pages.common import saving
 from pages.common.state import Upload, workspace
 from samon_core.data.build import finish
 from samon_core.data.draft import Draft, Mapping
@@ -24,6 +25,12 @@ def receive(files: Sequence[Any]) -> None:
             work.upload = Upload()
         return
     sources = tuple(Source(file.name, file.getvalue()) for file in files)
+    if saved := [source for source in sources if source.name.lower().endswith(".samon")]:
+        try:
+            saving.open_saved(saved[-1])
+        except InputError as error:
+            work.upload = Upload(sources, problem=error)
+        return
     # Adding the second arm's file to the first's continues the same piece of work.
     is_same_work = work.upload.is_open and work.upload.sources[0].name == sources[0].name and len(sources) > 1
     work.upload = Upload(sources, is_open=is_same_work, outcome=work.upload.outcome)

@@ -47,9 +47,11 @@ def range_among(
     if st.session_state.get(f"{key}:{st.session_state.setdefault(count, 0)}", value) != value:
         st.session_state[count] += 1
     own = f"{key}:{st.session_state[count]}"
-    st.select_slider(
-        literal(label), value=value, key=own, on_change=lambda: save(st.session_state[own]), **options
-    )
+
+    def on_change() -> None:
+        save(st.session_state[own])
+
+    st.select_slider(literal(label), value=value, key=own, on_change=on_change, **options)
 
 
 def field(widget: Callable[..., Any], label: str, name: str, **options: Any) -> Any:
@@ -109,7 +111,7 @@ def choose_alpha(label: str, alpha: float) -> None:
 
 
 def alpha_slider(analysis: Analysis, label: str) -> None:
-    grid = tuple(analysis.alpha.tolist())
+    grid = tuple(sorted(set(analysis.alpha.tolist())))
     controlled(
         st.select_slider,
         f"α in {arm_name(label)}",

@@ -1,23 +1,31 @@
 """`samon analyze`, of a trial's files or of a saved analysis."""
 
 from argparse import Namespace
+from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from samon_core.cli.arguments import parse
 from samon_core.cli.console import announce_compiling, print_json, progress_bar, tell
-from samon_core.cli.inputs import settings_of, trial_of
+from samon_core.cli.inputs import cluster_of, settings_of, trial_of
+from samon_core.cli.outputs import check_destinations, write_files
 from samon_core.data.read import read_source
 from samon_core.errors import InputError
 from samon_core.inference import analysis
 from samon_core.inference.results import Analysis
 from samon_core.inference.settings import whole
-from samon_core.output import files, plain_text
+from samon_core.output import comparators, files, model_checks, plain_text
 from samon_core.output.json_results import analysis_json
+from samon_core.output.numbers import few_indices
 from samon_core.output.saved.compare import differences, recomputed
 from samon_core.output.saved.read import from_source
 from samon_core.text import listing
 
-_WITH_A_SAVED_FILE = {"files", "json", "save", "report", "report_subjects", "recompute", "workers"}
+_WITH_A_SAVED_FILE = {
+    "files", "json", "save", "report", "report_subjects", "recompute", "workers", "scheduler",
+    "check_model", "comparators",
+}  # fmt: skip
 
 
 def _fresh(options: Namespace) -> Analysis:
@@ -25,9 +33,11 @@ def _fresh(options: Namespace) -> Analysis:
         raise InputError("--recompute is for a saved analysis. Give a .samon file, or leave it out.")
     settings, trial = settings_of(options), trial_of(options)
     tell("Note", trial.notes)
-    announce_compiling()
-    with progress_bar(settings.bootstrap, "draws") as progress:
-        return analysis.analyze(trial, settings, workers=options.workers, progress=progress)
+    with cluster_of(options) as executor:
+        announce_compiling()
+        with progress_bar(settings.bootstrap, "draws") as progress:
+            aids = {"workers": options.workers, "executor": executor, "progress": progress}
+            return analysis.analyze(trial, settings, **aids)
 
 
 def _reopened(options: Namespace) -> tuple[Analysis, list[str] | None]:
@@ -37,7 +47,7 @@ def _reopened(options: Namespace) -> tuple[Analysis, list[str] | None]:
     if len(options.files) > 1 or set(extra) - _WITH_A_SAVED_FILE:
         raise InputError(
             f"{listing(options.files)}: a saved analysis has its own data and settings. Give it alone, with "
-            "only --json, --report, --save, --recompute or --workers. To change it, open it in the app."
+            "no data or analysis option. To change it, open it in the app."
         )
     source = read_source(options.files[0])
     announce_compiling()
@@ -45,8 +55,10 @@ def _reopened(options: Namespace) -> tuple[Analysis, list[str] | None]:
     if not options.recompute:
         return saved.analysis, None
     workers = None if options.workers is None else whole("workers", options.workers, 1, 1024)
-    with progress_bar(saved.analysis.settings.bootstrap, "draws") as progress:
-        result = recomputed(saved.analysis, workers=workers, progress=progress)
+    study = saved.analysis.simulation
+    runs = saved.analysis.settings.bootstrap or (study.trials if study else 0)
+    with cluster_of(options) as executor, progress_bar(runs, "runs") as progress:
+        result = recomputed(saved.analysis, workers=workers, executor=executor, progress=progress)
     fresh, maker = analysis_json(result), f"samon-core {saved.software['samon-core']}"
     if not (changed := differences(saved.results, fresh)):
         how = "equal but for rounding" if differences(saved.results, fresh, 0) else "identical"
@@ -55,29 +67,39 @@ def _reopened(options: Namespace) -> tuple[Analysis, list[str] | None]:
     return result, changed
 
 
-def _check_destinations(options: Namespace) -> None:
-    paths = [files.destination(path, files.REPORTS + files.WORKBOOK) for path in options.report or ()]
-    if overwritten := {path.resolve() for path in paths} & {Path(file).resolve() for file in options.files}:
-        raise InputError(f"{listing(list(overwritten))} holds the data. Give the report another name.")
-    if options.save:
-        files.destination(options.save, files.SAVED)
+def _model_checks(result: Analysis, options: Namespace) -> Iterator[tuple[str, dict[str, Any], str]]:
+    """Those that were asked for: each one's name in the JSON, its JSON and its text."""
+    if options.check_model:
+        check, trial = result.check_model(workers=options.workers), result.trial
+        text = "\n".join(
+            [*model_checks.sentences(trial, check), "", model_checks.summary_table(check).to_text()]
+        )
+        yield "model_check", model_checks.model_check_json(trial, check), text
+    if options.comparators is not None:
+        comparison = result.comparators(options.comparators, workers=options.workers)
+        tell("Warning", comparators.warnings(comparison))
+        table = comparators.curve_table(result, comparison)
+        few = table.frame[table.frame["α"].isin(result.alpha[few_indices(result.alpha)])]
+        text = replace(table, frame=few).to_text()
+        yield "comparators", comparators.comparison_json(comparison, result.level), text
 
 
 def analyze(options: Namespace) -> int:
-    _check_destinations(options)
+    check_destinations(options)
     is_saved = any(Path(file).suffix.lower() in files.SAVED for file in options.files)
     result, changed = _reopened(options) if is_saved else (_fresh(options), None)
     tell("Note", result.notes)
     tell("Warning", result.warnings)
+    document = analysis_json(result) | ({} if changed is None else {"differences": changed})
+    texts = [] if options.json else [plain_text.analysis_text(result)]
     try:
-        if options.save:
-            files.save_analysis(result, options.save)
-            tell("Note", [f"Saved {options.save}. It holds patient data."])
-        for path in options.report or ():
-            files.write_report(result, path, subjects=options.report_subjects)
-    finally:  # a file that cannot be written must not lose the results
+        write_files(result, options)
+        for name, part, text in _model_checks(result, options):
+            document[name] = part
+            texts.append(text)
+    finally:  # a file that cannot be written, or a check that cannot be made, must not lose the results
         if options.json:
-            print_json(analysis_json(result) | ({} if changed is None else {"differences": changed}))
+            print_json(document)
         else:
-            print(plain_text.analysis_text(result))
+            print("\n\n".join(texts))
     return int(bool(changed))

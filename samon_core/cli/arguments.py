@@ -134,6 +134,7 @@ def _add_analysis_options(command: argparse.ArgumentParser) -> None:
     add("--level", type=float, metavar="L", help="confidence level (0.95)")
     add("--seed", type=int, metavar="N", help="results depend on this alone (2018)")
     add("--workers", type=int, metavar="N", help="threads (all cores)")
+    add("--scheduler", metavar="ADDRESS", help="send the data and the work to this dask scheduler")
 
 
 def _add_output_options(command: argparse.ArgumentParser) -> None:
@@ -146,7 +147,13 @@ def _add_output_options(command: argparse.ArgumentParser) -> None:
         help="or .docx, .html, or .xlsx for the tables; repeatable",
     )
     add("--report-subjects", action="store_true", help="let reports hold subject-level data")
-    add("--recompute", action="store_true", help="run a saved analysis afresh, and report any difference")
+
+
+def _add_study_options(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("study (--bootstrap gives the draws within each trial)").add_argument
+    add("--trials", type=int, required=True, metavar="N", help="trials to simulate")
+    add("--sample-size", type=int, metavar="N", help="subjects in each arm (as in the data)")
+    add("--checkpoint", metavar="FILE", help="keep finished trials here, and resume from them")
 
 
 def _with_negative_values_attached(arguments: Sequence[str]) -> list[str]:
@@ -174,9 +181,16 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
     _add_data_options(commands.add_parser("check", help="read a trial and describe it", **strict))
     analyze = commands.add_parser("analyze", help="estimate each arm's mean and the contrasts", **strict)
-    _add_data_options(analyze)
-    _add_analysis_options(analyze)
-    _add_output_options(analyze)
+    simulate = commands.add_parser("simulate", help="measure bias and coverage on trials like it", **strict)
+    _add_study_options(simulate)
+    for command in (analyze, simulate):
+        _add_data_options(command)
+        _add_analysis_options(command)
+        _add_output_options(command)
+    analyze.add_argument("--recompute", action="store_true", help="run a saved analysis afresh, and compare")
+    add = analyze.add_argument_group("model checks").add_argument
+    add("--check-model", action="store_true", help="test the model's fit and its Markov assumption")
+    add("--comparators", type=int, metavar="B", help="add two parametric models, with B draws (0 for none)")
     validate = commands.add_parser("validate", help="check this installation against samon 4.0.2", **strict)
     validate.add_argument("--json", action="store_true", help="print JSON instead of a table")
     return parser.parse_args(_with_negative_values_attached(arguments))

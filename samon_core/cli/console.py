@@ -33,4 +33,10 @@ def progress_bar(total: int, unit: str) -> Iterator[Progress]:
     # A log file gets a line now and then, not ten a second.
     pause = 0.1 if sys.stderr.isatty() else 5.0
     with tqdm(total=total, unit=f" {unit}", disable=not total, mininterval=pause) as bar:
-        yield lambda done, _: bar.update(done - bar.n)
+
+        def show(done: int, total: int) -> None:
+            if not bar.disable and (total != bar.total or done < bar.n):  # the next part of the work
+                bar.reset(total)
+            bar.update(done - bar.n)
+
+        yield show

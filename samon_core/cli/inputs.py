@@ -3,9 +3,12 @@
 import inspect
 from argparse import Namespace
 from collections.abc import Iterable
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
+from samon_core.cli.console import tell
+from samon_core.cluster import connected
 from samon_core.data.read import read_trial
 from samon_core.data.trial import Trial
 from samon_core.errors import InputError
@@ -19,7 +22,16 @@ def _given(options: Namespace, names: Iterable[str]) -> dict[str, Any]:
     return {name: value for name in names if (value := getattr(options, name, None)) is not None}
 
 
+def cluster_of(options: Namespace) -> AbstractContextManager[Any]:
+    if options.scheduler is None:
+        return nullcontext()
+    tell("Note", [f"The trial's data go to the cluster at {options.scheduler}. Work waits for its workers."])
+    return connected(options.scheduler)
+
+
 def trial_of(options: Namespace) -> Trial:
+    if saved := [file for file in options.files if file.lower().endswith(".samon")]:
+        raise InputError(f"{saved[0]} is a saved analysis. Open it with samon analyze, or in the app.")
     return read_trial(options.files, **_given(options, inspect.signature(read_trial).parameters))
 
 

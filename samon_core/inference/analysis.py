@@ -8,23 +8,40 @@ import numpy as np
 import pandas as pd
 
 from samon_core.cache import Cache
+from samon_core.cluster import Executor
 from samon_core.data.read import check_limits, read_trial
 from samon_core.data.trial import Trial
 from samon_core.errors import InputError
+from samon_core.inference.arm_result import ArmResult
 from samon_core.inference.bootstrap import Bootstrap, Draws, run_bootstrap
 from samon_core.inference.cautions import arm_notes, arm_warnings, contrast_warnings, trial_warnings
 from samon_core.inference.contrast import Contrast, contrast_limits
 from samon_core.inference.estimate import estimate_arm
 from samon_core.inference.gap_curve import gap_from_mean
-from samon_core.inference.intervals import Quantity, interval, unusable_draws
+from samon_core.inference.intervals import Quantity, interval, magnitude_of, unusable_draws
 from samon_core.inference.jackknife import Jackknife, jackknife_arm
 from samon_core.inference.plan import Plan
 from samon_core.inference.prepare import prepare
-from samon_core.inference.results import Analysis, ArmResult
+from samon_core.inference.results import Analysis
 from samon_core.inference.settings import Settings, whole
 from samon_core.model.estimand import Estimand
 from samon_core.model.fit import FittedArm, fit_arm
 from samon_core.workers import Progress, part_of
+
+
+def checked_inputs(
+    data: Trial | pd.DataFrame, settings: Settings | None, options: dict[str, Any], workers: int | None
+) -> tuple[Trial, Settings]:
+    known = [setting.name for setting in fields(Settings)]
+    for name in options.keys() - known:
+        close = get_close_matches(name, known, 1)
+        hint = f"Did you mean {close[0]}?" if close else "Options that describe the data go to read_trial."
+        raise InputError(f"There is no option {name}. {hint}")
+    if workers is not None:
+        whole("workers", workers, 1, 1024)
+    trial = data if isinstance(data, Trial) else read_trial(data)
+    check_limits(trial)
+    return trial, replace(settings or Settings(), **options)
 
 
 def analyze(
@@ -33,26 +50,19 @@ def analyze(
     *,
     extend: Analysis | None = None,
     workers: int | None = None,
+    executor: Executor | None = None,
     progress: Progress | None = None,
     **options: Any,
 ) -> Analysis:
     """Analyse a trial, or a DataFrame whose columns need no explaining (see `read_trial`).
 
     `options` are the fields of `Settings`, and override `settings`. Bootstrap draws that `extend`
-    already holds are reused. `progress` is called with the draws done and the draws to do.
+    already holds are reused, and an `executor`, such as a dask Client, is sent the data and makes the
+    rest. `progress` is called with the draws done and the draws to do.
     """
-    known = [setting.name for setting in fields(Settings)]
-    for name in options.keys() - known:
-        close = get_close_matches(name, known, 1)
-        hint = f"Did you mean {close[0]}?" if close else "Options that describe the data go to read_trial."
-        raise InputError(f"analyze has no option {name}. {hint}")
-    if workers is not None:
-        workers = whole("workers", workers, 1, 1024)
-    trial = data if isinstance(data, Trial) else read_trial(data)
-    check_limits(trial)
+    trial, settings = checked_inputs(data, settings, options, workers)
     cache = Cache.for_arms(len(trial.arms))
-    plan = prepare(trial, replace(settings or Settings(), **options), cache=cache)
-    bootstrap = None
+    plan, bootstrap = prepare(trial, settings, cache=cache), None
     if plan.settings.bootstrap:
         bootstrap = run_bootstrap(
             plan.recipe(jackknife=plan.jackknife_in_draws),
@@ -60,6 +70,7 @@ def analyze(
             cache=cache,
             earlier=extend._bootstrap if extend else None,
             workers=workers,
+            executor=executor,
             progress=progress,
         )
     return assemble(plan, bootstrap, cache=cache, workers=workers)
@@ -119,9 +130,8 @@ def _arm_result(
     arm, count = fitted.spec.arm, len(fitted.fillings)
     curves = cache(estimate_arm, fitted, plan.target)
     mean = cache(estimate_arm, fitted, replace(plan.target, estimand=Estimand())).estimate
-    magnitude = 1.0 if plan.target.estimand.is_share else float(np.abs(fitted.scale.values).max())
     se_jk = jackknife.se if jackknife else None
-    quantity = Quantity(curves.estimate, curves.se_if, se_jk, draws, magnitude)
+    quantity = Quantity(curves.estimate, curves.se_if, se_jk, draws, magnitude_of(fitted, plan.target))
     lower, upper = interval(quantity, plan.interval, plan.settings.level)
     if not np.isfinite([curves.plug_in, curves.se_if, lower, upper]).all():
         raise InputError(

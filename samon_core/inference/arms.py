@@ -39,10 +39,10 @@ def target_visit(trial: Trial, name: str | None) -> int:
 def located(exclusion: Exclusion, trial: Trial) -> Exclusion:
     """The exclusion with its arm named."""
     subject, arm = exclusion.subject, exclusion.arm
-    prefix, colon, rest = subject.partition(":")
-    is_whole_name = any(subject in each.subjects for each in trial.arms)
-    if arm is None and colon and prefix in trial.labels and not is_whole_name:
-        subject, arm = rest, prefix
+    if arm is None and not any(subject in each.subjects for each in trial.arms):
+        named = [label for label in trial.labels if subject.startswith(f"{label}:")]
+        if arm := max(named, key=len, default=None):
+            subject = subject[len(arm) + 1 :]
     found = [each.label for each in trial.arms if arm in (None, each.label) and subject in each.subjects]
     if not found:
         raise InputError(

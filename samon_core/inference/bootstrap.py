@@ -2,20 +2,20 @@
 
 from dataclasses import dataclass, field
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from samon_core.arrays import Floats, Ints
 from samon_core.cache import Cache
+from samon_core.cluster import Executor, chunk_size, spread
 from samon_core.inference.estimate import Estimator, Target
 from samon_core.inference.jackknife import jackknife_se
 from samon_core.inference.workload import seconds_to_analyse
 from samon_core.model.fit import FittedArm, ModelSpec, fit_arm
 from samon_core.model.source import TrialSource
 from samon_core.model.streams import Purpose, stream
-from samon_core.workers import Progress, chunks, results_in_order
-
-_SECONDS_A_CHUNK = 0.05
+from samon_core.workers import Progress, chunks
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,10 @@ class Draws:
     se_if: Floats
     se_jk: Floats | None
 
+    @classmethod
+    def of(cls, quantities: Floats) -> "Draws":
+        return cls(quantities[0], quantities[1], quantities[2] if len(quantities) == 3 else None)
+
 
 @dataclass(frozen=True, eq=False)
 class Bootstrap:
@@ -54,8 +58,7 @@ class Bootstrap:
         return self.stored.shape[2]
 
     def draws(self, arm: int) -> Draws:
-        quantities = self.stored[arm]
-        return Draws(quantities[0], quantities[1], quantities[2] if self.recipe.jackknife else None)
+        return Draws.of(self.stored[arm])
 
 
 class ArmSampler:
@@ -65,6 +68,10 @@ class ArmSampler:
         self._recipe, self._fitted = recipe, fitted
         self._source = TrialSource(fitted)
         self._estimator = Estimator(recipe.target, fitted.scale)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """The model's tables are quicker to make again than to send to a cluster."""
+        return ArmSampler, (self._recipe, self._fitted)
 
     def _stream(self, purpose: Purpose, index: int) -> np.random.Generator:
         return stream(self._recipe.seed, self._fitted.spec.arm.label, purpose, index)
@@ -97,6 +104,7 @@ def run_bootstrap(
     cache: Cache,
     earlier: Bootstrap | None = None,
     workers: int | None = None,
+    executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Bootstrap:
     """`count` draws of every arm. Those that `earlier` holds, if it has the same recipe, are not repeated."""
@@ -106,10 +114,10 @@ def run_bootstrap(
         reused = min(count, earlier.count)
         stored[:, :, :reused] = earlier.stored[:, :, :reused]
     samplers = [ArmSampler(recipe, cache(fit_arm, model, workers=workers)) for model in recipe.models]
-    size = max(1, int(_SECONDS_A_CHUNK * len(samplers) / recipe.seconds_a_draw()))
+    size = chunk_size(recipe.seconds_a_draw() / len(samplers), executor)
     parts = [(arm, indices) for indices in chunks(reused, count, size) for arm in range(len(samplers))]
     tasks = (partial(samplers[arm].analyse, indices) for arm, indices in parts)
-    with results_in_order(tasks, workers) as results:
+    with spread(tasks, workers, executor) as results:
         for (arm, indices), result in zip(parts, results, strict=True):
             stored[arm, :, indices.start : indices.stop] = result
             if progress and arm == len(samplers) - 1:

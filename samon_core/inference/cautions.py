@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from samon_core.arrays import Floats
+from samon_core.inference.arm_result import ArmResult
 from samon_core.inference.intervals import needs_bootstrap
 from samon_core.inference.plan import Plan
-from samon_core.inference.results import ArmResult
 from samon_core.model.fit import FittedArm
 from samon_core.model.gaps import donors_by_visit
 from samon_core.text import counted, listing, plain_number

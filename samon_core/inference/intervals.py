@@ -8,6 +8,8 @@ from scipy.special import ndtri
 from samon_core.arrays import Bools, Floats
 from samon_core.errors import InputError
 from samon_core.inference.bootstrap import Draws
+from samon_core.inference.estimate import Target
+from samon_core.model.fit import FittedArm
 
 INTERVALS = {
     "wald-if": "normal, with the influence function's standard error",
@@ -43,6 +45,10 @@ class Quantity:
 
     def is_noise(self, se: Floats) -> Bools:
         return se <= _NOISE * self.magnitude
+
+
+def magnitude_of(fitted: FittedArm, target: Target) -> float:
+    return 1.0 if target.estimand.is_share else float(np.abs(fitted.scale.values).max())
 
 
 def _quantile(ordered: Floats, share: float) -> Floats:

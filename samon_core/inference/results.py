@@ -1,6 +1,6 @@
 """What an analysis returns."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -9,55 +9,25 @@ from samon_core.arrays import Floats
 from samon_core.cache import Cache
 from samon_core.data.trial import Trial
 from samon_core.errors import InputError
-from samon_core.inference.bootstrap import Bootstrap, Draws
+from samon_core.inference.arm_result import ArmResult
+from samon_core.inference.bootstrap import Bootstrap
+from samon_core.inference.comparators import Comparison, compare_models, scale_limits
 from samon_core.inference.contrast import Contrast
 from samon_core.inference.gap_curve import GapCurve
-from samon_core.inference.intervals import Quantity, interval, uses_jackknife
+from samon_core.inference.intervals import interval, uses_jackknife
+from samon_core.inference.model_checks import ModelCheck, check_model
 from samon_core.inference.opinions import Exclusion, Opinion
 from samon_core.inference.plan import Plan, located_exclusions
 from samon_core.inference.plausible import PlausibleRange
 from samon_core.inference.prepare import gap_curve, plausible_ranges
-from samon_core.inference.settings import Settings
+from samon_core.inference.settings import MOST_DRAWS, Settings, whole
+from samon_core.inference.simulation.design import study_settings
+from samon_core.inference.simulation.results import Simulation
 from samon_core.inference.surface import Surface, TippingPoint, Verdict
 from samon_core.model.bias import BiasFunction
 from samon_core.model.estimand import Estimand
 from samon_core.model.fit import FittedArm
 from samon_core.text import listing
-
-
-@dataclass(frozen=True, eq=False)
-class ArmResult:
-    """Arrays have one number for each α. None stands for what is undefined or was not computed."""
-
-    label: str
-    n: int
-    completers: int
-    completers_mean: float
-    sigma_h: float
-    sigma_f: float
-    plug_in: Floats = field(repr=False)
-    estimate: Floats = field(repr=False)
-    se_if: Floats = field(repr=False)
-    se_jk: Floats | None = field(repr=False)
-    lower: Floats = field(repr=False)
-    upper: Floats = field(repr=False)
-    noncompleter_gap: Floats | None = field(repr=False)
-    leave_one_out: Floats | None = field(repr=False)  # by dropped subject and α
-    imputation_share: Floats | None = field(repr=False)  # of the variance
-    monte_carlo_error: Floats | None = field(repr=False)  # from making only so many imputations
-    draws: Draws | None = field(repr=False)
-    failed_draws: int
-    _fitted: FittedArm = field(repr=False)
-    _quantity: Quantity = field(repr=False)
-
-    @property
-    def subjects(self) -> tuple[str, ...]:
-        return self._fitted.spec.arm.subjects
-
-    @property
-    def pull(self) -> Floats | None:
-        """By subject and α: the estimate with the subject, minus the estimate without."""
-        return None if self.leave_one_out is None else self.estimate - self.leave_one_out
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +39,7 @@ class Analysis:
     _plan: Plan = field(repr=False)
     _bootstrap: Bootstrap | None = field(repr=False)
     _cache: Cache = field(repr=False)
+    simulation: Simulation | None = field(default=None, repr=False)
 
     @property
     def trial(self) -> Trial:
@@ -160,6 +131,31 @@ class Analysis:
 
     def _gap_curve(self, label: str) -> GapCurve:
         return gap_curve(self._plan, label, self._cache)
+
+    @property
+    def _fitted(self) -> tuple[FittedArm, ...]:
+        return tuple(arm._fitted for arm in self.arms.values())
+
+    def check_model(self, *, workers: int | None = None) -> ModelCheck:
+        """The model's margins and its Markov assumption, judged against refitted draws from it."""
+        return self._cache(check_model, self._fitted, self.settings.seed, workers=workers)
+
+    def comparators(self, draws: int = 0, *, workers: int | None = None) -> Comparison:
+        """The two parametric models' fit and estimates, with intervals if there are `draws`."""
+        inputs = self._fitted, scale_limits(self.trial, self.bias), self._plan.target
+        draws = whole("comparators' draws", draws, 0, MOST_DRAWS)
+        return self._cache(compare_models, *inputs, draws, self.settings.seed, workers=workers)
+
+    def with_simulation(self, simulation: Simulation) -> "Analysis":
+        """The analysis with a study of its own model, to be saved and reported together."""
+        theirs = simulation._plan
+        own = study_settings(self.settings, theirs.settings.bootstrap, theirs.interval)
+        if (self.trial, own) != (theirs.trial, theirs.settings):
+            raise InputError(
+                "That simulation study is of another trial, or has other settings. Simulate with this "
+                "analysis's trial and settings; only bootstrap and interval may differ."
+            )
+        return replace(self, simulation=simulation)
 
     def index_of(self, alpha: float) -> int:
         """Where this α stands in every array of results."""

@@ -27,16 +27,18 @@ def table_bytes(arm: Arm) -> float:
     return 8 * float(distinct[:-1] @ distinct[1:])
 
 
-def seconds_to_analyse(spec: ModelSpec, alphas: int, *, jackknife: bool) -> float:
-    """One data set or one draw, with its imputations, on one core."""
-    subjects, distinct = _sizes(spec.arm)
+def seconds_to_analyse(
+    spec: ModelSpec, alphas: int, *, jackknife: bool, subjects: int | None = None
+) -> float:
+    """One data set or one draw, of the arm's size or of so many subjects, on one core."""
+    n, (on_study, distinct) = subjects or spec.arm.n, _sizes(spec.arm)
+    on_study *= n / spec.arm.n
+    distinct = np.minimum(distinct, on_study)
     pairs = distinct[:-1] @ distinct[1:]
     estimate = pairs * (_PAIR_OF_VALUES + alphas * _PAIR_AND_ALPHA)
-    estimate += subjects[1:] @ (alphas * _SUBJECT_AND_ALPHA + distinct[:-1] * _PAIR_OF_VALUES / 16)
-    search = (
-        _SEARCH_STEP * np.minimum(subjects, (spec.rule.folds or spec.arm.n) * distinct)[:-1] @ distinct[1:]
-    )
+    estimate += on_study[1:] @ (alphas * _SUBJECT_AND_ALPHA + distinct[:-1] * _PAIR_OF_VALUES / 16)
+    search = _SEARCH_STEP * np.minimum(on_study, (spec.rule.folds or n) * distinct)[:-1] @ distinct[1:]
     seconds = _OVERHEAD + search + estimate
     if jackknife:
-        seconds += 2 * search + _PAIR_OF_SUBJECTS * (subjects[:-1] @ subjects[1:]) / 2 + spec.arm.n * estimate
+        seconds += 2 * search + _PAIR_OF_SUBJECTS * (on_study[:-1] @ on_study[1:]) / 2 + n * estimate
     return float(seconds) * (spec.gap_rule.imputations if spec.gap_rule else 1)

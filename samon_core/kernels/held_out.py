@@ -49,7 +49,6 @@ class Workspace(NamedTuple):
     own: Floats  # the held-out members' weight at each level; zero between calls
     cdf: Floats  # the result, by level
     scale: Floats  # 1 / the donors' whole weight
-    outside: Ints  # donors by source
     weighed_for: Ints  # the source that `kernel` and `total` can be reused for, or -1
 
 
@@ -130,17 +129,17 @@ def make_workspace(cells: Cells, ticks: Ints, tick_size: float, sigmas: Floats) 
         store(lookup, distance, exp(load(rate, 0) * (distance * tick_size) ** 2))
     return Workspace(
         rate, lookup, vectors(widest), vectors(widest), vectors(widest), vectors(widest), vectors(any_int(1)),
-        np.zeros(widest, np.int64), np.zeros(1, np.int64),
+        np.zeros(1, np.int64),
     )  # fmt: skip
 
 
 @hot_helper
-def _weigh(members: Members, work: Workspace, source: int, donors: Ints, nearest: float) -> None:
+def _weigh(members: Members, work: Workspace, source: int, nearest: float) -> None:
     """Fill `kernel` and `total` from the values that have donors, the nearest at this squared distance."""
     rate = load(work.rate, 0)
     look_up = len(work.lookup) > 0 and not any_above(rate * -nearest, _LOOKUP_REACH)
     for other in range(len(members.value)):
-        if donors[other] == 0:
+        if members.at_source[other] == 0:
             weight = zero()
         elif look_up:
             weight = load(work.lookup, abs(members.tick[other] - members.tick[source]))
@@ -158,6 +157,25 @@ def _weigh(members: Members, work: Workspace, source: int, donors: Ints, nearest
 
 
 @hot_helper
+def _count_as_donors(members: Members, first: int, stop: int, also: int, change: int) -> None:
+    for position in range(first, stop + (also >= 0)):
+        members.at_source[members.source[position if position < stop else also]] += change
+
+
+@hot_helper
+def _nearest_donor(members: Members, source: int) -> float:
+    """Its squared distance, or infinity if there is none. The values are sorted."""
+    nearest = np.inf
+    for direction in range(-1, 2, 2):
+        other = source
+        while 0 <= other < len(members.value) and members.at_source[other] == 0:
+            other += direction
+        if 0 <= other < len(members.value):
+            nearest = min(nearest, (members.value[other] - members.value[source]) ** 2)
+    return nearest
+
+
+@hot_helper
 def fit_without(members: Members, work: Workspace, source: int, first: int, stop: int, also: int) -> bool:
     """Fill `cdf` and `scale` at a source, without members `first` to `stop` and `also` (-1 for none).
 
@@ -168,23 +186,16 @@ def fit_without(members: Members, work: Workspace, source: int, first: int, stop
     for member in range(first, stop):
         remaining -= members.source[member] == source
     if remaining == 0 or work.weighed_for[0] != source:
-        donors, nearest = members.at_source, 0.0
+        nearest = 0.0
         if remaining == 0:
-            donors, nearest = work.outside, np.inf
-            for other in range(len(members.at_source)):
-                donors[other] = members.at_source[other]
-            for member in range(first, stop):
-                donors[members.source[member]] -= 1
-            if also >= 0:
-                donors[members.source[also]] -= 1
-            for other in range(len(members.at_source)):
-                gap = members.value[other] - members.value[source]
-                if donors[other] > 0 and gap * gap < nearest:
-                    nearest = gap * gap
-            if nearest == np.inf:
-                return False
-        _weigh(members, work, source, donors, nearest)
+            _count_as_donors(members, first, stop, also, any_int(-1))
+            nearest = _nearest_donor(members, source)
+        _weigh(members, work, source, nearest)
+        if remaining == 0:
+            _count_as_donors(members, first, stop, also, any_int(1))
         work.weighed_for[0] = source if remaining > 0 else -1
+        if nearest == np.inf:
+            return False
 
     held = zero()
     for position in range(first, stop + (also >= 0)):

@@ -45,6 +45,11 @@ class Lattice:
     def sigmas(self) -> Floats:
         return self.sigma_at(np.arange(self.steps + 2 * REACH + 1.0))
 
+    @cached_property
+    def coarse_nodes(self) -> Ints:
+        """About every second one from limit to limit, in whole vectors."""
+        return np.linspace(REACH, self.top, 8 * math.ceil((self.steps + 1) / 16)).round().astype(np.int64)
+
     @property
     def top(self) -> int:
         """The upper limit's node."""
@@ -91,26 +96,48 @@ def loss(arm: Encoded, rule: BandwidthRule, part: Part, sigmas: Floats) -> Float
     return losses / (len(bounds) - 1) if rule.paper_loss else losses
 
 
+def _local_minima(losses: Floats) -> Ints:
+    """Not those beside a loss that is unknown."""
+    walled = np.concatenate([[np.inf], losses, [np.inf]])
+    return np.flatnonzero((losses <= walled[:-2]) & (losses <= walled[2:]))
+
+
 def _lowest_minimum(lattice: Lattice, losses: Floats) -> float:
     """The global minimum. Of equal ones the widest bandwidth wins, as the simpler model."""
     inside = losses[REACH : lattice.top + 1]
-    walled = np.concatenate([[np.inf], inside, [np.inf]])
-    starts = REACH + np.flatnonzero((inside <= walled[:-2]) & (inside <= walled[2:]))
+    starts = REACH + _local_minima(inside)
     place, height = np.empty(len(starts)), np.empty(len(starts))
     descend(np.tile(losses, (len(starts), 1)), starts, place, height)
-    lowest = height.min() + _TIE * inside.max()
+    lowest = np.nanmin(height) + _TIE * np.nanmax(inside)
     if inside[-1] <= lowest:
         return lattice.high
     return float(lattice.sigma_at(place[height <= lowest])[-1])
 
 
+def _losses_that_matter(arm: Encoded, rule: BandwidthRule, part: Part) -> Floats:
+    """At every second node, and then wherever the lowest could lie. NaN elsewhere."""
+    lattice, coarse = rule.lattice, rule.lattice.coarse_nodes
+    losses = np.full(len(lattice.sigmas), np.nan)
+    losses[coarse] = found = loss(arm, rule, part, lattice.sigmas[coarse])
+    # Between two nodes a parabola sags by an eighth of its second difference; a third is allowed for.
+    bend = np.abs(np.diff(found, 2))[np.arange(-1, len(found) - 1).clip(0, len(found) - 3)]
+    floor = np.minimum(found[:-1], found[1:]) - np.maximum(bend[:-1], bend[1:]) / 3
+    wanted = np.zeros(len(losses), bool)
+    for at in np.flatnonzero(floor <= found.min() + _TIE * found.max()):
+        wanted[coarse[at] - REACH : coarse[at + 1] + REACH + 1] = True
+    wanted[coarse] = False
+    losses[wanted] = loss(arm, rule, part, lattice.sigmas[wanted])
+    return losses
+
+
 def choose_bandwidth(arm: Encoded, rule: BandwidthRule, part: Part, *, polish: bool = False) -> float:
-    """The lattice finds the minimum to three or four digits, and `polish` to about seven."""
+    """To three or four digits. `polish` looks at every node of the lattice, and gives about seven."""
     if rule.manual:
         return rule.manual[PARTS.index(part)]
     if rule.low == rule.high:
         return rule.high
-    sigma = _lowest_minimum(rule.lattice, loss(arm, rule, part, rule.lattice.sigmas))
+    losses = loss(arm, rule, part, rule.lattice.sigmas) if polish else _losses_that_matter(arm, rule, part)
+    sigma = _lowest_minimum(rule.lattice, losses)
     return _polished(arm, rule, part, sigma) if polish and rule.low < sigma < rule.high else sigma
 
 

@@ -33,22 +33,26 @@ class TrialSource:
             missed = gaps_in(self._codes >= 0)
             self._missing = [self._filler.chance_of_missing(fit.data.codes, missed) for fit in fits]
 
-    def draw(self, index: int, random: np.random.Generator) -> Ints:
+    def draw(self, index: int, random: np.random.Generator, subjects: int | None = None) -> Ints:
         turn = index % len(self._models)
-        codes = self._models[turn].draw(len(self._codes), random)
+        codes = self._models[turn].draw(subjects or len(self._codes), random)
         return self._filler.put_gaps_back(codes, self._missing[turn], random) if self._filler else codes
 
     def resample(self, random: np.random.Generator) -> Ints:
         return self._codes[random.integers(len(self._codes), size=len(self._codes))]
 
+    def can_be_analysed(self, codes: Ints) -> bool:
+        seen = codes >= 0
+        if np.count_nonzero(seen[:, self._spec.target :].any(axis=1)) < FEWEST_COMPLETERS:
+            return False
+        return not (self._filler and len(visits_without_donors(seen)))
+
     def fit(self, codes: Ints, imputing: Callable[[], np.random.Generator]) -> list[Fit]:
         """One for each imputation, as for the data; none if the draw cannot be analysed."""
-        seen, copies = codes >= 0, [codes]
-        if np.count_nonzero(seen[:, self._spec.target :].any(axis=1)) < FEWEST_COMPLETERS:
+        if not self.can_be_analysed(codes):
             return []
-        if self._filler and self._spec.gap_rule and (missed := gaps_in(seen)).any():
-            if len(visits_without_donors(seen)):
-                return []
+        copies = [codes]
+        if self._filler and self._spec.gap_rule and (missed := gaps_in(codes >= 0)).any():
             random = imputing()
             copies = [
                 self._filler.fill(codes, missed, random).codes for _ in range(self._spec.gap_rule.imputations)

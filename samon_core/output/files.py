@@ -13,10 +13,10 @@ FilePath = str | os.PathLike[str]
 SAVED, REPORTS, WORKBOOK = (".samon",), (".pdf", ".docx", ".html"), (".xlsx",)
 
 
-def destination(path: FilePath, endings: Sequence[str]) -> Path:
+def destination(path: FilePath, endings: Sequence[str] = ()) -> Path:
     """Checked ahead of the work, so that a long run is not lost to a mistyped name."""
     path = Path(path)
-    if path.suffix.lower() not in endings:
+    if endings and path.suffix.lower() not in endings:
         raise InputError(
             f"{path} has the wrong ending. The endings for this kind of file are: {listing(endings)}."
         )
@@ -62,7 +62,7 @@ def open_analysis(path: FilePath) -> Analysis:
 
 
 def write_report(analysis: Analysis, path: FilePath, *, subjects: bool = False) -> None:
-    """PDF, Word or HTML, or all the tables as a workbook, by the ending. `subjects` adds subject-level data."""
+    """PDF, Word, HTML or a workbook of all tables, by the ending. `subjects` adds subject-level data."""
     path = destination(path, REPORTS + WORKBOOK)
     if path.suffix.lower() in WORKBOOK:
         from samon_core.output.workbook import to_workbook

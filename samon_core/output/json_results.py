@@ -5,9 +5,10 @@ from typing import Any
 
 from samon_core.arrays import Floats
 from samon_core.data.trial import Trial
+from samon_core.inference.arm_result import ArmResult
 from samon_core.inference.plausible import PlausibleRange
-from samon_core.inference.results import Analysis, ArmResult
-from samon_core.output import conclusions
+from samon_core.inference.results import Analysis
+from samon_core.output import conclusions, simulation
 
 FORMAT = 1
 
@@ -60,6 +61,7 @@ def analysis_json(analysis: Analysis) -> dict[str, Any]:
         "notes": [*analysis.trial.notes, *analysis.notes],
         "arms": {label: _arm_json(arm, ranges.get(label)) for label, arm in analysis.arms.items()},
         "contrasts": {label: _contrast_json(analysis, label) for label in analysis.contrasts},
+        "simulation": analysis.simulation and simulation.as_json(analysis.simulation),
     }
 
 
@@ -72,8 +74,8 @@ def _contrast_json(analysis: Analysis, active: str) -> dict[str, Any]:
         verdicts[opinion.name] = {
             "text": conclusions.verdict(analysis, active, opinion),
             "holds": verdict and verdict.holds,
-            "estimates": verdict and verdict.estimates,
-            "limits": verdict and verdict.limits,
+            "estimates": verdict and list(verdict.estimates),
+            "limits": verdict and list(verdict.limits),
         }
     return {
         **{name: getattr(contrast, name).tolist() for name in ("estimate", "lower", "upper")},

@@ -12,6 +12,8 @@ from samon_core.data.trial import Trial
 if TYPE_CHECKING:
     from samon_core.inference.results import Analysis
 
+_MOST_ALPHAS_SHOWN = 9
+
 
 @dataclass(frozen=True)
 class Digits:
@@ -50,6 +52,12 @@ def round_levels(low: float, high: float, about: int = 9) -> Floats:
     step = power * next(size for size in (1, 2, 5, 10) if size * power >= rough)
     first = np.floor(low / step)
     return np.arange(first, max(np.ceil(high / step), first + 1) + 1) * step
+
+
+def few_indices(alpha: Floats) -> list[int]:
+    """For a short table: evenly spread over the grid, with the α nearest 0."""
+    spread = np.linspace(0, len(alpha) - 1, len(alpha) if len(alpha) <= _MOST_ALPHAS_SHOWN else 5)
+    return sorted({*spread.round().astype(int).tolist(), int(np.abs(alpha).argmin())})
 
 
 def percent(share: float) -> str:

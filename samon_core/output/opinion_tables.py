@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from samon_core.inference.arm_result import ArmResult
 from samon_core.inference.opinions import Opinion
-from samon_core.inference.results import Analysis, ArmResult
+from samon_core.inference.results import Analysis
 from samon_core.output import conclusions, wording
 from samon_core.output.numbers import Digits, level_text
 from samon_core.output.tables import ResultTable, difference_name

@@ -1,22 +1,12 @@
 """An analysis in a few short tables, for a terminal."""
 
-import numpy as np
-
 from samon_core.inference.results import Analysis
-from samon_core.output import conclusions, opinion_tables, tables, wording
-
-_MOST_ROWS = 9
-
-
-def _few_alphas(analysis: Analysis) -> list[int]:
-    """Evenly spread over the grid, with the one nearest 0."""
-    count = len(analysis.alpha)
-    spread = np.linspace(0, count - 1, count if count <= _MOST_ROWS else 5).round().astype(int)
-    return sorted({*spread.tolist(), int(np.abs(analysis.alpha).argmin())})
+from samon_core.output import conclusions, opinion_tables, simulation, tables, wording
+from samon_core.output.numbers import few_indices
 
 
 def analysis_text(analysis: Analysis) -> str:
-    shown = _few_alphas(analysis)
+    shown = few_indices(analysis.alpha)
     heading = [
         f"{wording.sentence_case(wording.target_name(analysis))}, had everybody stayed",
         f"Bias function: {analysis.bias}",
@@ -38,6 +28,8 @@ def analysis_text(analysis: Analysis) -> str:
         parts.append(opinion_tables.ranges(analysis, [opinion]).to_text())
         verdicts = [conclusions.verdict(analysis, active, opinion) for active in analysis.contrasts]
         parts += verdicts or [conclusions.lone_arm(analysis, opinion)]
+    if analysis.simulation:
+        parts.append(simulation.as_text(analysis.simulation))
     if len(shown) < len(analysis.alpha):
         parts.append(f"These are {len(shown)} of {len(analysis.alpha)} values of α. --json gives them all.")
     return "\n\n".join(parts)

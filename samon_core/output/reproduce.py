@@ -6,12 +6,13 @@ import os
 import shlex
 import subprocess
 from collections.abc import Iterable, Iterator
-from dataclasses import astuple, fields
+from dataclasses import astuple, fields, replace
 from typing import Any
 
 from samon_core.errors import InputError
 from samon_core.inference.results import Analysis
 from samon_core.inference.settings import Settings, alpha_grid
+from samon_core.inference.simulation.results import Simulation
 
 _HIDDEN_SUBJECT = "SUBJECT"
 _REPEATED = ("missing", "where")
@@ -97,10 +98,24 @@ def arguments(analysis: Analysis, *, subjects: bool = True) -> list[str]:
     return ["analyze", *files, *(f"--{flag}" if text is None else f"--{flag}={text}" for flag, text in flags)]
 
 
+def study_arguments(analysis: Analysis, simulation: Simulation, *, subjects: bool = True) -> list[str]:
+    plan, size = replace(simulation._plan, trial=analysis.trial), simulation._design.sample_size
+    shared = arguments(replace(analysis, _plan=plan), subjects=subjects)[1:]
+    return [
+        "simulate",
+        *shared,
+        f"--trials={simulation.trials}",
+        *([f"--sample-size={size}"] if size else []),
+    ]
+
+
 def command_line(analysis: Analysis, *, subjects: bool = True) -> str:
-    """Quoted for this system's shell, to run in the folder that holds the data."""
+    """Quoted for this system's shell, to run in the folder that holds the data. A study adds a line."""
     join = subprocess.list2cmdline if os.name == "nt" else shlex.join
-    return join(["samon", *arguments(analysis, subjects=subjects)])
+    commands = [arguments(analysis, subjects=subjects)]
+    if analysis.simulation:
+        commands.append(study_arguments(analysis, analysis.simulation, subjects=subjects))
+    return "\n".join(join(["samon", *command]) for command in commands)
 
 
 def _expression(name: str, value: Any) -> str:
@@ -127,9 +142,15 @@ def python_snippet(analysis: Analysis) -> str:
         lines = [first, *(f"{name}={_expression(name, value)}" for name, value in options.items())]
         return f"samon.{function}(\n" + "".join(f"    {line},\n" for line in lines) + ")"
 
+    study = ""
+    if simulation := analysis.simulation:
+        design, interval = simulation._design, simulation._plan.interval
+        options = {"trials": simulation.trials, "sample_size": design.sample_size, "bootstrap": design.draws}
+        study = f"study = {call('simulate', 'trial, result.settings', options | {'interval': interval})}\n"
+        study += "print(study.summary())\n"
     return (
         "import samon_core as samon\n\n"
         f"trial = {call('read_trial', repr(_file_names(analysis)), _data_options(analysis))}\n"
         f"result = {call('analyze', 'trial', _changed_settings(analysis))}\n"
-        "print(result.summary())\n"
+        f"print(result.summary())\n{study}"
     )

@@ -46,8 +46,11 @@ def worse_direction(trial: Trial) -> tuple[int, str]:
 
 
 def target_name(analysis: Analysis) -> str:
-    estimand, name = analysis._estimand, analysis.trial.outcome.name
-    visit = visit_name(analysis._plan.visits[-1])
+    return plan_target_name(analysis._plan)
+
+
+def plan_target_name(plan: Plan) -> str:
+    estimand, name, visit = plan.target.estimand, plan.trial.outcome.name, visit_name(plan.visits[-1])
     if estimand.is_share:
         side = "or less" if estimand.kind == AT_MOST else "or more"
         return f"share with {name} {plain_number(estimand.threshold)} {side} at {visit}"

@@ -12,7 +12,7 @@ import numpy as np
 from samon_core.cli.arguments import parse
 from samon_core.cli.inputs import settings_of, trial_of
 from samon_core.inference.analysis import analyze
-from samon_core.inference.results import ArmResult
+from samon_core.inference.arm_result import ArmResult
 from samon_core.model.bandwidths import PARTS
 
 REFERENCE = Path(__file__).parent / "reference"

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from samon_core.data.trial import Trial
+from samon_core.inference.arm_result import ArmResult
 from samon_core.inference.leavers import NextOutcome, implied_trajectories
-from samon_core.inference.results import Analysis, ArmResult
+from samon_core.inference.results import Analysis
 from samon_core.model.bias import BiasFunction
 from samon_core.model.fit import FittedArm
 from samon_core.output.charts.style import (

@@ -4,7 +4,10 @@ import io
 import json
 import math
 import zipfile
-from collections.abc import Mapping
+import zlib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from datetime import UTC, datetime
 from typing import Any
 
 import numpy as np
@@ -12,11 +15,25 @@ import numpy as np
 from samon_core.data.limits import MOST_FILE_BYTES, MOST_UNPACKED_BYTES
 from samon_core.data.table import Source
 from samon_core.errors import InputError
+from samon_core.versions import software_versions
 
-KIND, FORMAT = "samon analysis", 1
+ANALYSIS, CHECKPOINT, FORMAT = "samon analysis", "samon checkpoint", 1
 MANIFEST = "manifest.json"
 _MOST_JSON_BYTES = 100 * 2**20  # text takes many times its size once it is parsed
 _FEWER = "Take fewer draws or values of α."
+_FOREIGN = {
+    ANALYSIS: "is not an analysis saved by SAMON. To read it as data, give it its own ending.",
+    CHECKPOINT: "is not a checkpoint, and was left as it is. Name a new file.",
+}
+_DAMAGE = (
+    zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, OSError,
+    ValueError, KeyError, IndexError, TypeError, AttributeError, OverflowError,
+)  # fmt: skip
+
+
+def manifest(kind: str) -> dict[str, Any]:
+    saved = datetime.now(UTC).isoformat(timespec="seconds")
+    return {"kind": kind, "format": FORMAT, "saved": saved, "software": software_versions()}
 
 
 def pack(members: Mapping[str, Any]) -> bytes:
@@ -44,16 +61,22 @@ def _is_too_large(packed: int, sizes: Mapping[str, int]) -> bool:
     return packed > MOST_FILE_BYTES or sum(sizes.values()) > MOST_UNPACKED_BYTES or text > _MOST_JSON_BYTES
 
 
-class Archive:
-    """Its members raise ValueError, KeyError or zipfile's errors when they are damaged."""
+@contextmanager
+def opened(source: Source, kind: str = ANALYSIS) -> Iterator["Archive"]:
+    """Whatever goes wrong while its members are being read is reported as damage."""
+    archive = None
+    try:
+        yield (archive := Archive(source, kind))
+    except _DAMAGE as error:
+        if archive is None and isinstance(error, InputError):
+            raise
+        cause = f"{error} is missing" if isinstance(error, KeyError) else str(error).rstrip(".")
+        raise InputError(f"{source.name} is damaged ({cause}). Copy or save it again.") from None
 
-    def __init__(self, source: Source) -> None:
-        name, foreign = (
-            source.name,
-            InputError(
-                f"{source.name} is not an analysis saved by SAMON. To read it as data, give it its own ending."
-            ),
-        )
+
+class Archive:
+    def __init__(self, source: Source, kind: str) -> None:
+        name, foreign = source.name, InputError(f"{source.name} {_FOREIGN[kind]}")
         try:
             self._zip = zipfile.ZipFile(io.BytesIO(source.content))
         except zipfile.BadZipFile:
@@ -66,8 +89,8 @@ class Archive:
             raise InputError(
                 f"{name} unpacks to more than SAMON ever saves. Check that it is the right file."
             )
-        self.manifest = self.json(MANIFEST) if MANIFEST in self else None
-        if not isinstance(self.manifest, dict) or self.manifest.get("kind") != KIND:
+        self.manifest: Any = self.json(MANIFEST) if MANIFEST in self else None
+        if not isinstance(self.manifest, dict) or self.manifest.get("kind") != kind:
             raise foreign
         if self.manifest["format"] > FORMAT:
             raise InputError(

@@ -11,26 +11,35 @@ from samon_core.inference.analysis import assemble
 from samon_core.inference.bootstrap import run_bootstrap
 from samon_core.inference.prepare import prepare
 from samon_core.inference.results import Analysis
+from samon_core.inference.simulation.study import Study
 from samon_core.workers import Progress
 
 # Processors round differently, and a bandwidth at a flat minimum passes that on.
 ROUNDING = 1e-6
+_COMPARED = ("alpha", "arms", "contrasts", "simulation")
 
 
-def recomputed(saved: Analysis, *, workers: int | None = None, progress: Progress | None = None) -> Analysis:
-    """From the saved data and settings alone."""
+def recomputed(saved: Analysis, *, progress: Progress | None = None, **aids: Any) -> Analysis:
+    """From the saved data and settings alone. `aids` are the workers and the executor."""
     cache, bootstrap = Cache.for_arms(len(saved.arms)), None
     plan = replace(prepare(saved.trial, saved.settings, cache=cache), jackknife=saved._plan.jackknife)
     if earlier := saved._bootstrap:
         recipe = plan.recipe(jackknife=earlier.recipe.jackknife)
-        bootstrap = run_bootstrap(recipe, earlier.count, cache=cache, workers=workers, progress=progress)
-    return assemble(plan, bootstrap, cache=cache, workers=workers)
+        bootstrap = run_bootstrap(recipe, earlier.count, cache=cache, progress=progress, **aids)
+    fresh = assemble(plan, bootstrap, cache=cache, workers=aids.get("workers"))
+    if old := saved.simulation:
+        study = Study(
+            prepare(saved.trial, old._plan.settings, cache=cache), old._design.sample_size, cache=cache
+        )
+        fresh = fresh.with_simulation(study.run(old.trials, progress=progress, **aids))
+    return fresh
 
 
 def _numbers(document: Any, path: str) -> Iterator[tuple[str, np.ndarray]]:
     if isinstance(document, dict):
         for name, part in document.items():
-            yield from _numbers(part, f"{path} {name}")
+            if name != "warnings":
+                yield from _numbers(part, f"{path} {name}")
     elif not isinstance(document, str):
         yield path, np.array(document, float)
 
@@ -38,7 +47,7 @@ def _numbers(document: Any, path: str) -> Iterator[tuple[str, np.ndarray]]:
 def differences(saved: dict[str, Any], fresh: dict[str, Any], tolerance: float = ROUNDING) -> list[str]:
     """A sentence for each saved quantity that has moved by more than this share of its size."""
     before, after = (
-        dict(pair for part in ("alpha", "arms", "contrasts") for pair in _numbers(results[part], part))
+        dict(pair for part in _COMPARED for pair in _numbers(results[part], part))
         for results in (saved, fresh)
     )
     found = []

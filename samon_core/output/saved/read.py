@@ -1,7 +1,5 @@
 """A .samon file as an analysis. The stored steps go into a cache, and the usual assembly finds them there."""
 
-import zipfile
-import zlib
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,15 +9,16 @@ from samon_core.cache import Cache
 from samon_core.data.read import check_limits
 from samon_core.data.table import Source
 from samon_core.data.trial import Arm, Trial
-from samon_core.errors import InputError
 from samon_core.inference.analysis import assemble
 from samon_core.inference.bootstrap import Bootstrap
 from samon_core.inference.estimate import Curves, estimate_arm
 from samon_core.inference.jackknife import Jackknife, jackknife_arm
 from samon_core.inference.plan import Plan, make_plan
-from samon_core.inference.prepare import baseline_adjustment
+from samon_core.inference.prepare import baseline_adjustment, prepare
 from samon_core.inference.results import Analysis
 from samon_core.inference.settings import Settings
+from samon_core.inference.simulation.design import Design, study_settings
+from samon_core.inference.simulation.results import Simulation
 from samon_core.kernels.matching import TERMS
 from samon_core.model.encoding import Encoded, Scale
 from samon_core.model.estimand import ADJUSTED, Estimand
@@ -27,14 +26,10 @@ from samon_core.model.fit import Fit, FittedArm, ModelSpec, fit_arm
 from samon_core.model.gaps import Filling
 from samon_core.output.json_results import analysis_json
 from samon_core.output.saved import documents
-from samon_core.output.saved.archive import Archive
+from samon_core.output.saved.archive import Archive, opened
 from samon_core.output.saved.compare import differences
 
 NOT_AS_SAVED = "These results are not those saved"
-_DAMAGE = (
-    zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, OSError,
-    ValueError, KeyError, IndexError, TypeError, AttributeError, OverflowError,
-)  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -45,15 +40,8 @@ class Saved:
 
 
 def from_source(source: Source) -> Saved:
-    archive = None
-    try:
-        archive = Archive(source)
+    with opened(source) as archive:
         return _restored(archive)
-    except _DAMAGE as error:
-        if archive is None and isinstance(error, InputError):
-            raise
-        cause = f"{error} is missing" if isinstance(error, KeyError) else str(error).rstrip(".")
-        raise InputError(f"{source.name} is damaged ({cause}). Copy or save it again.") from None
 
 
 def _trial(archive: Archive) -> Trial:
@@ -86,10 +74,22 @@ def _restored(archive: Archive) -> Saved:
     for index in range(len(plan.models)):
         _restore_arm(archive, index, plan, cache)
     analysis = assemble(plan, _bootstrap(archive, plan), cache=cache)
+    if "simulation.json" in archive:
+        analysis = analysis.with_simulation(_simulation(archive, plan, cache))
     if changed := differences(results, analysis_json(analysis)):
         warning = f"{NOT_AS_SAVED} by samon-core {software['samon-core']}. {' '.join(changed)}"
         analysis = replace(analysis, warnings=(warning, *analysis.warnings))
     return Saved(analysis, results, software)
+
+
+def _simulation(archive: Archive, analysed: Plan, cache: Cache) -> Simulation:
+    document, arms = archive.json("simulation.json"), range(len(analysed.models))
+    settings = study_settings(analysed.settings, document["draws"], document["interval"])
+    plan = prepare(analysed.trial, settings, cache=cache)
+    design = Design.of(plan, document["sample_size"])
+    truth = [archive.array(f"arm{i}/truth.npy", len(settings.alpha)) for i in arms]
+    trials = [archive.array(f"arm{i}/trials.npy", None, *design.shape, finite=False) for i in arms]
+    return Simulation(plan, design, np.array(truth), np.array(trials))
 
 
 def _bootstrap(archive: Archive, plan: Plan) -> Bootstrap | None:

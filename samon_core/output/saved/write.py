@@ -1,17 +1,16 @@
 """An analysis as the bytes of a .samon file."""
 
 from dataclasses import asdict, astuple, replace
-from datetime import UTC, datetime
 from typing import Any
 
 import numpy as np
 
+from samon_core.inference.arm_result import ArmResult
 from samon_core.inference.estimate import estimate_arm
-from samon_core.inference.results import Analysis, ArmResult
+from samon_core.inference.results import Analysis
 from samon_core.model.estimand import Estimand
 from samon_core.output.json_results import analysis_json
 from samon_core.output.saved import archive, documents
-from samon_core.versions import software_versions
 
 
 def _arm_arrays(analysis: Analysis, arm: ArmResult) -> dict[str, np.ndarray]:
@@ -34,23 +33,25 @@ def _arm_arrays(analysis: Analysis, arm: ArmResult) -> dict[str, np.ndarray]:
 
 
 def to_bytes(analysis: Analysis) -> bytes:
-    trial = analysis.trial
-    manifest = {
-        "kind": archive.KIND,
-        "format": archive.FORMAT,
-        "saved": datetime.now(UTC).isoformat(timespec="seconds"),
-        "software": software_versions(),
-    }
+    trial, simulation = analysis.trial, analysis.simulation
     members: dict[str, Any] = {
-        archive.MANIFEST: manifest,
+        archive.MANIFEST: archive.manifest(archive.ANALYSIS),
         "trial.json": documents.trial_document(trial),
         "settings.json": documents.settings_document(analysis.settings),
         "estimand.json": asdict(analysis._estimand),
         "results.json": analysis_json(analysis),
     }
+    if simulation:
+        members["simulation.json"] = {
+            "draws": simulation._design.draws,
+            "interval": simulation._plan.interval,
+            "sample_size": simulation._design.sample_size,
+        }
     for index, (data, arm) in enumerate(zip(trial.arms, analysis.arms.values(), strict=True)):
         arrays = {"outcomes": data.values, **_arm_arrays(analysis, arm)}
         if analysis._bootstrap:
             arrays["draws"] = analysis._bootstrap.stored[index]
+        if simulation:
+            arrays |= {"truth": simulation._truth[index], "trials": simulation._stored[index]}
         members |= {f"arm{index}/{name}.npy": array for name, array in arrays.items()}
     return archive.pack(members)

@@ -1,0 +1,116 @@
+from functools import partial
+
+import streamlit as st
+
+from pages.common import display, navigation, results, studies, widgets
+from pages.common.state import workspace
+from samon_core.errors import InputError
+from samon_core.inference.plan import Plan
+from samon_core.inference.settings import MOST_DRAWS
+from samon_core.inference.simulation import design
+from samon_core.inference.simulation.results import Simulation
+from samon_core.output import simulation as words
+from samon_core.output.charts import simulation as charts
+from samon_core.output.numbers import duration
+
+_JACKKNIFE = {
+    design.JACKKNIFE_IN_DRAWS: "In every trial and draw",
+    design.JACKKNIFE_IN_TRIALS: "In every trial",
+    design.NO_JACKKNIFE: "None",
+}
+_REDRAW_SECONDS = 4
+
+
+def start() -> None:
+    if plan := results.plan_if_any():
+        studies.start(plan)
+
+
+def show_controls(plan: Plan) -> None:
+    whole_number = partial(widgets.field, st.number_input, width=150)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        trials = whole_number(
+            "Trials", "study_trials", min_value=2, max_value=design.MOST_TRIALS, step=100,
+            help="1,000 measure a coverage to about 0.7 points. Raising the number adds to the trials done.",
+        )  # fmt: skip
+        whole_number(
+            "Patients an arm", "study_size", min_value=design.SMALLEST_SIZE, max_value=design.LARGEST_SIZE,
+            step=10, value=None, placeholder="as now", help="Change it to plan another trial.",
+        )  # fmt: skip
+        whole_number(
+            "Draws in each", "study_draws", min_value=0, max_value=MOST_DRAWS, step=100,
+            help="0 tests the two Wald intervals. 200 or more test the bootstrap's too, and take far longer.",
+        )  # fmt: skip
+        widgets.one_of(
+            "Jackknife", "study_jackknife", _JACKKNIFE, width=230, help="The jk intervals need it."
+        )
+        try:
+            seconds, study = studies.seconds_left(plan), studies.held(plan)
+        except InputError as error:
+            st.error(display.literal(str(error)))
+            return
+        is_running, done = studies.is_running(plan), study.done if study else 0
+        st.button("Run study", type="primary", on_click=start, disabled=is_running or done >= trials)
+    if is_running:
+        display.caption("Running. If you cancel it in the sidebar, the trials that are done are kept.")
+    elif done >= trials:
+        display.caption(f"{done:,} trials are done. Ask for more to extend the study.")
+    else:
+        held = f"{done:,} trials are done. The rest" if done else "This"
+        display.caption(f"{held} will take about {duration(seconds)}.{results.stops_note()}")
+
+
+def show_results(simulation: Simulation) -> None:
+    display.notices(simulation.warnings)
+    labels = [label for label, arm in simulation.arms.items() if arm.coverage]
+    for label in display.side_by_side(labels):
+        display.chart(f"coverage {label}", charts.coverage, simulation, label)
+    if not labels:
+        return
+    display.caption(
+        "An interval that keeps its promise stays in the grey band, but for chance. Below it, the interval "
+        "is too narrow or off centre."
+    )
+    for draw in display.side_by_side([charts.bias, charts.mean_squared_error]):
+        display.chart(draw.__name__, draw, simulation)
+    for index, table in enumerate(words.short_tables(simulation)):
+        display.table(f"study{index}", table, whole=partial(words.whole_table, simulation))
+
+
+def show(plan: Plan) -> None:
+    simulation = studies.results(plan)
+    with st.container(height=150, border=False):  # so that new words do not move the controls
+        if simulation:
+            opening, *rest = words.findings(simulation)
+            display.lead(f"So far: {opening}" if studies.is_running(plan) else opening)
+            st.markdown(display.literal(" ".join(rest)))
+        else:
+            display.lead("How well does the method work on a trial like this one? Run a study to find out.")
+            st.markdown(
+                "It makes many trials from the fitted model, where the truth is known, analyses each in "
+                "full, and counts how often each interval holds the truth."
+            )
+    show_controls(plan)
+    if simulation:
+        show_results(simulation)
+    elif any(study.done for study in workspace().studies) and not studies.is_running(plan):
+        display.notices(notes=["The last study had other settings. Go back to them to see it again."])
+    display.caption(words.LIMITS)
+
+
+@st.fragment(run_every=_REDRAW_SECONDS)
+def follow(plan: Plan, shown: int) -> None:
+    study = studies.held(plan)
+    if study and study.done > shown and st.session_state.pop("study_followed", False):
+        st.rerun()
+    st.session_state["study_followed"] = True
+
+
+navigation.enter("simulation_study")
+if analysis := results.analysis():
+    before = studies.held(analysis._plan)
+    done = before.done if before else 0
+    show(analysis._plan)
+    if studies.is_running(analysis._plan):
+        st.session_state["study_followed"] = False
+        follow(analysis._plan, done)

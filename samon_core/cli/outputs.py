@@ -1,0 +1,26 @@
+"""The files that a command is asked to write."""
+
+from argparse import Namespace
+from pathlib import Path
+
+from samon_core.cli.console import tell
+from samon_core.errors import InputError
+from samon_core.inference.results import Analysis
+from samon_core.output import files
+from samon_core.text import listing
+
+
+def check_destinations(options: Namespace) -> None:
+    paths = [files.destination(path, files.REPORTS + files.WORKBOOK) for path in options.report or ()]
+    if overwritten := {path.resolve() for path in paths} & {Path(file).resolve() for file in options.files}:
+        raise InputError(f"{listing(list(overwritten))} holds the data. Give the report another name.")
+    if options.save:
+        files.destination(options.save, files.SAVED)
+
+
+def write_files(analysis: Analysis, options: Namespace) -> None:
+    if options.save:
+        files.save_analysis(analysis, options.save)
+        tell("Note", [f"Saved {options.save}. It holds patient data."])
+    for path in options.report or ():
+        files.write_report(analysis, path, subjects=options.report_subjects)

@@ -1,0 +1,60 @@
+"""`samon simulate`."""
+
+from argparse import Namespace
+from contextlib import nullcontext
+
+from samon_core.cache import Cache
+from samon_core.cli.console import announce_compiling, print_json, progress_bar, tell
+from samon_core.cli.inputs import cluster_of, settings_of, trial_of
+from samon_core.cli.outputs import check_destinations, write_files
+from samon_core.cluster import Executor
+from samon_core.inference.analysis import analyze, checked_inputs
+from samon_core.inference.simulation.study import Study, study_plan
+from samon_core.output import files, simulation
+from samon_core.output.json_results import FORMAT
+from samon_core.output.numbers import duration
+from samon_core.output.saved import checkpoint
+from samon_core.text import counted
+from samon_core.workers import available_cores
+
+
+def _run(study: Study, options: Namespace, executor: Executor | None) -> None:
+    path = options.checkpoint and files.destination(options.checkpoint)
+    if path:
+        checkpoint.resume(path, study)
+        tell("Note", [f"{path} holds {counted(study.done, 'trial')} already."] * (study.done > 0))
+    remaining = max(study.design.checked_count(options.trials) - study.done, 0)
+    if remaining and executor is None:
+        seconds = remaining * study.design.seconds_a_trial() / (options.workers or available_cores())
+        tell("Note", [f"{counted(remaining, 'trial')} will take about {duration(seconds)}."])
+    keeping = checkpoint.kept_in(path, study) if path else nullcontext(lambda: None)
+    with keeping as keep, progress_bar(remaining, "trials") as show:
+
+        def progress(done: int, total: int) -> None:
+            show(done, total)
+            keep()
+
+        study.run(options.trials, workers=options.workers, executor=executor, progress=progress)
+
+
+def simulate(options: Namespace) -> int:
+    check_destinations(options)
+    trial, settings = checked_inputs(trial_of(options), settings_of(options), {}, options.workers)
+    tell("Note", trial.notes)
+    with cluster_of(options) as executor:
+        announce_compiling()
+        cache = Cache.for_arms(len(trial.arms))
+        study = Study(study_plan(trial, settings, cache=cache), options.sample_size, cache=cache)
+        _run(study, options, executor)
+        result = study.results(options.trials)
+        tell("Warning", [*trial.warnings, *result.warnings])
+        try:
+            if options.save or options.report:
+                analysis = analyze(trial, settings, workers=options.workers, executor=executor)
+                write_files(analysis.with_simulation(result), options)
+        finally:  # a file that cannot be written must not lose the results
+            if options.json:
+                print_json({"format": FORMAT, **simulation.as_json(result)})
+            else:
+                print(simulation.as_text(result))
+    return 0
