@@ -137,27 +137,28 @@ def test_each_report_has_every_warning_and_can_be_reproduced_but_names_nobody(an
 
 
 def test_figures_and_tables_are_numbered_in_order(analysis, text):
+    report = compose(analysis)
     for kind in (Figure, Table):
         numbers = [int(number) for number in re.findall(rf"{kind.__name__}(\d+)\.", text)]
-        assert numbers == list(range(1, len(of_kind(compose(analysis), kind)) + 1))
+        assert numbers == list(range(1, len(of_kind(report, kind)) + 1))
 
 
 def test_subjects_and_their_dots_appear_only_on_request(analysis):
     without, with_them = (everything_in(compose(analysis, subjects=asked)) for asked in (False, True))
-    for sign in (
-        "S03",
-        "S41",
-        "S09",
-        '"Patient"',
-        '"Next"',
-        "step-after",
-        '"Subjects": 1,',
-        '"Subjects": 1}',
-    ):
+    for sign in ("S03", "S41", "S09", '"Patient"', '"Next"', "step-after"):
         assert sign not in without
-    for sign in ("S03", "S41", "S09", '"Patient"', '"Next"', "step-after", '"Subjects": 1}'):
         assert sign in with_them
     assert "[withheld]" not in with_them
+
+
+def test_a_mean_of_one_patient_is_drawn_only_on_request():
+    arm = make_arm(1, leaving=0)
+    arm[0] = 61.25, 63.75, np.nan
+    found = analyze(trial_of(arm), alpha=[0], interval="wald-if")
+    without, with_them = (of_kind(compose(found, subjects=asked), Figure)[0] for asked in (False, True))
+    assert "63.75" in str(with_them.charts)
+    assert "63.75" not in str(without.charts)
+    assert "withheld" in without.note
 
 
 def test_identifiers_that_are_numbers_are_withheld_and_counts_are_kept():
@@ -202,33 +203,89 @@ ONE = Opinion("Mine", {"placebo": (0, 2)})
 CASES = {
     "one arm": ([A], {"opinions": [ONE]}, ["Mine: Over the plausible range"], ["tipping", "minus control"]),
     "one arm, one α": ([A], {"alpha": [2]}, ["With α = 2, the mean"], ["If those who left were like"]),
-    "three arms": ([A, B, C], {"plausible_gap": (0, 2)}, ["on high: The", "high minus placebo", "multiple"], []),
+    "three arms": (
+        [A, B, C],
+        {"plausible_gap": (0, 2)},
+        ["on high: The", "high minus placebo", "multiple"],
+        [],
+    ),
     "only α = 0": ([A, B], {"alpha": [0]}, ["No tipping point was sought"], ["every pair of α"]),
     "no α = 0": ([A, B], {"alpha": [3, 1, 2]}, ["With α = 1 in placebo and 1 in low"], ["○ is"]),
     "α around 0": ([A, B], {"alpha": [-1, 2]}, ["is not among the values", "tipping point"], ["not sought"]),
-    "nobody left": ([make_arm(s, leaving=0) for s in (1, 2)], {"plausible_gap": (0, 2)}, ["nothing to judge"], ["verdict"]),
-    "one arm all stayed": ([A, make_arm(2, leaving=0)], {"plausible_gap": (0, 2)}, ["nobody left"], []),
+    "nobody left": (
+        [make_arm(s, leaving=0) for s in (1, 2)],
+        {"plausible_gap": (0, 2)},
+        ["nothing to judge"],
+        ["The range given:"],
+    ),
+    "one arm all stayed": (
+        [A, make_arm(2, leaving=0)],
+        {"plausible_gap": (0, 2)},
+        ["nobody left", "It is flat"],
+        [],
+    ),
     "out of reach": ([A, B], {"plausible_gap": (400, 500)}, ["No verdict"], ["yellow box"]),
-    "no jackknife": ([A, B], {"interval": "wald-if"}, ["Influence was not assessed", "too narrow"], ["left out each"]),
+    "no jackknife": (
+        [A, B],
+        {"interval": "wald-if"},
+        ["Influence was not assessed", "too narrow"],
+        ["left out each"],
+    ),
     "margin": ([A, B], {"margin": -2}, ["across the margin, −2"], ["across zero"]),
     "change": ([A, B], {"estimand": "change"}, ["estimates the mean change from baseline"], ["slope"]),
     "adjusted": ([A, B], {"estimand": "adjusted"}, ["pooled within-arm slope"], []),
     "share": ([A, B], {"estimand": "at-most:48", "target": "week1"}, ["48 or less at week1"], []),
-    "imputed": (GAPPED, {"imputations": 3}, ["imputed 3 times", "mean matching", "[3] Sch"], ["as published"]),
-    "propensity, no 0": (GAPPED, {"imputations": 2, "gaps": "match-propensity", "alpha": [1, 2]}, ["as published"], []),
-    "truncated": (GAPPED, {"gaps": "truncate", "imputations": 2}, ["first missed visit was"], ["Rubin", "[3]"]),
-    "by hand": ([A, B], {"bandwidths": (4, 3)}, ["by hand, to 4 and 3", "held the band"], ["were chosen between"]),
+    "imputed": (
+        GAPPED,
+        {"imputations": 3},
+        ["imputed 3 times", "mean matching", "[3] Sch"],
+        ["as published"],
+    ),
+    "propensity, no 0": (
+        GAPPED,
+        {"imputations": 2, "gaps": "match-propensity", "alpha": [1, 2]},
+        ["as published"],
+        [],
+    ),
+    "truncated": (
+        GAPPED,
+        {"gaps": "truncate", "imputations": 2},
+        ["first missed visit was"],
+        ["Rubin", "[3]"],
+    ),
+    "by hand": (
+        [A, B],
+        {"bandwidths": (4, 3)},
+        ["by hand, to 4 and 3", "held the band"],
+        ["were chosen between"],
+    ),
     "other settings": (
         [A, B],
         {
-            "bias": BiasFunction.from_points([(0, 0), (50, 0.8), (99, 1)]), "folds": 5, "shuffle_folds": True,
-            "loss": "paper", "bootstrap": 10, "resample": "subjects", "interval": "percentile", "level": 0.9,
-            "seed": 7, "round_to": 2,
+            "bias": BiasFunction.from_points([(0, 0), (50, 0.8), (99, 1)]),
+            "folds": 5,
+            "shuffle_folds": True,
+            "loss": "paper",
+            "bootstrap": 10,
+            "resample": "subjects",
+            "interval": "percentile",
+            "level": 0.9,
+            "seed": 7,
+            "round_to": 2,
         },
-        ["(50, 0.8)", "5-fold", "shuffled", "as in the paper", "10 times by resampling", "seed 7", "90 %", "nearest 2"],
+        [
+            "(50, 0.8)",
+            "5-fold",
+            "shuffled",
+            "as in the paper",
+            "10 times by resampling",
+            "seed 7",
+            "90 %",
+            "nearest 2",
+        ],
         ["file order, with", "95 %", "from its fitted model"],
     ),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -249,8 +306,8 @@ def test_long_tables_are_cut_to_fit_a_page_and_lose_no_subject():
     shown = of_kind(compose(found), Table)
     assert max(len(table.rows) for table in shown) <= 40
     patterns = [row for table in shown if "Pattern" in table.header for row in table.rows]
-    assert sum(int(row[2]) for row in patterns) == 180
-    assert any(row[1].endswith("others") for row in patterns)
+    assert sum(int(row[-2]) for row in patterns) == 180
+    assert any(row[-3].endswith("others") for row in patterns)
 
 
 def test_a_sample_is_said_to_be_synthetic_under_any_name(analysis):

@@ -8,6 +8,7 @@ from typing import Any, Literal
 from samon_core.output.tables import ResultTable
 
 ROWS_A_PAGE = 40
+SHORT_CELL = 18  # letters; such a cell is never wrapped
 Alignment = Literal["text", "number", "marks"]
 # XML forbids most of these, and the marks that override the direction of writing would reverse digits.
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -56,12 +57,16 @@ class Table:
         return cls(result.title, tuple(shown), rows, tuple(map(alignment, shown)), note)
 
     def by_page(self) -> list["Table"]:
-        """If it is too long for a page, a table for each value of its first column."""
-        if len(self.rows) <= ROWS_A_PAGE:
+        """If it is too long for a page, a table for each label of its first column, which the title takes."""
+        labels = dict.fromkeys(row[0] for row in self.rows)
+        if len(self.rows) * -(-max(map(len, labels)) // SHORT_CELL) <= ROWS_A_PAGE:
             return [self]
+        rest = replace(self, header=self.header[1:], alignments=self.alignments[1:])
         return [
-            replace(self, title=f"{self.title}: {key}", rows=tuple(row for row in self.rows if row[0] == key))
-            for key in dict.fromkeys(row[0] for row in self.rows)
+            replace(
+                rest, title=f"{self.title}: {label}", rows=tuple(r[1:] for r in self.rows if r[0] == label)
+            )
+            for label in labels
         ]
 
 

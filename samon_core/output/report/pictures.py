@@ -9,8 +9,8 @@ from samon_core.output.report.blocks import Figure
 
 # One scale for every chart, so that all their text is the same size.
 POINTS_A_PIXEL = 0.6
-_PLOT_WIDTH = {1: 600, 2: 315}
-_TALLEST = {1: 320, 2: 230}
+_PLOT_WIDTH = {1: 600, 2: 305}
+_TALLEST = {1: 320, 2: 250}
 _LETTERS_A_TITLE = {1: 70, 2: 40}
 
 
@@ -23,13 +23,14 @@ def _for_paper(chart: Chart, across: int) -> dict[str, Any]:
     """Paper has no tooltips, so titles are wrapped and legends are never cut short."""
     spec = as_json(to_spec(chart))
     config = spec["config"]
+    title = config["title"] | {"limit": 0, "offset": 14}
     return spec | {
         "title": textwrap.wrap(spec["title"], _LETTERS_A_TITLE[across]),
         "width": _PLOT_WIDTH[across],
         "height": min(spec["height"], _TALLEST[across]),
         "background": "white",
-        "config": config
-        | {"title": config["title"] | {"limit": 0}, "legend": config["legend"] | {"labelLimit": 0}},
+        "config": config | {"title": title, "legend": config["legend"] | {"labelLimit": 0}},
+        "padding": {"top": 4, "bottom": 6, "left": 4, "right": 20},  # a reader's font may be wider
     }
 
 

@@ -43,7 +43,7 @@ def account(analysis: Analysis, subjects: bool) -> Iterator[Block]:
             drawn.append(charts.trajectories(shown, arm.label))
             note += "Each line is the mean of those with the same last visit. "
         if shown.arm(arm.label).n < arm.n:
-            note += f"Groups with a mean of fewer than {_SMALLEST_GROUP} patients are withheld."
+            note += f"Lines that rest on fewer than {_SMALLEST_GROUP} patients are withheld."
         yield figure(f"Who left {wording.arm_name(arm.label)}, and when", *drawn, note=note.strip())
 
 

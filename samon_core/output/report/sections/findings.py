@@ -12,6 +12,7 @@ from samon_core.output.report import facts, summaries
 from samon_core.output.report.blocks import Block, Heading, Paragraph, Table
 from samon_core.output.report.pictures import figure
 from samon_core.output.report.privacy import without_lists
+from samon_core.output.report.sections.judgement import contour_key
 from samon_core.output.wording import arm_name
 
 _MOST_STEPS = 12
@@ -77,11 +78,11 @@ def differences(analysis: Analysis, subjects: bool) -> Iterator[Block]:
                 f"The difference in {wording.target_name(analysis)}, for every pair of α",
                 contour.contour(analysis, active, None, opinion),
                 note="○ is α = 0 in both arms. " * analysis._spans_benchmark
-                + conclusions.contour_key(analysis, active, opinion)
+                + contour_key(analysis, active, opinion)
                 + (f" Opinion: {opinion.name}." if opinion else ""),
             )
             yield figure(
-                f"{name}, with its interval", curves.equal_alpha(analysis, active).properties(height=240)
+                f"{name}, with its interval", curves.equal_alpha(analysis, active).properties(height=270)
             )
         table = tables.contrast(analysis, active, [(index, index) for index in shown])
         yield Table.of(replace(table, title=f"{name}, with the same α in both arms"), note)

@@ -11,7 +11,7 @@ from samon_core.output.report import facts
 from samon_core.output.report.blocks import Block, Caution, Heading, Paragraph, Table
 from samon_core.output.report.pictures import figure
 from samon_core.output.wording import arm_name
-from samon_core.text import plain_number
+from samon_core.text import listing, plain_number
 
 
 def verdicts(analysis: Analysis, opinion: Opinion) -> list[str]:
@@ -22,6 +22,16 @@ def verdicts(analysis: Analysis, opinion: Opinion) -> list[str]:
         f"{conclusions.verdict(analysis, active, opinion)}"
         for active in analysis.contrasts
     ]
+
+
+def contour_key(analysis: Analysis, active: str, opinion: Opinion | None) -> str:
+    """A box without width would pass for the black line."""
+    key = conclusions.contour_key(analysis, active, opinion)
+    if opinion:
+        ranges = analysis.plausible_ranges(opinion)
+        if flat := [arm_name(arm) for arm in (analysis.control, active) if len(set(ranges[arm].alpha)) == 1]:
+            key += f" It is flat here, and shows as a dark outline, since α has one value in {listing(flat)}."
+    return key
 
 
 def plausibility(analysis: Analysis, subjects: bool) -> Iterator[Block]:
@@ -58,8 +68,9 @@ def _as_given(analysis: Analysis, opinion: Opinion) -> str:
             gap = conclusions.gap_text(analysis, given.low, given.high)
             belief = f"those who left would have ended {gap} than those who finished"
         else:
+            low, high = (plain_number(float(f"{ratio:.3g}")) for ratio in (given.low, given.high))
             belief = (
-                f"a patient heading for {plain_number(given.score)} has {given.low:.3g} to {given.high:.3g} "
+                f"a patient heading for {plain_number(given.score)} has {low} to {high} "
                 f"times the odds of leaving of one heading for {plain_number(given.against)}"
             )
         sentences.append(f"In {arm_name(label)}, {belief}.")
@@ -79,5 +90,5 @@ def _opinion(analysis: Analysis, opinion: Opinion) -> Iterator[Block]:
                 f"The plausible range in the opinion “{opinion.name}”",
                 contour.contour(analysis, active, None, opinion, True, 300),
                 note="○ is what the scores before leaving suggest. " * analysis._spans_benchmark
-                + conclusions.contour_key(analysis, active, opinion),
+                + contour_key(analysis, active, opinion),
             )

@@ -152,6 +152,6 @@ def _decisions(analysis: Analysis) -> Iterator[str]:
     if analysis._spans_benchmark:
         yield "The tipping point is the pair of α nearest to (0, 0) at which that changes."
     if analysis.opinions:
-        yield "Each opinion gives a range of α for each arm, and its verdict covers all pairs in those ranges."
+        yield "An opinion gives a range of α for each arm, and is judged over all pairs in those ranges."
     if needs_bootstrap(analysis.interval) and (analysis._spans_benchmark or analysis.opinions):
         yield "Between the α analysed, the bootstrap's critical values were interpolated."

@@ -10,7 +10,7 @@ import typst
 
 from samon_core.output.report import pictures
 from samon_core.output.report.blocks import Block, Caution, Figure, Report, Table, rewritten
-from samon_core.output.report.writers.columns import shares
+from samon_core.output.report.writers.columns import layout
 
 _FONT = "Libertinus Serif"  # comes with typst
 _NO_FONT = (
@@ -60,7 +60,7 @@ def _as_data(block: Block) -> dict[str, Any]:
     if isinstance(block, Figure):
         drawn = [pictures.svg(chart, _FONT) for chart in block.charts]
         return kind | {"title": block.title, "note": block.note, "pictures": drawn}
-    return kind | asdict(block) | ({"shares": shares(block)} if isinstance(block, Table) else {})
+    return kind | asdict(block) | ({"layout": layout(block)} if isinstance(block, Table) else {})
 
 
 def write(report: Report) -> bytes:

@@ -27,16 +27,18 @@
 
 #let tabulated(it) = {
   caption(it.title)
+  // Marks get a box each, since typst would squeeze a run of dots.
   let cell(words, alignment) = if alignment == "marks" and not words.contains(" ") {
-    text(font: mono, size: 8pt, tracking: 1pt, words)
+    words.clusters().map(mark => box(width: 0.7em, align(center, text(font: mono, mark)))).join()
   } else { wrapping(words, 19) }
-  set text(9pt)
+  let (shares, scale) = it.layout
+  set text(9pt * calc.min(1, 1.1 * scale))
   set par(leading: 0.4em)
   table(
-    columns: it.shares.map(share => share * 100%),
+    columns: shares.map(share => share * 100%),
     align: (x, y) => (if it.alignments.at(x) == "number" { right } else { left })
       + (if y == 0 { bottom } else { top }),
-    inset: (x: 5pt, y: 3.4pt),
+    inset: (x: 0.5em, y: 3.4pt),
     stroke: (x, y) => (top: if y <= 1 { 0.6pt } else { 0.3pt + luma(215) }, bottom: 0.6pt),
     table.header(..it.header.map(words => strong(wrapping(words, 19)))),
     ..it.rows.map(row => row.zip(it.alignments).map(pair => cell(..pair))).flatten(),

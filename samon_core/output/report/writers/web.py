@@ -5,10 +5,19 @@ from collections.abc import Iterable
 from html import escape
 
 from samon_core.output.report import pictures
-from samon_core.output.report.blocks import Block, Caution, Code, Figure, Heading, Paragraph, Report, Table
+from samon_core.output.report.blocks import (
+    SHORT_CELL,
+    Block,
+    Caution,
+    Code,
+    Figure,
+    Heading,
+    Paragraph,
+    Report,
+    Table,
+)
 
 _FONTS = "Arial, Helvetica, Liberation Sans, sans-serif"
-_SHORT_CELL = 18  # letters; such a cell is never wrapped
 _SCREEN_SCALE = 1.25  # the column is this much wider than a printed page's
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _STYLE = """
@@ -38,7 +47,7 @@ pre { background: #f4f4f4; padding: .7em; font-size: .85em; white-space: pre-wra
 
 def _row(tag: str, cells: Iterable[str], table: Table) -> str:
     tagged = (
-        f'<{tag} class="{alignment}{" short" * (len(cell) <= _SHORT_CELL)}">{escape(cell)}</{tag}>'
+        f'<{tag} class="{alignment}{" short" * (len(cell) <= SHORT_CELL)}">{escape(cell)}</{tag}>'
         for cell, alignment in zip(cells, table.alignments, strict=True)
     )
     return f"<tr>{''.join(tagged)}</tr>\n"

@@ -24,10 +24,11 @@ from samon_core.output.report.blocks import (
     Report,
     Table,
 )
-from samon_core.output.report.writers.columns import shares
+from samon_core.output.report.writers.columns import layout
 
 _TEXT_WIDTH = Cm(17)
 _SERIF, _MONO = "Times New Roman", "Courier New"
+_TABLE_SIZE = 8.5
 # Font, size, bold, and the space before and after, in points.
 _STYLES = {
     "Normal": (_SERIF, 10.5, False, 0, 6),
@@ -35,7 +36,7 @@ _STYLES = {
     "Heading 1": (_SERIF, 13, True, 14, 6),
     "Caption": (_SERIF, 9.5, True, 10, 4),
     "Footer": (_SERIF, 8.5, False, 0, 0),
-    "Table Text": (_SERIF, 8.5, False, 1, 1),
+    "Table Text": (_SERIF, _TABLE_SIZE, False, 1, 1),
     "Note": (_SERIF, 8.5, False, 3, 10),
     "Warning": (_SERIF, 10, False, 4, 6),
     "Code": (_MONO, 8, False, 0, 8),
@@ -57,8 +58,8 @@ def _set_styles(document: Document) -> None:
         if name in _FILLS:  # first, as Word wants the properties in the schema's order
             style.element.get_or_add_pPr().append(_element("shd", val="clear", fill=_FILLS[name]))
             style.paragraph_format.keep_together = True
-        layout = style.paragraph_format
-        layout.space_before, layout.space_after, layout.line_spacing = Pt(before), Pt(after), 1.0
+        spacing = style.paragraph_format
+        spacing.space_before, spacing.space_after, spacing.line_spacing = Pt(before), Pt(after), 1.0
     styles["Caption"].paragraph_format.keep_with_next = True
 
 
@@ -74,8 +75,10 @@ def _set_page(document: Document, report: Report) -> None:
 
 
 def _add_table(document: Document, block: Table) -> None:
-    table, widths = document.add_table(0, len(block.header)), shares(block)
-    table.autofit = False
+    table, (widths, scale) = document.add_table(0, len(block.header)), layout(block)
+    table.autofit, margins = False, _element("tblCellMar")
+    margins.extend(_element(side, w="60", type="dxa") for side in ("left", "right"))
+    table._tbl.tblPr.insert_element_before(margins, "w:tblLook")
     for column, share in zip(table.columns, widths, strict=True):
         column.width = Pt(share * _TEXT_WIDTH.pt)
     # Looking a style up by name for each cell would take most of the time.
@@ -91,6 +94,8 @@ def _add_table(document: Document, block: Table) -> None:
             if alignment == "number":
                 paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT
             run = paragraph.add_run(text)
+            if scale < 1:
+                run.font.size = Pt(_TABLE_SIZE * scale)
             if number == 0:
                 run.bold = True
                 cell._tc.get_or_add_tcPr().append(_element("vAlign", val="bottom"))
@@ -113,6 +118,7 @@ def _add_pictures(document: Document, block: Figure) -> None:
         picture, width = pictures.png(chart)
         shape = paragraph.add_run().add_picture(io.BytesIO(picture), Pt(min(width, room)))
         shape._inline.docPr.set("descr", chart["description"])
+        shape._inline.attrib.update({"distL": "0", "distR": "0"})  # or LibreOffice adds margins
 
 
 def _add(document: Document, block: Block) -> None:
