@@ -2,7 +2,15 @@ from functools import partial
 
 import streamlit as st
 
-from pages.common import bias_panel, display, estimand_panel, interval_panel, navigation, results
+from pages.common import (
+    bias_panel,
+    comparator_panel,
+    display,
+    estimand_panel,
+    interval_panel,
+    navigation,
+    results,
+)
 from samon_core.output import tables, wording
 from samon_core.output.charts import curves as charts
 
@@ -13,10 +21,11 @@ with st.container():
         interval_panel.cautions(analysis)
         main, side = st.columns([2, 1], gap="medium")
         with main:
-            display.chart("sensitivity", charts.sensitivity, analysis, analysis.opinion)
+            comparator_panel.curves_chart(analysis)
         with side:
             display.chart("bias", charts.bias_function, analysis.trial, analysis.bias)
         display.caption(f"{wording.ALPHA_MEANING} {wording.curve_ranges(analysis)}")
+        comparator_panel.choice(analysis)
 
 display.folded("Change what is estimated", estimand_panel.show)
 display.folded("Change the bias function or the range of α", bias_panel.show)

@@ -13,6 +13,7 @@ LEAVING, SCORES, MARKOV_OUTCOME, MARKOV_LEAVING = "leaving", "scores", "markov_o
 MARGINS, MARKOV = (LEAVING, SCORES), (MARKOV_OUTCOME, MARKOV_LEAVING)
 CHECKS = (*MARGINS, *MARKOV)
 FALSE_ALARMS = 0.05
+_ALLOWANCE = 0.2  # of a standard error: a bias that takes a 95 % interval's coverage to 94.5 %
 
 
 @dataclass(frozen=True)
@@ -62,11 +63,12 @@ def _standard_errors(check: str, on_study: Ints) -> Floats:
 
 def _margin(check: str, arms: Rows) -> tuple[list[Statistic], Family]:
     """Smoothing blurs real data more than it blurs draws that are smooth already, so Markov data lie above
-    their draws. Hence the allowance: a mismatch within the trial's own sampling error does no harm.
+    their draws. Hence the allowance: a mismatch far inside the trial's own sampling error does no harm.
     """
     part = MARGINS.index(check)
     mismatch = np.hstack([[row.mismatch[part] for row in rows] for rows in arms.values()])
     errors = np.hstack([[_standard_errors(check, row.on_study) for row in rows] for rows in arms.values()])
+    errors *= _ALLOWANCE
     places = [(label, k) for label, rows in arms.items() for k in range(1, len(rows[0].on_study))]
     numbers = np.column_stack([mismatch[0], np.quantile(mismatch[1:], 0.95, axis=0), errors[0]]).tolist()
     statistics = [

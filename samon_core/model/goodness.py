@@ -52,7 +52,7 @@ def goodness_of_fit(model: MarkovModel) -> tuple[VisitFit, ...]:
 Goodness = tuple[tuple[str, tuple[VisitFit, ...]], ...]
 
 
-def _averaged(fits: tuple[VisitFit, ...]) -> VisitFit:
+def averaged(fits: tuple[VisitFit, ...]) -> VisitFit:
     """Every filled value is a donor's, so all the imputations have the same distinct values."""
     if len(fits) == 1:
         return fits[0]
@@ -68,6 +68,6 @@ def _averaged(fits: tuple[VisitFit, ...]) -> VisitFit:
 def goodness_by_arm(arms: tuple[FittedArm, ...]) -> Goodness:
     def by_visit(arm: FittedArm) -> tuple[VisitFit, ...]:
         by_fit = [goodness_of_fit(MarkovModel(fit)) for fit in arm.fits]
-        return tuple(map(_averaged, zip(*by_fit, strict=True)))
+        return tuple(map(averaged, zip(*by_fit, strict=True)))
 
     return tuple((arm.spec.arm.label, by_visit(arm)) for arm in arms)
