@@ -209,6 +209,7 @@ CASES = {
         ["on high: The", "high minus placebo", "multiple"],
         [],
     ),
+    "no tipping": ([A, B], {"alpha": [-0.1, 0, 0.1]}, ["is the same throughout"], ["black line", "◇"]),
     "only α = 0": ([A, B], {"alpha": [0]}, ["No tipping point was sought"], ["every pair of α"]),
     "no α = 0": ([A, B], {"alpha": [3, 1, 2]}, ["With α = 1 in placebo and 1 in low"], ["○ is"]),
     "α around 0": ([A, B], {"alpha": [-1, 2]}, ["is not among the values", "tipping point"], ["not sought"]),
@@ -344,3 +345,19 @@ def test_a_pdf_needs_no_installed_font_and_shows_no_empty_box(analysis, monkeypa
 def test_an_unknown_kind_is_refused(analysis):
     with pytest.raises(InputError, match="pdf, docx and html"):
         render(analysis, "odt")
+
+
+def test_every_way_in_which_the_reader_names_subjects_is_withheld():
+    wide = frame_of(A, B).assign(id=range(7001, 7061))
+    long = wide.melt(["id", "arm"], var_name="visit", value_name="y").replace({"week0": "Baseline"})
+    long["start"] = long["id"].map(wide.set_index("id")["week0"]) + (long["id"] == 7009)
+    halves = {"placebo": wide[:30].drop(columns="arm"), "low": wide[29:].drop(columns="arm")}
+    western = wide.assign(id=[f"Müller{each}" for each in wide["id"]]).to_csv(index=False).encode("cp1252")
+    for trial in (
+        read_trial(long, arm="arm", subject="id", visit="visit", outcome="y", baseline="start"),
+        read_trial(halves, subject="id"),
+        read_trial(Source("trial.csv", western), subject="id"),
+    ):
+        found = analyze(trial, alpha=[0], interval="wald-if")
+        assert re.search(r"70\d\d|Müller", " ".join(found.warnings))
+        assert not re.search(r"70\d\d|Müller", " ".join(without_identifiers(found).warnings))

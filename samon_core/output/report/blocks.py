@@ -10,6 +10,7 @@ from samon_core.output.tables import ResultTable
 ROWS_A_PAGE = 40
 SHORT_CELL = 18  # letters; such a cell is never wrapped
 Alignment = Literal["text", "number", "marks"]
+_RANGE = re.compile(r"[−\d. (]+ to [−\d.)]+")
 # XML forbids most of these, and the marks that override the direction of writing would reverse digits.
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
@@ -48,11 +49,13 @@ class Table:
     @classmethod
     def of(cls, result: ResultTable, note: str = "") -> "Table":
         """With the digits that the pages show."""
+        shown = result.shown()
 
         def alignment(name: str) -> Alignment:
-            return "marks" if name == "Pattern" else "number" if result.is_numeric(name) else "text"
+            if name == "Pattern":
+                return "marks"
+            return "number" if result.is_numeric(name) or all(map(_RANGE.fullmatch, shown[name])) else "text"
 
-        shown = result.shown()
         rows = tuple(zip(*shown.values(), strict=True))
         return cls(result.title, tuple(shown), rows, tuple(map(alignment, shown)), note)
 

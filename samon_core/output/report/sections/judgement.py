@@ -3,8 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from samon_core.inference.opinions import GapRange, Opinion
 from samon_core.inference.results import Analysis
+from samon_core.inference.surface import sides
 from samon_core.output import conclusions, opinion_tables, wording
 from samon_core.output.charts import contour, curves
 from samon_core.output.report import facts
@@ -25,8 +28,10 @@ def verdicts(analysis: Analysis, opinion: Opinion) -> list[str]:
 
 
 def contour_key(analysis: Analysis, active: str, opinion: Opinion | None) -> str:
-    """A box without width would pass for the black line."""
+    """The pages' key, and what a reader who cannot hover would otherwise misread."""
     key = conclusions.contour_key(analysis, active, opinion)
+    if np.ptp(sides(analysis.contrasts[active], analysis.settings.margin)) == 0:
+        key = key.replace("changes at the black line", "is the same throughout")
     if opinion:
         ranges = analysis.plausible_ranges(opinion)
         if flat := [arm_name(arm) for arm in (analysis.control, active) if len(set(ranges[arm].alpha)) == 1]:

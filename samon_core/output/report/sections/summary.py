@@ -63,6 +63,6 @@ def _estimates(analysis: Analysis) -> Table:
 def warnings(analysis: Analysis, subjects: bool) -> Iterator[Block]:
     yield Heading("Warnings and notes")
     if not analysis.warnings:
-        yield Paragraph("The analysis gave no warning.")
+        yield Paragraph("There is no warning about the data or the estimates.")
     yield from map(Caution, analysis.warnings)
     yield from map(Paragraph, analysis.notes)
