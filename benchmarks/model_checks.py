@@ -1,4 +1,4 @@
-"""How often the model's checks fail: on Markov trials, where they should not, and on trials with memory."""
+"""How often the model's checks fail: on Markov trials, and where the model is wrong."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -34,6 +34,7 @@ class Scenario:
     intercept: float = 0.0  # the share of the variance that is the patient's own level
     earlier_leaving: float = 0.0  # the log odds ratio of leaving for the visit before last
     gaps: bool = False
+    bandwidths: tuple[float, float] | None = None
 
     def _states(self, random: np.random.Generator) -> Floats:
         state = random.normal(size=(self.subjects, self.visits))
@@ -78,12 +79,20 @@ MARKOV = (
     Scenario("12 visits, correlation 0.85", 120, visits=12, correlation=0.85),
     Scenario("Missed visits", 130, gaps=True),
 )
-WITH_MEMORY = (
+FAULTY = (
     Scenario("Second order, partial correlation 0.1", 80, second_lag=0.1),
     Scenario("Second order, partial correlation 0.2", 80, second_lag=0.2),
     Scenario("Random intercept, 40 % of the variance", 80, intercept=0.4),
     Scenario("Random intercept, 60 % of the variance", 80, intercept=0.6),
     Scenario("Leaving depends on the visit before last", 80, earlier_leaving=0.7),
+    Scenario(
+        "Bandwidths of 1 SD by hand; 300 an arm, 12 visits",
+        30,
+        300,
+        12,
+        correlation=0.85,
+        bandwidths=(10, 10),
+    ),
 )
 
 
@@ -92,7 +101,8 @@ def one_trial(scenario: Scenario, number: int, index: int) -> list[float]:
     random = np.random.default_rng([8, number, index])
     arms = scenario.arm("A", random), scenario.arm("B", random)
     plan = make_plan(
-        Trial(arms, tuple(map(str, range(scenario.visits))), "A"), Settings(alpha=(0.0,), imputations=5)
+        Trial(arms, tuple(map(str, range(scenario.visits))), "A"),
+        Settings(alpha=(0.0,), imputations=5, bandwidths=scenario.bandwidths),
     )
     fitted = tuple(fit_arm(model, workers=1) for model in plan.models)
     failed = check_model(fitted, index, draws=DRAWS, workers=1).failed
@@ -113,7 +123,7 @@ def report() -> None:
         "Bias at α = 0, in SEs",
     )  # fmt: skip
     verdicts = []
-    for number, scenario in enumerate((*MARKOV, *WITH_MEMORY)):
+    for number, scenario in enumerate((*MARKOV, *FAULTY)):
         runs = np.array(run_all([partial(one_trial, scenario, number, i) for i in range(scenario.trials)], 1))
         each = [f"{100 * share:.1f}" for share in runs[:, 1:5].mean(axis=0)]
         errors = runs[:, 5] / runs[:, 6].mean()

@@ -104,6 +104,18 @@ def test_the_fit_is_where_a_general_optimiser_ends(family):
     assert numbers(model.outcome) == pytest.approx([*best[:3], np.exp(best[3])], abs=1e-4)
 
 
+def test_a_normal_centred_far_outside_the_scale_is_found():
+    y = np.exp((make_arm(30, n=60, step=0, leaving=0.1) - 50) / 4)
+    model = fitted(y, TRUNCATED_NORMAL, (np.nanmin(y), np.nanmax(y)))
+    assert (model.outcome.intercepts < -3).all()
+    stays = ~np.isnan(y[:, 1:])
+    u, last = model.grid.inside(y[:, 1:][stays]), model.grid.unit(y[:, :2])
+    location = (model.outcome.intercepts + model.outcome.slope * last)[stays]
+    law = distribution(TRUNCATED_NORMAL, location, model.outcome.dispersion)
+    # At the maximum, the model has the data's first two moments.
+    assert [law.mean().sum(), (law.var() + law.mean() ** 2).sum()] == pytest.approx([u.sum(), u @ u])
+
+
 def had_everybody_stayed(family, baseline, alpha, bias, random):
     """Leavers' next outcomes are drawn from the tilted distribution by rejection."""
     u = (baseline - LOWER) / (UPPER - LOWER)

@@ -18,6 +18,14 @@ from samon_core.output.numbers import duration
 
 _LONGEST_WAIT = 2.0  # seconds that the checks may hold the page up
 _STARTED = "checks_started"
+_DOTS = (
+    "A dot is this trial. Its bar holds 19 in 20 of the trials drawn from the model, and the faint top adds "
+    "a mismatch too small to matter. A few dots fall outside by chance; a ring marks one that is too far out."
+)
+_MEMORY = (
+    "The model assumes that once a patient's last score is known, the score before it says nothing more (the "
+    "Markov assumption). If so, these dots lie near 0, within their bars."
+)
 
 
 def _purpose(models: tuple[ModelSpec, ...], seed: int) -> Hashable:
@@ -26,7 +34,9 @@ def _purpose(models: tuple[ModelSpec, ...], seed: int) -> Hashable:
 
 def _start(arms: tuple[FittedArm, ...], seed: int) -> None:
     work, purpose = workspace(), _purpose(tuple(arm.spec for arm in arms), seed)
-    cache, st.session_state[_STARTED] = work.cache, purpose
+    cache = work.cache
+    # Opening a trial brings a new cache, and so forgets a check that was stopped.
+    st.session_state[_STARTED] = {id(cache): purpose}
     work.start_job(
         Job(
             "The model check",
@@ -43,7 +53,7 @@ def _in_background(arms: tuple[FittedArm, ...], seed: int) -> ModelCheck | None:
     if purpose in work.finished:
         st.session_state.pop(_STARTED, None)
         return work.finished[purpose]
-    started = st.session_state.get(_STARTED)
+    started = st.session_state.get(_STARTED, {}).get(id(work.cache))
     if work.job and work.job.purpose == purpose:
         display.lead("The model is being checked, and the verdict will appear here.")
     elif work.job and work.job.purpose != started:  # a job that the user asked for is never stopped
@@ -80,11 +90,8 @@ def verdict(trial: Trial, arms: tuple[FittedArm, ...]) -> ModelCheck | None:
 def details(trial: Trial, check: ModelCheck) -> None:
     display.table("checks", model_checks.summary_table(check))
     display.caption(model_checks.basis(check))
-    for names, draw in ((MARGINS, charts.mismatches), (MARKOV, charts.memory)):
-        for name in display.side_by_side([name for name in names if check.of(name)]):
-            display.chart(f"check.{name}", draw, trial, check, name)
-    display.caption(
-        "A dot is this trial. Its bar holds 19 in 20 of the trials drawn from the model, and a paler top "
-        "adds a mismatch too small to matter. A few dots fall outside by chance; a ring marks one that is "
-        "too far out for that."
-    )
+    for names, draw, legend in ((MARGINS, charts.mismatches, _DOTS), (MARKOV, charts.memory, _MEMORY)):
+        if shown := [name for name in names if check.of(name)]:
+            for name in display.side_by_side(shown):
+                display.chart(f"check.{name}", draw, trial, check, name)
+            display.caption(legend)

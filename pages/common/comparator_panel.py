@@ -46,7 +46,7 @@ def fits(trial: Trial, arms: tuple[FittedArm, ...], kernel: Goodness) -> None:
     display.caption(
         f"Dots near the line and short bars are a good fit. "
         f"{comparators.fit_sentence(trial, kernel, comparison)} "
-        "A model that follows the data is bound to come closest."
+        "A model that follows the data tends to come closest, whichever is right."
     )
     table = comparators.fit_table(trial, kernel, comparison)
     display.folded("The three models by visit", lambda: display.table("three models", table))
@@ -130,7 +130,7 @@ def choice(analysis: Analysis) -> None:
     display.notices(comparators.warnings(analysis.trial, comparison, families))
     display.caption(
         f"{comparators.curve_sentence(analysis, comparison, families)} "
-        f"{comparators.description(analysis.trial, comparison)}"
+        f"{comparators.description(analysis.trial, comparison)} {comparators.WHY_LINES_PART}"
     )
     _intervals(analysis, comparison)
     if len((table := comparators.curve_table(analysis, comparison, families)).frame):

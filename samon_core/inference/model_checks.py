@@ -8,7 +8,7 @@ import numpy as np
 
 from samon_core.arrays import Floats, Ints
 from samon_core.errors import InputError
-from samon_core.inference.check_statistics import CHECKS, Measures, Statistic, judge
+from samon_core.inference.check_statistics import CHECKS, FALSE_ALARMS, Measures, Statistic, judge
 from samon_core.inference.workload import seconds_to_analyse
 from samon_core.model.fit import Fit, FittedArm
 from samon_core.model.goodness import goodness_of_fit
@@ -45,6 +45,11 @@ class ModelCheck:
     @property
     def p_value(self) -> float:
         return min(each.p_value for each in self.statistics)
+
+    @property
+    def is_borderline(self) -> bool:
+        """Within two Monte Carlo errors of the other verdict."""
+        return (self.p_value - FALSE_ALARMS) ** 2 < 4 * FALSE_ALARMS * (1 - FALSE_ALARMS) / self.draws
 
     @property
     def failed(self) -> tuple[str, ...]:

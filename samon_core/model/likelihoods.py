@@ -14,8 +14,8 @@ from samon_core.arrays import Floats, Ints
 _MOST_STEPS, _MOST_HALVINGS = 200, 30
 _CONVERGED = 1e-9  # twice the log-likelihood still to gain: about 1/30,000 of a standard error away
 
-# By row: the log-likelihood of one subject, its derivatives by the linear predictor and by the log of the
-# dispersion, and the information for the first, for both and for the second.
+# By row: the log-likelihood of one subject, its derivatives by the linear predictor and by the
+# dispersion's parameter, and the information for the first, for both and for the second.
 Terms = tuple[Floats, ...]
 
 
@@ -56,9 +56,9 @@ def logistic(means: Floats, predictor: Floats, _: float) -> Terms:
     return height, means[0] - chance, nothing, chance * (1 - chance), nothing, nothing
 
 
-def truncated_normal(means: Floats, location: Floats, log_sd: float) -> Terms:
-    """`means` are of u and u²."""
-    sd = np.exp(log_sd)
+def truncated_normal(means: Floats, predictor: Floats, precision: float) -> Terms:
+    """A density like exp(predictor·u − precision·u²/2): concave in these two. `means` are of u and u²."""
+    location, sd = predictor / precision, 1 / np.sqrt(precision)
     low, high = -location / sd, (1 - location) / sd
     # Mirrored into the lower tail, where the normal distribution function keeps its digits.
     near, far = log_ndtr(np.minimum(high, -low)), log_ndtr(np.minimum(low, -high))
@@ -69,8 +69,17 @@ def truncated_normal(means: Floats, location: Floats, log_sd: float) -> Terms:
     m4 = 3 * m2 + low * low * low * at_low - high * high * high * at_high
     x = (means[0] - location) / sd
     squared = x**2 + (means[1] - means[0] ** 2) / sd**2
-    height = -squared / 2 - log_sd - log_mass
-    return height, (x - m1) / sd, squared - m2, (m2 - m1**2) / sd**2, (m3 - m1 * m2) / sd, m4 - m2**2
+    # With u = location + sd·x, −u²/2 is this combination of x and x², but for a constant.
+    of_x, of_square = -location * sd, -(sd**2) / 2
+    variance, covariance = m2 - m1**2, m3 - m1 * m2
+    return (
+        -squared / 2 - np.log(sd) - log_mass,
+        sd * (x - m1),
+        of_x * (x - m1) + of_square * (squared - m2),
+        sd**2 * variance,
+        sd * (of_x * variance + of_square * covariance),
+        of_x**2 * variance + 2 * of_x * of_square * covariance + of_square**2 * (m4 - m2**2),
+    )
 
 
 def end_cell(shape: Floats) -> Floats:
@@ -102,7 +111,7 @@ def beta(means: Floats, log_odds: Floats, log_precision: float) -> Terms:
 def maximise(
     terms: Callable[[Floats, Floats, float], Terms], rows: Rows, start: Floats, *, dispersion: bool = True
 ) -> Floats | None:
-    """The intercepts, the slope and the log dispersion, by Fisher scoring; None if it does not converge."""
+    """The intercepts, the slope and the dispersion's parameter, by Fisher scoring; None if that fails."""
     design = np.column_stack([np.eye(len(start) - 2)[rows.visit], rows.last])
     free = np.flatnonzero([*[True] * (len(start) - 2), rows.has_slope, dispersion])
 

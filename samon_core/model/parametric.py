@@ -81,17 +81,20 @@ def fit_outcome(data: Encoded, grid: Grid, family: str) -> Regression:
     if variance < (0.4 / grid.cells) ** 2:
         raise NoFit("each score follows almost exactly from the last, which leaves no spread to fit")
     if family == TRUNCATED_NORMAL:
-        found = maximise(likelihoods.truncated_normal, rows, np.append(line, np.log(variance) / 2))
-        if found is None or found[-1] > np.log(_WIDEST_NORMAL):
-            raise NoFit("its likelihood has no maximum, as happens when scores pile up at the scale's ends")
-    else:
-        mean = fitted.clip(u.min(), u.max())
-        precision = max(rows.count @ (mean * (1 - mean)) / len(u) / variance - 1, 0.5)
-        start = np.append(rows.least_squares(logit(mean)), np.log(precision))
-        on_ends = [(np.abs(end - 0.5 / grid.cells) < 1e-12).astype(float) for end in (u, 1 - u)]
-        rows = _rows(data, grid, here[there >= 0], [np.log(u), np.log1p(-u), *on_ends])
-        if (found := maximise(likelihoods.beta, rows, start)) is None:
-            raise NoFit("the beta regression for the next score did not converge")
+        found = maximise(likelihoods.truncated_normal, rows, np.append(line, 1) / variance)
+        if found is None or found[-1] < _WIDEST_NORMAL**-2:
+            raise NoFit(
+                "no maximum of its likelihood was found, as happens when scores are very skewed or pile up "
+                "at the scale's ends"
+            )
+        return Regression(found[:-2] / found[-1], float(found[-2] / found[-1]), float(found[-1] ** -0.5))
+    mean = fitted.clip(u.min(), u.max())
+    precision = max(rows.count @ (mean * (1 - mean)) / len(u) / variance - 1, 0.5)
+    start = np.append(rows.least_squares(logit(mean)), np.log(precision))
+    on_ends = [(np.abs(end - 0.5 / grid.cells) < 1e-12).astype(float) for end in (u, 1 - u)]
+    rows = _rows(data, grid, here[there >= 0], [np.log(u), np.log1p(-u), *on_ends])
+    if (found := maximise(likelihoods.beta, rows, start)) is None:
+        raise NoFit("the beta regression for the next score did not converge")
     return Regression(found[:-2], float(found[-2]), float(np.exp(found[-1])))
 
 

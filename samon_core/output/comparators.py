@@ -17,6 +17,10 @@ from samon_core.text import listing, plain_number
 
 KERNEL = "kernel"
 NAMES = {KERNEL: "SAMON's model", TRUNCATED_NORMAL: "Truncated normal", BETA: "Beta"}
+WHY_LINES_PART = (
+    "Far from α = 0 the lines can part: a parametric model lets leavers take any score on the scale, and "
+    "SAMON's only the scores that similar patients had."
+)
 _IN_A_SENTENCE = {KERNEL: "SAMON's model", TRUNCATED_NORMAL: "the truncated normal", BETA: "the beta"}
 
 
@@ -30,7 +34,7 @@ def fits_by_model(kernel: Goodness, comparison: Comparison) -> dict[str, Goodnes
 def description(trial: Trial, comparison: Comparison) -> str:
     lower, upper = map(plain_number, comparison.limits)
     return (
-        "The two parametric models assume a shape where SAMON's model follows the data: a logistic curve for "
+        "SAMON's model follows the data. The parametric models assume shapes instead: a logistic curve for "
         f"leaving, and for the next {trial.outcome.name} a truncated normal or a beta distribution on "
         f"{lower} to {upper}."
     )

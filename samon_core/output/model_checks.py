@@ -1,5 +1,6 @@
 """The model's checks as sentences, tables and JSON."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
@@ -81,22 +82,28 @@ def verdict(trial: Trial, check: ModelCheck) -> str:
     return f"The model fails its checks {p}: {'; and '.join(faults)}."
 
 
-def _evidence(trial: Trial, statistic: Statistic) -> str:
-    where, size = _where(trial, statistic), Digits(2)(statistic.observed)
-    if statistic.check in MARGINS:
-        what = "share who left" if statistic.check == LEAVING else "share at or below some score"
-        return (
-            f"The model's {what} is off by {100 * statistic.observed:.1f} percentage points {where}, where "
-            f"chance explains up to {100 * (statistic.usual[1] + statistic.allowance):.1f}."
-        )
-    is_higher = statistic.observed > sum(statistic.usual) / 2
-    if statistic.check == MARKOV_OUTCOME:
-        then = f"tends to score {'higher' if is_higher else 'lower'} next"
-    else:
-        then = f"is {'more' if is_higher else 'less'} likely to leave"
+def _evidence(trial: Trial, statistics: Sequence[Statistic]) -> str:
+    """Of the margins, or of the Markov checks."""
+    clauses = []
+    for each in statistics:
+        where, is_higher = _where(trial, each), each.observed > sum(each.usual) / 2
+        if each.check in MARGINS:
+            clauses.append(
+                f"share {'who left' if each.check == LEAVING else 'at or below some score'} is off by "
+                f"{100 * each.observed:.1f} percentage points {where}, where chance explains up to "
+                f"{100 * (each.usual[1] + each.allowance):.1f}"
+            )
+            continue
+        if each.check == MARKOV_OUTCOME:
+            then = f"tends to score {'higher' if is_higher else 'lower'} next"
+        else:
+            then = f"is {'more' if is_higher else 'less'} likely to leave"
+        clauses.append(f"{then} (correlation {Digits(2)(each.observed)} {where})")
+    if statistics[0].check in MARGINS:
+        return f"The model's {'; and its '.join(clauses)}."
     return (
         f"Of two patients with the same last {trial.outcome.name}, the one who scored higher the visit "
-        f"before {then} (correlation {size} {where})."
+        f"before {' and '.join(clauses)}."
     )
 
 
@@ -107,7 +114,7 @@ def consequences(trial: Trial, check: ModelCheck) -> tuple[str, ...]:
         failing = [each for each in check.of(*kind) if each.fails]
         if not failing:
             continue
-        found = [_evidence(trial, each) for name in kind if (each := check.worst(name)) and each.fails]
+        found = _evidence(trial, [each for name in kind if (each := check.worst(name)) and each.fails])
         arms = {each.arm for each in failing}
         if not check.arms_with_leavers or not arms & {None, *check.arms_with_leavers}:
             meaning = "Nobody left there, so the estimates do not rest on the model."
@@ -123,19 +130,23 @@ def consequences(trial: Trial, check: ModelCheck) -> tuple[str, ...]:
                 "intervals are drawn from the model itself. See whether narrower bandwidths change the "
                 "conclusion, and report this check with the results."
             )
-        paragraphs.append(" ".join([*found, meaning]))
+        paragraphs.append(f"{found} {meaning}")
     return tuple(paragraphs)
 
 
 def basis(check: ModelCheck) -> str:
     failed = f" ({check.failed_draws} more had too few patients left)" if check.failed_draws else ""
-    by_hand = " Nor can these checks tell whether a bandwidth set by hand is too wide."
-    return (
+    text = (
         f"The trial was compared with {check.draws} trials drawn from the model and fitted again{failed}. "
-        "The p-values allow for the number of visits, arms and checks, so a right model fails about 1 time "
-        "in 20. A pass is no proof: a small trial can hide a fault, and no data can check α."
-        f"{by_hand if check.bandwidths_by_hand else ''}"
+        "A check fails if p is 0.05 or less. That allows for the number of visits, arms and checks, so a "
+        "right model fails at most about 1 time in 20. A pass is no proof: a small trial can hide a fault, "
+        "and no data can check α."
     )
+    if check.bandwidths_by_hand:
+        text += " These checks can also miss a bandwidth set by hand that is too wide."
+    if check.is_borderline:
+        text += " This p is so near 0.05 that another seed could give the other verdict."
+    return text
 
 
 def sentences(trial: Trial, check: ModelCheck) -> tuple[str, ...]:

@@ -38,7 +38,7 @@ def _dots_on_bars(base: alt.Chart, dot: dict[str, Any], bar: dict[str, Any], wid
     """A ring marks what fails."""
     frame, dots = base.data, base.encode(**dot)
     layers: list[Chart] = [
-        base.mark_rule(strokeWidth=width, opacity=0.4).encode(**bar),
+        base.mark_rule(strokeWidth=width, opacity=0.45).encode(**bar),
         dots.mark_circle(size=max(35, 7 * width), opacity=1),
     ]
     if frame["fails"].any():
@@ -60,11 +60,11 @@ def mismatches(trial: Trial, check: ModelCheck, name: str) -> Chart:
         color=by_arm(trial),
         tooltip=tips("Arm", "Visit", Observed=".1%", To=".1%", Allowed=".1%", p=".3f"),
     )
-    y = y_axis("Observed", "Model's distance from the trial", zero=True).axis(format=".1~%")
+    y = y_axis("Observed", "Model against trial", zero=True).axis(format=".1~%")
     width = min(16, 220 / (check.follow_ups * len(trial.labels)))
     layers = _dots_on_bars(base, {"y": y}, {"y": "From:Q", "y2": "To:Q"}, width)
     title = "Mismatch in the share who left" if name == LEAVING else "Largest mismatch in the scores"
-    allowance = base.mark_rule(strokeWidth=width, opacity=0.12).encode(y="To:Q", y2="Allowed:Q")
+    allowance = base.mark_rule(strokeWidth=width, opacity=0.17).encode(y="To:Q", y2="Allowed:Q")
     return figure(title, allowance, *layers, height=_HEIGHT)
 
 
@@ -82,8 +82,10 @@ def memory(trial: Trial, check: ModelCheck, name: str) -> Chart:
     )
     reach = 1.15 * max(abs(value) for each in statistics for value in (each.observed, *each.usual))
     x = alt.X(
-        "Observed:Q", title="Correlation, given the last score", scale=alt.Scale(domain=[-reach, reach])
+        "Observed:Q",
+        title="Correlation, among those with the same last score",
+        scale=alt.Scale(domain=[-reach, reach]),
     )
     layers = _dots_on_bars(base, {"x": x}, {"x": "From:Q", "x2": "To:Q"}, 16)
-    title = f"The score before last, and {'the next' if name == MARKOV_OUTCOME else 'leaving'}"
+    title = f"Does the score before last predict {'the next' if name == MARKOV_OUTCOME else 'leaving'}?"
     return figure(title, reference_line(x=0), *layers, height=110 + 34 * len(arms))

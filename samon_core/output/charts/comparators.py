@@ -29,7 +29,9 @@ def fits(trial: Trial, kernel: Goodness, comparison: Comparison) -> Chart:
     top = max(1.1 * float(frame[["Observed", "Fitted"]].max(axis=None)), 0.01)
     base = alt.Chart().encode(color=by_arm(trial))
     dots = base.mark_circle(size=70, opacity=0.9).encode(
-        x=x_axis("Observed", "Share who left, observed", domain=[0, top], nice=False).axis(format="%"),
+        x=x_axis("Observed", "Share who left, observed", domain=[0, top], nice=False).axis(
+            format="%", tickCount=4
+        ),
         y=y_axis("Fitted", "By the model", domain=[0, top], nice=False).axis(format="%", tickCount=4),
         tooltip=tips("Model", "Arm", "Visit", Observed=".1%", Fitted=".1%"),
     )
@@ -66,9 +68,13 @@ def sensitivity(analysis: Analysis, comparison: Comparison, families: tuple[str,
     if frame.empty:
         return chart
     shown = [name for name in NAMES if name == KERNEL or NAMES[name] in set(frame["Model"])]
+    # In the legend, so that the warning travels with a downloaded chart.
+    misfits = {each.family for each in comparison.comparators if each.misfit is not None}
+    names = {NAMES[name]: NAMES[name] + " (does not fit)" * (name in misfits) for name in shown}
+    frame = frame.assign(Model=frame["Model"].map(names))
     dashes = alt.StrokeDash(
         "Model:N",
-        scale=alt.Scale(domain=[NAMES[name] for name in shown], range=[_DASHES[name] for name in shown]),
+        scale=alt.Scale(domain=list(names.values()), range=[_DASHES[name] for name in shown]),
         legend=alt.Legend(
             title=None, symbolType="stroke", symbolStrokeColor=NEUTRAL, symbolSize=700, orient="bottom"
         ),
@@ -93,7 +99,7 @@ def sensitivity(analysis: Analysis, comparison: Comparison, families: tuple[str,
             rules.mark_tick(size=8, thickness=2, orient="horizontal").encode(y=end)
             for end in ("Lower:Q", "Upper:Q")
         ]
-    return figure(chart.title, *chart.layer, *layers, height=440)
+    return figure(chart.title, *chart.layer, *layers, height=420)
 
 
 def _staggered(frame: pd.DataFrame) -> pd.DataFrame:
