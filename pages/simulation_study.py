@@ -82,7 +82,9 @@ def show(plan: Plan) -> None:
     with st.container(height=150, border=False):  # so that new words do not move the controls
         if simulation:
             opening, *rest = words.findings(simulation)
-            display.lead(f"So far: {opening}" if studies.is_running(plan) else opening)
+            display.lead(
+                f"So far, {opening[0].lower()}{opening[1:]}" if studies.is_running(plan) else opening
+            )
             st.markdown(display.literal(" ".join(rest)))
         else:
             display.lead("How well does the method work on a trial like this one? Run a study to find out.")

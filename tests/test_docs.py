@@ -48,7 +48,7 @@ def test_links_lead_to_files(page):
 
 def test_the_method_page_names_functions_and_tests_that_exist():
     page = (ROOT / "docs/method.md").read_text("utf-8")
-    functions = re.findall(r"`(\w+/\w+\.py)`: `(\w+)`", page)
+    functions = re.findall(r"`([\w/]+\.py)`: `(\w+)`", page)
     assert functions
     for file, name in functions:
         assert re.search(rf"(def|class) {name}\b", (ROOT / "samon_core" / file).read_text("utf-8")), name

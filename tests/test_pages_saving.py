@@ -129,7 +129,7 @@ def test_a_running_study_shows_its_part_and_keeps_it_when_cancelled(study_page, 
     job = app.session_state["workspace"].job
     reached.wait()
     try:
-        assert "So far: In " in text(app.run())
+        assert "So far, in " in text(app.run())
         button(app, "Cancel").click().run()
     finally:
         released.set()

@@ -16,16 +16,26 @@ import typst
 import uploads
 from trials import frame_of, make_arm, trial_of, with_gaps
 
-from samon_core import BiasFunction, Exclusion, InputError, Opinion, analyze, load_sample, read_trial
+from samon_core import (
+    BiasFunction,
+    Exclusion,
+    InputError,
+    Opinion,
+    analyze,
+    load_sample,
+    read_trial,
+    simulate,
+)
 from samon_core.data.samples import sample_path
 from samon_core.data.table import Source
 from samon_core.model.goodness import goodness_by_arm
-from samon_core.output import conclusions, opinion_tables, reproduce, tables, wording
+from samon_core.output import conclusions, opinion_tables, reproduce, simulation, tables, wording
 from samon_core.output.report import facts, render
 from samon_core.output.report.blocks import Caution, Figure, Heading, Paragraph, Report, Table
 from samon_core.output.report.contents import compose
 from samon_core.output.report.privacy import without_identifiers
 from samon_core.output.report.writers import pdf
+from samon_core.output.workbook import all_tables
 
 KINDS = ("pdf", "docx", "html")
 GRID = (-6, -3, 0, 3, 6)
@@ -361,3 +371,31 @@ def test_every_way_in_which_the_reader_names_subjects_is_withheld():
         found = analyze(trial, alpha=[0], interval="wald-if")
         assert re.search(r"70\d\d|Müller", " ".join(found.warnings))
         assert not re.search(r"70\d\d|Müller", " ".join(without_identifiers(found).warnings))
+
+
+def test_a_study_is_in_the_report_and_the_workbook_without_identifiers(analysis):
+    study = simulate(analysis.trial, analysis.settings, trials=3, bootstrap=0, interval=None)
+    both = analysis.with_simulation(study)
+    text = text_of(render(both, "pdf"), "pdf")
+    assert all(squeezed(sentence) in text for sentence in simulation.findings(study))
+    assert "samonsimulate" in text
+    assert not re.search("S03|S41", everything_in(compose(both)))
+    values = all_tables(both)["Simulation study"].frame["Value"]
+    assert values[: len(study.summary())].tolist() == study.summary()["value"].tolist()
+
+
+def test_a_failed_check_of_the_model_is_stated_with_the_conclusion():
+    y = make_arm(1, n=150, visits=4, leaving=0.05)
+    y[:, 2] += 2 * (y[:, 0] - 50)
+    blocks = compose(analyze(trial_of(y.round()), alpha=0, interval="wald-if")).blocks
+    second_heading = [at for at, block in enumerate(blocks) if isinstance(block, Heading)][1]
+    assert any("fails its checks" in getattr(block, "text", "") for block in blocks[:second_heading])
+
+
+def test_wording_for_a_range_from_zero_and_for_gaps_after_the_target():
+    y = make_arm(1, visits=4, leaving=0)
+    y[0, 2] = np.nan
+    early = analyze(trial_of(y), target="week1")
+    assert "no such visit is part" in wording.missed_visits(early)
+    assert wording.gap_handling(early._plan) == "none in what is analysed"
+    assert conclusions.gap_text(early, 0, 12) == "0.0 to 12.0 points higher"

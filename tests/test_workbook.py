@@ -96,6 +96,10 @@ def test_one_arm_without_the_benchmark_has_the_tables_that_apply():
         "Patterns",
         "Bandwidths",
         "Goodness of fit",
+        "Model checks",
+        "Check statistics",
+        "Parametric fit",
+        "Parametric estimates",
     ]
     assert np.array_equal(tables["Estimates"].frame["α"], [2])
 

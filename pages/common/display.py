@@ -50,7 +50,7 @@ def literal(text: str) -> str:
     # Emoji codes, arrows and bare links are found after escapes are undone; a word joiner breaks them up.
     text = re.sub(r"(:(?=\S)|@|(?i:www)(?=\.)|[-<>](?=[-=>]))", "\\1\u2060", " ".join(text.split()))
     # Harmless marks are spared, since a screen reader is given a widget's label with its escapes.
-    return re.sub(r"((?![',()])[!-/:-@\[-`{-~]|(?<=\d)\))", r"\\\1", text)
+    return re.sub(r"((?![',()?]|: )[!-/:-@\[-`{-~]|(?<=\d)\))", r"\\\1", text)
 
 
 def lead(*sentences: str) -> None:

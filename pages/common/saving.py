@@ -39,7 +39,13 @@ def whole(analysis: Analysis) -> Analysis:
     """With all that the pages know: the files it was read from, its opinions' caveats and its study."""
     settings = replace(analysis.settings, opinions=opinions.with_caveats(analysis))
     plan = replace(analysis._plan, trial=workspace().trial, settings=settings)
-    return replace(analysis, _plan=plan, simulation=studies.results(analysis._plan))
+    warnings = (
+        *workspace().opening_notes,
+        *analysis.warnings,
+        *opinions.unfinished_notes(analysis),
+        *opinions.other_visit_notes(analysis),
+    )
+    return replace(analysis, warnings=warnings, _plan=plan, simulation=studies.results(analysis._plan))
 
 
 def open_saved(source: Source) -> None:

@@ -87,8 +87,9 @@ def gap_text(analysis: Analysis, low: float, high: float | None = None) -> str:
 
     if high is None or digits(low) == digits(high):
         return f"{digits(abs(low))} points {word(low)}"
-    if word(low) == word(high):
-        return f"{digits.range(*sorted([abs(low), abs(high)]))} points {word(low)}"
+    near, far = sorted([low, high], key=abs)
+    if word(low) == word(high) or digits(near) == digits(0):
+        return f"{digits.range(abs(near), abs(far))} points {word(far)}"
     first, second = (high, low) if better == "higher" else (low, high)
     return f"{digits(abs(first))} points {word(first)} to {digits(abs(second))} {word(second)}"
 

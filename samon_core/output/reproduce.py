@@ -99,7 +99,12 @@ def arguments(analysis: Analysis, *, subjects: bool = True) -> list[str]:
 
 
 def study_arguments(analysis: Analysis, simulation: Simulation, *, subjects: bool = True) -> list[str]:
-    plan, size = replace(simulation._plan, trial=analysis.trial), simulation._design.sample_size
+    # The analysis's own trial and exclusions, since a report withholds identifiers from those.
+    settings = replace(simulation._plan.settings, exclusions=analysis.settings.exclusions)
+    plan, size = (
+        replace(simulation._plan, trial=analysis.trial, settings=settings),
+        simulation._design.sample_size,
+    )
     shared = arguments(replace(analysis, _plan=plan), subjects=subjects)[1:]
     return [
         "simulate",

@@ -8,6 +8,7 @@ from samon_core.inference.plan import Plan
 from samon_core.inference.results import Analysis
 from samon_core.model.estimand import ADJUSTED, AT_MOST, CHANGE, MEAN
 from samon_core.model.fit import FittedArm
+from samon_core.model.gaps import TRUNCATE
 from samon_core.model.goodness import Goodness
 from samon_core.output.numbers import Digits, level_text, percent
 from samon_core.text import counted, listing, plain_number
@@ -65,13 +66,15 @@ def interval_name(plan: Plan) -> str:
 
 def gap_handling(plan: Plan) -> str:
     if not plan.imputes:
-        return "treated as drop-out"
+        return "treated as drop-out" if plan.settings.gaps == TRUNCATE else "none in what is analysed"
     return f"filled in {plan.settings.imputations} times ({plan.settings.gaps})"
 
 
 def missed_visits(analysis: Analysis) -> str:
     trial, at = analysis.trial, analysis.index_of(0)
     subjects = counted(sum(arm.with_gaps for arm in trial.arms), "patient")
+    if not analysis._plan.imputes and analysis.settings.gaps != TRUNCATE:
+        return f"{subjects} missed a visit and came back, but no such visit is part of this analysis."
     if not analysis._plan.imputes:
         return f"{subjects} missed a visit and came back. They count as having left at that visit."
     shares = [

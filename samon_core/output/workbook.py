@@ -1,18 +1,29 @@
 """Every table of an analysis, at full precision. Ranges that a page writes as text get two columns here."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from samon_core.errors import InputError
 from samon_core.inference.gap_methods import compare_gap_methods
 from samon_core.inference.opinions import GapRange
 from samon_core.inference.results import Analysis
 from samon_core.model.bandwidths import PARTS
 from samon_core.model.goodness import goodness_by_arm
-from samon_core.output import imputation_tables, opinion_tables, reproduce, tables, wording
+from samon_core.output import (
+    comparators,
+    imputation_tables,
+    model_checks,
+    opinion_tables,
+    reproduce,
+    simulation,
+    tables,
+    wording,
+)
 from samon_core.output.numbers import level_text
 from samon_core.output.report import facts, summaries
 from samon_core.output.report.privacy import without_identifiers
@@ -28,6 +39,7 @@ def all_tables(analysis: Analysis, *, subjects: bool = False) -> dict[str, Resul
     if not subjects:
         analysis = without_identifiers(analysis)
     parts = [*_results(analysis), *_opinions(analysis), *_data(analysis, subjects), *_model(analysis)]
+    parts += _checks(analysis)
     return dict(parts + list(_single_subjects(analysis) if subjects else ()))
 
 
@@ -120,6 +132,20 @@ def _model(analysis: Analysis) -> Named:
         if facts.has_benchmark(analysis):
             yield "Imputation variance", imputation_tables.variance(analysis)
         yield "Imputation models", imputation_tables.models(analysis)
+
+
+def _checks(analysis: Analysis) -> Named:
+    trial = facts.fitted_trial(analysis)
+    with suppress(InputError):  # these do not apply to every trial, and their pages say why
+        check = analysis.check_model()
+        yield "Model checks", model_checks.summary_table(check)
+        yield "Check statistics", model_checks.statistics_table(trial, check)
+    with suppress(InputError):
+        comparison, kernel = analysis.comparators(), analysis._cache(goodness_by_arm, analysis._fitted)
+        yield "Parametric fit", comparators.fit_table(trial, kernel, comparison)
+        yield "Parametric estimates", comparators.curve_table(analysis, comparison)
+    if analysis.simulation:
+        yield "Simulation study", simulation.whole_table(analysis.simulation)
 
 
 def _with_ends(table: ResultTable, column: str, ends: list[Any]) -> ResultTable:

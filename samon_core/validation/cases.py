@@ -39,7 +39,7 @@ class Check:
 def _comparisons(
     chosen: ArmResult, given: ArmResult, theirs: dict[str, Any]
 ) -> Iterator[tuple[str, Any, Any, Any]]:
-    """Each quantity's name, our values, samon's and the tolerance. `given` was fitted at samon's bandwidths."""
+    """Each quantity's name, our values, samon's and the tolerance. `given` has samon's bandwidths."""
     for name in ("n", "completers"):
         yield name, getattr(chosen, name), theirs[name], 0
     for part, letter in zip(PARTS, "hf", strict=True):

@@ -13,6 +13,7 @@ from samon_core.text import counted, listing
 
 # A true value this near a limit, against its size, is on it: intervals of no width do occur.
 _ROUNDING = 1e-12
+_FEW = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +34,7 @@ def _averages(by_name: dict[str, tuple[Floats | Bools, Bools]]) -> dict[str, Ave
 
 
 def _is_whole(results: Floats) -> Bools:
-    return np.isfinite(results).all(axis=tuple(range(1, results.ndim)))
+    return np.asarray(np.isfinite(results).all(axis=tuple(range(1, results.ndim))))
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,6 +110,10 @@ class Simulation:
 
     @property
     def warnings(self) -> tuple[str, ...]:
+        return (*self._plan.warnings, *self._own_warnings)
+
+    @property
+    def _own_warnings(self) -> tuple[str, ...]:
         found, trials = [], counted(self.trials, "simulated trial")
         for index, (label, arm) in enumerate(self.arms.items()):
             if arm.failed_trials:
@@ -122,7 +127,14 @@ class Simulation:
                     f"{label}: in up to {max(unformed.values()) - arm.failed_trials:,} of {trials}, too few "
                     f"draws could be analysed for {listing(names)}. Their coverage leaves those trials out."
                 )
-        return (*self._plan.warnings, *found)
+        if self.trials < _FEW:
+            found.append(
+                f"With under {_FEW} trials, the figures and their Monte Carlo errors are rough; an error "
+                "of 0 is no certainty. Run more trials."
+            )
+        if 0 < self._design.draws < _FEW:
+            found.append(f"With under {_FEW} draws, bootstrap intervals cover too seldom. Take 200 or more.")
+        return tuple(found)
 
     def summary(self) -> pd.DataFrame:
         """A row for each arm, measure, estimator or interval, and α."""

@@ -52,7 +52,9 @@ def _by_estimator(simulation: Simulation, measure: str, title: str, zero: bool) 
     )
     encodings: dict[str, Any] = {"x": _X, "color": by_arm(simulation._plan.trial)}
     dashes = alt.Scale(domain=["one-step", "plug-in"], range=[_SOLID, _DASHED])
-    legend = alt.Legend(title=None, symbolStrokeColor=NEUTRAL, symbolType="stroke", orient="bottom")
+    legend = alt.Legend(
+        title=None, symbolStrokeColor=NEUTRAL, symbolType="stroke", symbolSize=700, orient="bottom"
+    )
     band = alt.Chart(frame[frame["Of"] == "one-step"]).mark_area(opacity=0.15)
     line = alt.Chart(frame).encode(
         y=y_axis("Value", title, zero=zero),

@@ -8,14 +8,17 @@ from samon_core.model.families import Family
 from samon_core.output.charts.style import ARM_COLOURS, NEUTRAL, Chart, by_visit, figure, tips, x_axis, y_axis
 
 _VISITS = ("Start", "Visit 1", "Last seen", "Next visit")
-_ENDINGS = {"α above 0: higher": 66, "α = 0: like those who stayed": 52, "α below 0: lower": 38}
+_ENDINGS = {"α above 0:|higher": 68, "α = 0: like|the stayers": 52, "α below 0:|lower": 36}
 
 
 def assumption() -> Chart:
     seen = alt.Chart(pd.DataFrame({"Visit": _VISITS[:3], "Score": [62, 55, 56]}))
     ends = pd.DataFrame({"Path": list(_ENDINGS), "Visit": _VISITS[3], "Score": list(_ENDINGS.values())})
     paths = alt.Chart(pd.concat([ends.assign(Visit=_VISITS[2], Score=56), ends]))
-    x, y = by_visit(_VISITS), y_axis("Score", "Score", domain=[30, 75])
+    x, y = (
+        by_visit([*_VISITS, ""]).axis(labelAngle=0, labelFontSize=12),
+        y_axis("Score", "Score", domain=[30, 75]),
+    )
     colour, tooltip = ARM_COLOURS[0], tips("Visit", Score="d")
     layers = [
         seen.mark_line(color=NEUTRAL, strokeWidth=3),
@@ -23,7 +26,7 @@ def assumption() -> Chart:
         seen.mark_circle(color=NEUTRAL, size=130, opacity=1).encode(tooltip=tooltip),
         alt.Chart(ends).mark_point(color=colour, size=130, opacity=1).encode(tooltip=tooltip),
         alt.Chart(ends)
-        .mark_text(color=colour, fontSize=14, fontWeight="bold", dy=18, dx=50, align="right")
+        .mark_text(color=colour, fontSize=14, fontWeight="bold", dx=12, dy=-6, align="left", lineBreak="|")
         .encode(text="Path:N"),
     ]
     return figure(

@@ -19,7 +19,16 @@ from samon_core.output.report.blocks import (
     rewritten,
 )
 from samon_core.output.report.privacy import without_identifiers
-from samon_core.output.report.sections import data, findings, judgement, methods, model, record, summary
+from samon_core.output.report.sections import (
+    checks,
+    data,
+    findings,
+    judgement,
+    methods,
+    model,
+    record,
+    summary,
+)
 
 Section = Callable[[Analysis, bool], Iterable[Block]]
 
@@ -30,10 +39,12 @@ SECTIONS: tuple[Section, ...] = (
     methods.methods,
     model.missed_visits,
     model.fit,
+    checks.verdict,
     findings.each_arm,
     findings.differences,
     judgement.plausibility,
     findings.influence,
+    checks.study,
     record.reproduction,
     methods.references,
 )

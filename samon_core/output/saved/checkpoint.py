@@ -4,7 +4,7 @@ import hashlib
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 
 from samon_core.data.read import read_source
@@ -29,7 +29,7 @@ def _data_digest(study: Study) -> str:
 
 def _settings(study: Study) -> Settings:
     """Exclusions name patients, and are in the digest already; the margin changes no trial."""
-    return Settings(**vars(study.plan.settings) | {"exclusions": (), "margin": 0.0})
+    return replace(study.plan.settings, exclusions=(), margin=0.0)
 
 
 def _write(path: Path, study: Study) -> None:

@@ -85,4 +85,5 @@ def settings_from(document: dict[str, Any]) -> Settings:
         bias = BiasFunction.from_points(bias["points"]) if bias["points"] else BiasFunction(**bias)
     exclusions = [Exclusion(**each) for each in document["exclusions"]]
     opinions = [Opinion(**each) for each in document["opinions"]]
-    return Settings(**document | {"bias": bias, "exclusions": exclusions, "opinions": opinions})
+    objects: dict[str, Any] = {"bias": bias, "exclusions": exclusions, "opinions": opinions}
+    return Settings(**document | objects)

@@ -26,5 +26,6 @@ def reproduction(analysis: Analysis, subjects: bool) -> Iterator[Block]:
     hidden = " In place of SUBJECT, put the identifier that is withheld here." * (
         not subjects and any(mark in command for mark in (":SUBJECT", "=SUBJECT"))
     )
-    yield Paragraph(f"Run this, as one command, in the folder that holds the data.{hidden}")
+    what = "these two commands" if analysis.simulation else "this, as one command,"
+    yield Paragraph(f"Run {what} in the folder that holds the data.{hidden}")
     yield Code(command)

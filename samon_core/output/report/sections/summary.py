@@ -7,6 +7,7 @@ from samon_core.output import conclusions, opinion_tables, tables, wording
 from samon_core.output.numbers import Digits
 from samon_core.output.report import facts
 from samon_core.output.report.blocks import Block, Caution, Heading, Paragraph, Table
+from samon_core.output.report.sections.checks import failure
 from samon_core.output.report.sections.findings import tipping_point
 from samon_core.output.report.sections.judgement import verdicts
 from samon_core.text import counted, listing, plain_number
@@ -33,6 +34,7 @@ def conclusion(analysis: Analysis, subjects: bool) -> Iterator[Block]:
             f"The intervals are {analysis.interval}{narrow}. Those recommended for a report are {best}, "
             "from a bootstrap."
         )
+    yield from failure(analysis)
     if analysis.warnings:
         yield Paragraph(f"Read these results with the {counted(len(analysis.warnings), 'warning')} below.")
 
