@@ -1,4 +1,4 @@
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from functools import partial
 
 import streamlit as st
@@ -17,11 +17,10 @@ from samon_core.output.workbook import to_workbook
 _REPORTS = {"pdf": "PDF report", "docx": "Word report", "html": "HTML report"}
 
 
-def show_saving(analysis: Analysis) -> None:
+def show_saving(analysis: Analysis, drawn_from: Hashable) -> None:
     name, content = analysis.trial.name, partial(to_bytes, analysis)
-    display.download(
-        "Save the analysis", "save", name, "samon", content, on_click=saving.mark_saved, type="primary"
-    )
+    on_click = partial(saving.mark_saved, drawn_from)
+    display.download("Save the analysis", "save", name, "samon", content, on_click=on_click, type="primary")
     st.markdown(
         "One file with the data, settings, opinions, exclusions and results, bootstrap included. "
         "**It holds patient data:** keep it as you keep the trial's own files."
@@ -81,12 +80,13 @@ with st.container():
             else "Nothing has changed since this analysis was opened or saved."
         )
         interval_panel.cautions(analysis)
-        analysis = saving.whole(analysis)
+        contents, analysis = saving.contents(), saving.whole(analysis)
+        display.notices(saving.left_out(analysis))
 left, right = st.columns(2, gap="large")
 with right:
     show_opening()
 if analysis:
     with left:
-        show_saving(analysis)
+        show_saving(analysis, contents)
     show_reports(analysis)
     show_code(analysis)

@@ -3,7 +3,6 @@ from functools import partial
 import streamlit as st
 
 from pages.common import display, navigation, results, studies, widgets
-from pages.common.state import workspace
 from samon_core.errors import InputError
 from samon_core.inference.plan import Plan
 from samon_core.inference.settings import MOST_DRAWS
@@ -61,7 +60,7 @@ def show_controls(plan: Plan) -> None:
 
 
 def show_results(simulation: Simulation) -> None:
-    display.notices(simulation.warnings)
+    display.notices([*simulation._plan.warnings, *simulation._own_warnings])
     labels = [label for label, arm in simulation.arms.items() if arm.coverage]
     for label in display.side_by_side(labels):
         display.chart(f"coverage {label}", charts.coverage, simulation, label)
@@ -95,8 +94,8 @@ def show(plan: Plan) -> None:
     show_controls(plan)
     if simulation:
         show_results(simulation)
-    elif any(study.done for study in workspace().studies) and not studies.is_running(plan):
-        display.notices(notes=["The last study had other settings. Go back to them to see it again."])
+    if others := studies.others(plan):
+        display.notices(notes=[f"Kept, and shown if you go back to their other settings: {others}."])
     display.caption(words.LIMITS)
 
 

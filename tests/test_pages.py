@@ -73,7 +73,7 @@ def assert_every_page_has_results(app):
         go(app, page)
         assert not app.error
         assert not re.search(r"\b(nan|inf)\b", text(app), re.IGNORECASE)
-        assert "<table>" in text(app)
+        assert "<table>" in text(app) or page == "plausibility"  # which has none until it is answered
 
 
 @pytest.fixture(autouse=True)

@@ -108,7 +108,7 @@ def test_the_page_shows_the_apis_study_and_only_for_its_own_settings(study_page,
     expected = simulate(saved.trial, trials=6, sample_size=50)
     assert saved.simulation.summary().equals(expected.summary())
     change(go(app, "bandwidths"), "folds", 5)
-    assert "simulated trials" not in text(go(app, "simulation_study"))
+    assert "held the true" not in text(go(app, "simulation_study"))
     assert "other settings" in text(app)
     assert opened(save(app)).simulation is None
 
@@ -140,3 +140,23 @@ def test_a_running_study_shows_its_part_and_keeps_it_when_cancelled(study_page, 
 def test_a_study_that_makes_no_sense_is_explained(study_page):
     change(study_page, "study_draws", 1)
     assert "1 draw gives no interval" in text(study_page)
+
+
+def test_an_opinion_given_for_another_visit_is_still_marked_after_reopening(save):
+    app = go(start(uploads.frame()), "plausibility")
+    button(app, "These ranges").click().run()
+    change(go(app, "sensitivity_curves"), "target", "week1")
+    content = save(app)
+    assert "was given for week2" in opened(content).opinion.note
+    assert "was given for week2, and is now" in text(go(reopen(start(), content), "treatment_contrast"))
+
+
+def test_studies_for_other_settings_are_kept_and_said_to_be_left_out(study_page):
+    app = study_page
+    for size in (20, 30, 40, 50):
+        change(app, "study_size", size)
+        button(app, "Run study").click().run()
+        finish(app)
+    change(app, "study_size", 20)
+    assert "In 6 simulated trials of 20" in text(app)
+    assert "the present ones: 6 simulated trials of 30 patients" in text(go(app, "save_and_report"))

@@ -72,3 +72,9 @@ def test_a_study_is_reproduced(name, interval, tmp_path):
     exec(reproduce.python_snippet(analysis), names)
     assert simulation.as_json(names["study"]) == simulation.as_json(study)
     assert run_json(*reproduce.study_arguments(analysis, study))["arms"] == simulation.as_json(study)["arms"]
+
+
+def test_a_named_opinion_stays_in_use_beside_a_range_for_all_arms(tmp_path):
+    analysis = analysed(tmp_path, "everything")
+    analysis = analyze(analysis.trial, analysis.settings, plausible_gap=(0, 1), bootstrap=0)
+    assert run_json(*reproduce.arguments(analysis))["arms"] == analysis_json(analysis)["arms"]

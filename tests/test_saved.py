@@ -39,7 +39,8 @@ OPINIONS = [
 CASES = {
     "plain": (False, {}),
     "everything": (False, {
-        "bootstrap": 12, "opinions": OPINIONS, "opinion": "Second", "exclusions": [Exclusion("S03", "a reason")],
+        "bootstrap": 12, "opinions": OPINIONS, "opinion": "Second",
+        "exclusions": [Exclusion("S03", "a reason")],
         "shuffle_folds": True, "estimand": "adjusted", "margin": -1.5, "level": 0.9, "alpha": [2, 0, -1],
         "bias": BiasFunction.from_points([(20, 0), (50, 0.7), (80, 1)]),
     }),
@@ -220,3 +221,9 @@ def test_mistaken_file_options_are_refused_before_any_work(content, tmp_path):
         status, out, err = run("analyze", *arguments)
         assert (status, out) == (2, "")
         assert message in err
+
+
+def test_a_bias_function_of_numpys_numbers_is_saved(tmp_path):
+    trial = read_trial(file_of(tmp_path, make_arm(1)))
+    analysis = analyze(trial, alpha=0, bias=BiasFunction(np.int64(0), np.int64(100)))
+    assert opened(to_bytes(analysis)).bias == BiasFunction(0, 100)

@@ -172,11 +172,31 @@ def test_a_checkpoint_of_another_study_or_another_file_is_left_alone(tmp_path):
     run_json("simulate", data, "--trials=2", "--checkpoint", path)
     contents = path.read_bytes(), data.read_bytes()
     for options, message in [
-        (("--checkpoint", path, "--seed=1", "--sample-size=50"), "other seed and sample size"),
-        (("--checkpoint", path, "--exclude=S01=why"), "other data"),
+        (("--checkpoint", path, "--seed=1", "--sample-size=50"), "differs in seed and sample size"),
+        (("--checkpoint", path, "--exclude=S01=why"), "data"),
+        (("--checkpoint=",), "is empty"),
+        (("--checkpoint", tmp_path / "x.samon", "--save", tmp_path / "x.samon"), "not all different"),
+        (("--save", tmp_path / "x.samon", "--opinion=A:plcebo=1,2"), "one range for each arm"),
+        (("--checkpoint", tmp_path / ("x" * 300)), "cannot be written"),
         (("--checkpoint", data), "is not a checkpoint"),
     ]:
         status, _, err = run("simulate", data, "--trials=3", *options)
         assert status == 2
         assert message in err
     assert (path.read_bytes(), data.read_bytes()) == contents
+
+
+def test_a_checkpoint_notices_a_change_in_data_that_only_the_defaults_come_from(tmp_path):
+    mistyped = ARMS[0].copy()
+    mistyped[~np.isnan(mistyped[:, -1]), -1] += 400
+    study = "--trials=2", "--target=week1", "--checkpoint", tmp_path / "study.checkpoint"
+    run_json("simulate", file_of(tmp_path, mistyped), *study)
+    status, _, err = run("simulate", file_of(tmp_path, ARMS[0]), *study)
+    assert status == 2
+    assert "differs in bias" in err
+
+
+def test_the_json_has_the_datas_warnings(tmp_path):
+    arm = ARMS[0].copy()
+    arm[0, 0] = np.nan
+    assert "no baseline" in run_json("simulate", file_of(tmp_path, arm), "--trials=2")["warnings"][0]

@@ -25,7 +25,7 @@ def cautions(analysis: Analysis, *, unfinished: bool = True) -> None:
     warnings += [text for each in analysis.opinions for text in conclusions.out_of_reach(analysis, each)]
     notes = [stand_in] if stand_in else []
     notes += opinions.unfinished_notes(analysis) if unfinished else []
-    warnings = workspace().opening_notes + warnings
+    warnings = workspace().not_as_saved + workspace().opening_notes + warnings
     notices(warnings + opinions.other_visit_notes(analysis) + carry_over.notes(workspace().form), notes)
     if about_the_data:
         folded(f"⚠ {counted(len(about_the_data), 'warning')} about the data", lambda: notices(about_the_data))

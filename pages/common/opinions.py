@@ -104,24 +104,33 @@ def _caveat(label: str) -> str:
     return f" Unfinished: the range for {label} is a starting value, not a judgement."
 
 
+def _given_for(label: str, visit: str) -> str:
+    return f" The range for {label} was given for {visit}."
+
+
 def with_caveats(analysis: Analysis) -> tuple[Opinion, ...]:
-    """Away from the pages, an opinion's note is what says that it is unfinished."""
-    return tuple(
-        Opinion(each.name, dict(each.ranges), each.note + "".join(map(_caveat, unanswered(analysis, each))))
-        for each in analysis.opinions
-    )
+    """Away from the pages, an opinion's note says that it is unfinished, or is about another visit."""
+    judged_at, now = workspace().form["judged_at"], analysis._plan.visits[-1]
+
+    def caveats(opinion: Opinion) -> str:
+        visits = {pair[0]: judged_at.get(pair, now) for pair in opinion.ranges}
+        moved = [_given_for(label, visit) for label, visit in visits.items() if visit != now]
+        return "".join([*map(_caveat, unanswered(analysis, opinion)), *moved])
+
+    return tuple(Opinion(o.name, dict(o.ranges), o.note + caveats(o)) for o in analysis.opinions)
 
 
-def take_caveats_back(visit: str) -> None:
-    """For opinions that have just been opened, with the visit that they were saved for."""
+def take_caveats_back(saved_visit: str) -> None:
+    """For opinions that have just been opened."""
     typed, plain = workspace().form, []
     for opinion in _kept():
         note = opinion.note
         for label, judgement in opinion.ranges:
-            typed["judged_at"][label, judgement] = visit
+            given_for = (visit for visit in workspace().trial.visits if _given_for(label, visit) in note)
+            typed["judged_at"][label, judgement] = visit = next(given_for, saved_visit)
             if _caveat(label) in note:
-                note = note.replace(_caveat(label), "")
                 typed["unanswered"] |= {(label, judgement)}
+            note = note.replace(_caveat(label), "").replace(_given_for(label, visit), "")
         plain.append(Opinion(opinion.name, dict(opinion.ranges), note))
     typed["opinions"] = tuple(plain)
 

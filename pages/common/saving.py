@@ -7,32 +7,49 @@ from pages.common import opinions, reopened, results, studies
 from pages.common.state import Upload, workspace
 from samon_core.data.table import Source
 from samon_core.errors import InputError
+from samon_core.inference.comparators import Comparison
 from samon_core.inference.results import Analysis
 from samon_core.inference.simulation.study import Study
 from samon_core.output.saved.read import NOT_AS_SAVED, from_source
+from samon_core.text import counted
 
 
-def _contents() -> Hashable:
+def contents() -> Hashable:
     """What a file saved now would hold, or None while the settings allow no result."""
     try:
         chosen = results.choice()
     except InputError:
         return None
-    plan, study = chosen.plan, studies.held(chosen.plan)
-    runs = chosen.bootstrap and chosen.bootstrap.recipe, study and (study.design, study.done)
+    plan, trials = chosen.plan, tuple((study.design, study.done) for study in workspace().studies)
+    runs = chosen.bootstrap and chosen.bootstrap.recipe, trials
     return plan.trial, plan.settings, workspace().form["unanswered"], runs
 
 
-def mark_saved() -> None:
-    workspace().saved = _contents()
+def mark_saved(what: Hashable) -> None:
+    workspace().saved = what
+
+
+def left_out(analysis: Analysis) -> list[str]:
+    """What has been computed, or soon will be, and is no part of a file or a report made now."""
+    work, notes = workspace(), []
+    if others := studies.others(analysis._plan):
+        notes.append(f"Left out, since they are for other settings than the present ones: {others}.")
+    if any(isinstance(result, Comparison) for result in work.finished.values()):
+        notes.append("The parametric models' intervals are left out. The seed gives the same ones again.")
+    if studies.is_running(analysis._plan):
+        done = counted(analysis.simulation.trials if analysis.simulation else 0, "trial")
+        notes.append(f"The simulation study is still running. A file made now holds its first {done}.")
+    elif results.awaits_interval(analysis._plan):
+        notes.append("A job is still running. A file made now is without its intervals.")
+    return notes
 
 
 def has_unsaved_changes() -> bool:
     """A sample as it opens needs no saving; an upload does."""
     work = workspace()
     if work.saved is None and work.sample:
-        mark_saved()
-    return work.saved is None or work.saved != _contents()
+        mark_saved(contents())
+    return work.saved is None or work.saved != contents()
 
 
 def whole(analysis: Analysis) -> Analysis:
@@ -40,7 +57,7 @@ def whole(analysis: Analysis) -> Analysis:
     settings = replace(analysis.settings, opinions=opinions.with_caveats(analysis))
     plan = replace(analysis._plan, trial=workspace().trial, settings=settings)
     warnings = (
-        *workspace().opening_notes,
+        *workspace().not_as_saved,
         *analysis.warnings,
         *opinions.unfinished_notes(analysis),
         *opinions.other_visit_notes(analysis),
@@ -64,7 +81,7 @@ def open_saved(source: Source) -> None:
             study := Study(simulation._plan, simulation._design.sample_size, cache=work.cache)
         )
         study.truth, study.stored = simulation._truth, simulation._stored
-    work.opening_notes = [text for text in analysis.warnings if text.startswith(NOT_AS_SAVED)]
+    work.not_as_saved = [text for text in analysis.warnings if text.startswith(NOT_AS_SAVED)]
     if plan := results.plan_if_any():
         if plan.interval != analysis.interval:
             work.form["interval"] = analysis.interval
@@ -73,4 +90,4 @@ def open_saved(source: Source) -> None:
                 f"The pages need α = 0 and one more value, so the grid of {source.name} was widened. Its "
                 "bootstrap or study is for the saved grid alone; the command line shows those."
             )
-    mark_saved()
+    mark_saved(contents())

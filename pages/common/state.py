@@ -20,7 +20,7 @@ from samon_core.errors import InputError
 from samon_core.inference.bootstrap import Bootstrap
 from samon_core.inference.simulation.study import Study
 
-_KEPT_RUNS = 3
+_KEPT_RUNS, _KEPT_STUDIES = 3, 20
 
 
 @dataclass
@@ -56,10 +56,11 @@ class Workspace:
             self.form = form.new_form(trial, SAMPLES[sample] if sample else None)
             self.cache = Cache()
             self.bootstraps: deque[Bootstrap] = deque(maxlen=_KEPT_RUNS)
-            self.studies: deque[Study] = deque(maxlen=_KEPT_RUNS)
+            self.studies: deque[Study] = deque(maxlen=_KEPT_STUDIES)
             self.finished: dict[Hashable, Any] = {}  # other jobs' results, by purpose
             self.saved: Hashable = None  # what was last saved or opened
-            self.opening_notes: list[str] = []
+            self.not_as_saved: list[str] = []
+            self.opening_notes: list[str] = []  # until the next bootstrap
             self.slow_jackknives: deque[Hashable] = deque(maxlen=1)  # run by hand, and now in the cache
             self.job_error: str | None = None
         carry_over.fit_to(trial, self.form)
@@ -90,6 +91,7 @@ class Workspace:
             self.finished = dict([*recent, (self.job.purpose, self.job.result)])
         elif isinstance(self.job.result, Bootstrap):
             self.bootstraps.append(self.job.result)
+            self.opening_notes = []
         else:
             self.slow_jackknives.append(self.job.purpose)
         self.cancel_job()

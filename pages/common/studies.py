@@ -10,7 +10,10 @@ from samon_core.inference.prepare import prepare
 from samon_core.inference.simulation.design import Design, study_settings
 from samon_core.inference.simulation.results import Simulation
 from samon_core.inference.simulation.study import Study
+from samon_core.output.simulation import description
 from samon_core.workers import Progress, available_cores
+
+_KEPT_BYTES = 256 * 2**20
 
 
 def _plan(analysed: Plan) -> Plan:
@@ -49,6 +52,13 @@ def results(analysed: Plan) -> Simulation | None:
     return workspace().cache(_results, study, study.done, _plan(analysed))
 
 
+def others(analysed: Plan) -> str:
+    """The studies that are kept, but are for other settings."""
+    current = held(analysed)
+    kept = [study for study in workspace().studies if study is not current and study.done > 1]
+    return "; ".join(description(study.results()) for study in kept)
+
+
 def is_running(analysed: Plan) -> bool:
     job = workspace().job
     return job is not None and job.purpose == _design_if_any(analysed)
@@ -75,6 +85,8 @@ def start(analysed: Plan) -> None:
         study.stored = earlier.stored
         work.studies.remove(earlier)
     work.studies.append(study)
+    while sum(each.stored.nbytes for each in work.studies) > _KEPT_BYTES and len(work.studies) > 1:
+        work.studies.popleft()
 
     def run(progress: Progress) -> None:
         study.run(trials, progress=progress)

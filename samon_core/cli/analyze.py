@@ -77,11 +77,11 @@ def _model_checks(result: Analysis, options: Namespace) -> Iterator[tuple[str, d
         yield "model_check", model_checks.model_check_json(trial, check), text
     if options.comparators is not None:
         comparison = result.comparators(options.comparators, workers=options.workers)
-        tell("Warning", comparators.warnings(comparison))
+        tell("Warning", comparators.warnings(result.trial, comparison))
         table = comparators.curve_table(result, comparison)
         few = table.frame[table.frame["α"].isin(result.alpha[few_indices(result.alpha)])]
         text = replace(table, frame=few).to_text()
-        yield "comparators", comparators.comparison_json(comparison, result.level), text
+        yield "comparators", comparators.comparison_json(result.trial, comparison, result.level), text
 
 
 def analyze(options: Namespace) -> int:

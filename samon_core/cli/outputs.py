@@ -14,8 +14,12 @@ def check_destinations(options: Namespace) -> None:
     paths = [files.destination(path, files.REPORTS + files.WORKBOOK) for path in options.report or ()]
     if overwritten := {path.resolve() for path in paths} & {Path(file).resolve() for file in options.files}:
         raise InputError(f"{listing(list(overwritten))} holds the data. Give the report another name.")
-    if options.save:
-        files.destination(options.save, files.SAVED)
+    if options.save is not None:
+        paths.append(files.destination(options.save, files.SAVED))
+    if (checkpoint := getattr(options, "checkpoint", None)) is not None:
+        paths.append(files.destination(checkpoint))
+    if len({path.resolve() for path in paths}) < len(paths):
+        raise InputError(f"{listing(paths)} are not all different files. Give each a name of its own.")
 
 
 def write_files(analysis: Analysis, options: Namespace) -> None:

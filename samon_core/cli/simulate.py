@@ -1,7 +1,9 @@
 """`samon simulate`."""
 
+import signal
 from argparse import Namespace
-from contextlib import nullcontext
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 
 from samon_core.cache import Cache
 from samon_core.cli.console import announce_compiling, print_json, progress_bar, tell
@@ -9,6 +11,7 @@ from samon_core.cli.inputs import cluster_of, settings_of, trial_of
 from samon_core.cli.outputs import check_destinations, write_files
 from samon_core.cluster import Executor
 from samon_core.inference.analysis import analyze, checked_inputs
+from samon_core.inference.prepare import prepare
 from samon_core.inference.simulation.study import Study, study_plan
 from samon_core.output import files, simulation
 from samon_core.output.json_results import FORMAT
@@ -16,6 +19,16 @@ from samon_core.output.numbers import duration
 from samon_core.output.saved import checkpoint
 from samon_core.text import counted
 from samon_core.workers import available_cores
+
+
+@contextmanager
+def _terminated_as_by_ctrl_c() -> Iterator[None]:
+    """A queue's time limit then leaves a checkpoint."""
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
 
 
 def _run(study: Study, options: Namespace, executor: Executor | None) -> None:
@@ -28,7 +41,7 @@ def _run(study: Study, options: Namespace, executor: Executor | None) -> None:
         seconds = remaining * study.design.seconds_a_trial() / (options.workers or available_cores())
         tell("Note", [f"{counted(remaining, 'trial')} will take about {duration(seconds)}."])
     keeping = checkpoint.kept_in(path, study) if path else nullcontext(lambda: None)
-    with keeping as keep, progress_bar(remaining, "trials") as show:
+    with _terminated_as_by_ctrl_c(), keeping as keep, progress_bar(remaining, "trials") as show:
 
         def progress(done: int, total: int) -> None:
             show(done, total)
@@ -45,9 +58,11 @@ def simulate(options: Namespace) -> int:
         announce_compiling()
         cache = Cache.for_arms(len(trial.arms))
         study = Study(study_plan(trial, settings, cache=cache), options.sample_size, cache=cache)
+        if options.save or options.report:
+            prepare(trial, settings, cache=cache)  # a mistaken opinion should not wait for the study's end
         _run(study, options, executor)
         result = study.results(options.trials)
-        tell("Warning", [*trial.warnings, *result.warnings])
+        tell("Warning", result.warnings)
         try:
             if options.save or options.report:
                 analysis = analyze(trial, settings, workers=options.workers, executor=executor)

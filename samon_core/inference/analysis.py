@@ -115,8 +115,7 @@ def _numbers(
         arms[model.arm.label] = _arm_result(fitted, plan, jackknife, draws, cache)
     control = arms[plan.trial.control]
     contrasts = {label: _contrast(arm, control, plan) for label, arm in arms.items() if arm is not control}
-    in_order = not plan.settings.shuffle_folds and isinstance(plan.settings.folds, int)
-    warnings = [*plan.trial.warnings_for(folds_in_file_order=in_order), *plan.warnings, *trial_warnings(plan)]
+    warnings = [*plan.data_warnings, *trial_warnings(plan)]
     warnings += [text for arm in arms.values() for text in arm_warnings(arm, plan)]
     warnings += [text for label in contrasts for text in contrast_warnings(arms[label], control, plan)]
     notes = [*plan.notes]

@@ -72,6 +72,12 @@ class Plan:
         return ("boot-if-sym", "wald-if") if self.imputes else ("boot-jk-sym", "wald-jk")
 
     @property
+    def data_warnings(self) -> tuple[str, ...]:
+        """About the file, and what the settings do to its data."""
+        in_order = not self.settings.shuffle_folds and isinstance(self.settings.folds, int)
+        return (*self.trial.warnings_for(folds_in_file_order=in_order), *self.warnings)
+
+    @property
     def notes(self) -> tuple[str, ...]:
         if not self.imputes:
             return ()

@@ -25,6 +25,8 @@ class BiasFunction:
     points: tuple[tuple[float, float], ...] | None = None
 
     def __post_init__(self) -> None:
+        for name in ("lower", "upper", "a", "b"):  # NumPy's numbers cannot be written as JSON
+            object.__setattr__(self, name, float(getattr(self, name)))
         if not (math.isfinite(self.lower) and math.isfinite(self.upper) and self.lower < self.upper):
             raise InputError(
                 f"The bias function runs from {plain_number(self.lower)} to {plain_number(self.upper)}. "

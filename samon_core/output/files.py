@@ -15,12 +15,18 @@ SAVED, REPORTS, WORKBOOK = (".samon",), (".pdf", ".docx", ".html"), (".xlsx",)
 
 def destination(path: FilePath, endings: Sequence[str] = ()) -> Path:
     """Checked ahead of the work, so that a long run is not lost to a mistyped name."""
+    if not os.fspath(path):
+        raise InputError("The name of a file to write is empty. Give one, or leave the option out.")
     path = Path(path)
     if endings and path.suffix.lower() not in endings:
         raise InputError(
             f"{path} has the wrong ending. The endings for this kind of file are: {listing(endings)}."
         )
-    if path.is_dir() or not (path.parent.is_dir() and os.access(path.parent, os.W_OK)):
+    try:
+        is_writable = not path.is_dir() and path.parent.is_dir() and os.access(path.parent, os.W_OK)
+    except OSError:  # such as a name that is too long
+        is_writable = False
+    if not is_writable:
         raise InputError(
             f"{path} cannot be written. Name a file in a folder that exists and is not read-only."
         )

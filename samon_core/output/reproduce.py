@@ -94,6 +94,8 @@ def _file_names(analysis: Analysis) -> list[str]:
 def arguments(analysis: Analysis, *, subjects: bool = True) -> list[str]:
     files = [f"./{name}" if name.startswith("-") else name for name in _file_names(analysis)]
     options = _data_options(analysis) | _changed_settings(analysis)
+    if "opinion" in options and options.pop("plausible_gap", None):  # which would be taken first
+        options["opinions"] = analysis.opinions
     flags = [flag for name, value in options.items() for flag in _flags(name, value, analysis, subjects)]
     return ["analyze", *files, *(f"--{flag}" if text is None else f"--{flag}={text}" for flag, text in flags)]
 

@@ -110,7 +110,7 @@ class Simulation:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return (*self._plan.warnings, *self._own_warnings)
+        return (*self._plan.data_warnings, *self._own_warnings)
 
     @property
     def _own_warnings(self) -> tuple[str, ...]:

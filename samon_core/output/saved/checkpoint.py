@@ -28,8 +28,10 @@ def _data_digest(study: Study) -> str:
 
 
 def _settings(study: Study) -> Settings:
-    """Exclusions name patients, and are in the digest already; the margin changes no trial."""
-    return replace(study.plan.settings, exclusions=(), margin=0.0)
+    """With the defaults that come from the whole file. Exclusions name patients, and are in the digest."""
+    plan, rule = study.plan, study.plan.models[0].rule
+    resolved = replace(plan.settings, bias=plan.target.bias, min_bandwidth=rule.low, max_bandwidth=rule.high)
+    return replace(resolved, exclusions=(), margin=0.0)
 
 
 def _write(path: Path, study: Study) -> None:
@@ -55,14 +57,14 @@ def resume(path: Path, study: Study) -> None:
             study.stored = file.array("trials.npy", len(study.truth), None, *study.design.shape, finite=False)
             return
     raise InputError(
-        f"{path} is the checkpoint of a study with other {listing(changed)}. Repeat that study's command, "
-        "or name another checkpoint file."
+        f"{path} is the checkpoint of a study that differs in {listing(changed).replace('_', ' ')}. Repeat "
+        "that study's command and file, or name another checkpoint file."
     )
 
 
 @contextmanager
 def kept_in(path: Path, study: Study) -> Iterator[Callable[[], None]]:
-    """Gives a function to call as the study advances. The file is written too when it ends, in any way."""
+    """Gives a function to call as the study advances. The file is written too when it ends or fails."""
     written, at = study.done, time.monotonic()
 
     def keep(pause: float = _SECONDS_BETWEEN_WRITES) -> None:

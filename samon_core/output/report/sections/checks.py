@@ -38,6 +38,7 @@ def verdict(analysis: Analysis, subjects: bool) -> Iterator[Block]:
     ):
         if drawn := [draw(trial, check, name) for name in names if check.of(name)]:
             note = "A dot is this trial, and its bar holds 19 in 20 of the draws. A ring marks a failure."
+            note += " A faint top adds a mismatch too small to matter." * (names == MARGINS)
             yield figure(title, *drawn, note=note)
 
 
