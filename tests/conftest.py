@@ -16,7 +16,8 @@ settings.register_profile(
 settings.load_profile("repeatable")
 
 
-@pytest.fixture(scope="session")
+# Playwright runs an event loop in this thread, under which a dask cluster cannot be started.
+@pytest.fixture(scope="module")
 def browser():
     path = find_browser()
     if path is None:

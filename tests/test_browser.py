@@ -145,12 +145,13 @@ def test_a_consultation_reaches_a_verdict_and_the_sliders_stay_where_they_are(op
     page = open_tab("/plausibility")
     assert "No verdict yet" in user.lead(page)
     handles = page.get_by_role("slider")
-    heights = [handle.bounding_box()["y"] for handle in handles.all()]
+    sliders = page.get_by_test_id("stSlider").all()
+    heights = [slider.bounding_box()["y"] for slider in sliders]
     for handle, key in ((0, "ArrowRight"), (3, "End")):
         handles.nth(handle).press(key)
         settle(page, 900)
     page.locator(".st-key-lead", has_text="It depends").wait_for()
     assert "can reach only" in user.main(page)
-    assert [handle.bounding_box()["y"] for handle in handles.all()] == pytest.approx(heights, abs=2)
+    assert [slider.bounding_box()["y"] for slider in sliders] == pytest.approx(heights, abs=2)
     user.go(page, "Treatment contrast")
     assert "Opinion 1: The conclusion that Risperidone is better" in user.main(page)

@@ -29,6 +29,7 @@ _STYLE = """<style>
 .st-key-verdict p { margin-bottom: .2rem; line-height: 1.4; }
 .st-key-verdict .st-key-lead p { font-weight: 700; }
 [class*=st-key-implies] p { min-height: 4.2em; line-height: 1.4; }
+.st-key-tour_note { margin-top: 1.6rem; }
 .st-key-lead p { font-size: 1.25rem; line-height: 1.35; }
 .samon-table { max-height: 32rem; overflow: auto; }
 .samon-table table { border-collapse: collapse; font-variant-numeric: tabular-nums; min-width: 60%; }

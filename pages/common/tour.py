@@ -1,6 +1,7 @@
 """A guided tour. It has a workspace of its own, so the user's work is there again afterwards."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import streamlit as st
 
@@ -9,6 +10,7 @@ from pages.common.display import caption, literal
 from pages.common.state import Workspace, workspace
 
 _SAMPLE = "schizophrenia"
+_NEXT_PAGE = "tour_page"  # a button's callback cannot change the page itself
 STEPS = {
     "data_check": "Most of this trial's placebo arm left early, so much rests on patients whom nobody saw "
     "at the end. Scroll down to see how they were doing when they left.",
@@ -32,39 +34,40 @@ class Tour:
     step: int = 0
 
 
-def _go(tour: Tour, step: int) -> None:
-    tour.step = step
-    st.switch_page(navigation.page(list(STEPS)[step]))
+def _go(step: int) -> None:
+    st.session_state[_NEXT_PAGE] = list(STEPS)[step]
+
+
+def _start() -> None:
+    st.session_state["tour"] = Tour(workspace())
+    st.session_state["workspace"] = Workspace()
+    workspace().open_sample(_SAMPLE)
+    _go(0)
 
 
 def offer() -> None:
-    if "tour" in st.session_state:
-        return
-    if st.button("Take a tour of a sample trial", type="primary"):
-        st.session_state["tour"] = tour = Tour(workspace())
-        st.session_state["workspace"] = Workspace()
-        workspace().open_sample(_SAMPLE)
-        _go(tour, 0)
-    caption("Your trial and settings are kept, and come back when the tour ends.")
+    if "tour" not in st.session_state:
+        st.button("Take a tour of a sample trial", type="primary", on_click=_start)
+        caption("Your trial and settings are kept, and come back when the tour ends.")
 
 
 def _end(keep: Workspace, drop: Workspace) -> None:
     drop.cancel_job()
     st.session_state["workspace"] = keep
-    del st.session_state["tour"]
-    st.switch_page(navigation.page("how_it_works"))
+    st.session_state.pop("tour", None)
+    st.session_state[_NEXT_PAGE] = "how_it_works"
 
 
 def _choose_trial(tour: Tour) -> None:
     st.markdown("You opened another trial during the tour. Which do you want to go on with?", width="stretch")
-    if st.button(literal(f"Keep {workspace().trial.name}")):
-        _end(workspace(), tour.own)
-    if st.button(literal(f"Go back to {tour.own.trial.name}")):
-        _end(tour.own, workspace())
+    st.button(literal(f"Keep {workspace().trial.name}"), on_click=_end, args=(workspace(), tour.own))
+    st.button(literal(f"Go back to {tour.own.trial.name}"), on_click=_end, args=(tour.own, workspace()))
 
 
 def show(title: str) -> None:
     """The note for the page with this title, if a tour is under way."""
+    if name := st.session_state.pop(_NEXT_PAGE, None):
+        st.switch_page(navigation.page(name))
     tour: Tour | None = st.session_state.get("tour")
     if tour is None:
         return
@@ -73,15 +76,15 @@ def show(title: str) -> None:
     if title in titles:  # it may have been reached from the sidebar
         tour.step = titles.index(title)
         note = list(STEPS.values())[tour.step]
-    with st.container(border=True, horizontal=True, vertical_alignment="center", key="tour_note"):
+    with st.container(border=True, key="tour_note"):
         if workspace().sample != _SAMPLE:
             _choose_trial(tour)
             return
-        st.markdown(f"**Tour, {tour.step + 1} of {len(STEPS)}.** {note}", width="stretch")
+        words, buttons = st.columns([5, 2], vertical_alignment="center")
+        words.markdown(f"**Tour, {tour.step + 1} of {len(STEPS)}.** {note}")
         is_last = tour.step == len(STEPS) - 1
-        if st.button("Back", disabled=tour.step == 0):
-            _go(tour, tour.step - 1)
-        if st.button("Next", type="primary", disabled=is_last):
-            _go(tour, tour.step + 1)
-        if st.button("End tour", type="primary" if is_last else "secondary"):
-            _end(tour.own, workspace())
+        with buttons, st.container(horizontal=True, horizontal_alignment="right", gap="xsmall"):
+            st.button("Back", disabled=tour.step == 0, on_click=_go, args=(tour.step - 1,))
+            st.button("Next", type="primary", disabled=is_last, on_click=_go, args=(tour.step + 1,))
+            kind: Literal["primary", "secondary"] = "primary" if is_last else "secondary"
+            st.button("End tour", type=kind, on_click=_end, args=(tour.own, workspace()))
