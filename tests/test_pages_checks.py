@@ -1,5 +1,6 @@
 """The model's checks and the parametric comparators on their pages, and their charts."""
 
+import re
 import threading
 from xml.etree import ElementTree
 
@@ -28,6 +29,12 @@ def held_back(monkeypatch, module, name):
     return opened
 
 
+def view(app, title):
+    app.session_state["fit_view"] = title
+    assert not app.run().exception
+    return app
+
+
 def job(app):
     return app.session_state["workspace"].job
 
@@ -42,7 +49,8 @@ def test_the_page_leads_with_the_verdict_and_what_it_means():
     app = go(start(frame_of(with_memory(1, n=80, outcome=0.6).round())), "goodness_of_fit")
     assert app.main.markdown[0].value.startswith("The model fails its checks")
     assert "may be biased at every α" in text(app)
-    assert "for the truncated normal" in text(app)
+    assert "Is the last score enough to predict the next" in text(view(app, "Each check against chance"))
+    assert "for the truncated normal" in text(view(app, "Beside two parametric models"))
     assert job(app) is None
 
 
@@ -95,7 +103,7 @@ def test_parametric_intervals_are_shown_only_with_the_settings_they_ran_on(monke
 def test_a_binary_outcome_has_a_verdict_and_no_parametric_model():
     app = go(start(uploads.binary()), "goodness_of_fit")
     assert "its checks (p =" in text(app)
-    assert "parametric models do not apply" in text(app)
+    assert "parametric models do not apply" in text(view(app, "Beside two parametric models"))
     go(app, "sensitivity_curves").radio(key="comparators").set_value("beta").run()
     assert "parametric models do not apply" in text(app)
     assert "would have been" in text(app)
@@ -117,3 +125,10 @@ def test_the_charts_are_valid_and_keep_labels_as_text():
         spec = to_spec(chart)
         schema.validate(as_json(spec))
         assert labels[1][:10] in "".join(ElementTree.fromstring(images.to_svg(spec)).itertext())
+
+
+@pytest.mark.parametrize("name", uploads.AWKWARD)
+def test_every_view_shows_an_awkward_trial(name):
+    app = go(start(uploads.AWKWARD[name]), "goodness_of_fit")
+    for title in ("Each check against chance", "Beside two parametric models"):
+        assert not re.search(r"\bnan\b", text(view(app, title)), re.IGNORECASE)

@@ -95,3 +95,5 @@ def details(trial: Trial, check: ModelCheck) -> None:
             for name in display.side_by_side(shown):
                 display.chart(f"check.{name}", draw, trial, check, name)
             display.caption(legend)
+    every = model_checks.statistics_table(trial, check)
+    display.folded("Every statistic in numbers", lambda: display.table("statistics", every))

@@ -114,7 +114,7 @@ def _spec(draw: Callable[..., Chart], *inputs: Hashable) -> dict[str, Any]:
 
 def chart(key: str, draw: Callable[..., Chart], *inputs: Hashable, **options: Any) -> None:
     """`draw(*inputs)`, kept in the cache, with its downloads."""
-    spec = workspace().cache(_spec, draw, *inputs)
+    spec = workspace().charts(_spec, draw, *inputs)
     with st.container(gap=None):
         st.vega_lite_chart(spec=spec, width="stretch", key=f"chart.{key}", **options)
         with st.container(horizontal=True, horizontal_alignment="right"):

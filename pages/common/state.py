@@ -21,6 +21,7 @@ from samon_core.inference.bootstrap import Bootstrap
 from samon_core.inference.simulation.study import Study
 
 _KEPT_RUNS, _KEPT_STUDIES = 3, 20
+_KEPT_CHARTS = 48  # more than all the pages have, or a round of them would draw each again
 
 
 @dataclass
@@ -54,7 +55,7 @@ class Workspace:
         if not keep_settings:
             self.cancel_job()
             self.form = form.new_form(trial, SAMPLES[sample] if sample else None)
-            self.cache = Cache()
+            self.cache, self.charts = Cache(), Cache(_KEPT_CHARTS)
             self.bootstraps: deque[Bootstrap] = deque(maxlen=_KEPT_RUNS)
             self.studies: deque[Study] = deque(maxlen=_KEPT_STUDIES)
             self.finished: dict[Hashable, Any] = {}  # other jobs' results, by purpose

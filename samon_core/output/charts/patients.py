@@ -104,9 +104,10 @@ def pulls(analysis: Analysis, label: str, alpha: float) -> Chart:
         tooltip=tips("Patient", Pull=Digits.of_estimates(analysis).chart_format),
     )
     colour, half = arm_colour(analysis.trial, label), float(arm.se_jk[at]) / 2
-    named = base.properties(data=frame[:LARGEST_PULLS]).mark_text(
-        color=colour, dy=-12, fontSize=14, limit=120
-    )
+    largest = frame[:LARGEST_PULLS]
+    place = (largest[["row", "Pull"]] / [arm.n / 5, (frame["Pull"].abs().max() or 1) / 5]).to_numpy()
+    is_clear = [(np.abs(place[:at] - own).max(axis=1) > 1).all() for at, own in enumerate(place)]
+    named = base.properties(data=largest[is_clear]).mark_text(color=colour, dy=-12, fontSize=14, limit=120)
     return figure(
         f"{arm_title(label)}: each patient's pull",
         reference_line(y=half),
