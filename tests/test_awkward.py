@@ -150,3 +150,14 @@ def test_any_small_trial_is_refused_or_gives_finite_numbers(interval, arms, fold
         assert (part.lower <= part.upper).all()
     for arm, y in zip(result.arms.values(), arms, strict=True):
         assert np.nanmin(y[:, -1]) - 1e-8 <= arm.plug_in.min() <= arm.plug_in.max() <= np.nanmax(y) + 1e-8
+
+
+def test_a_strongly_skewed_outcome_gets_a_warning():
+    y = make_arm(1, n=150, visits=4, leaving=0.1)
+
+    def is_flagged(values, **options):
+        return any("skewed" in text for text in analyze(trial_of(values), alpha=0, **options).warnings)
+
+    assert is_flagged(np.exp(y / 6).round())
+    assert not is_flagged(np.exp(y / 6).round(), estimand="at-most:4000")
+    assert not is_flagged(y)

@@ -91,6 +91,12 @@ def test_analyze(samon, elsewhere):
         assert arms[label]["estimate"] == pytest.approx(expected["estimate"], abs=tolerance)
 
 
+def test_validate_and_a_report(samon, elsewhere):
+    assert json.loads(run(samon, "validate", "--json", **elsewhere))["passed"]
+    run(samon, "analyze", REFERENCE / "five_levels.csv", "--alpha=0", "--report", "x.pdf", **elsewhere)
+    assert (elsewhere["cwd"] / "x.pdf").read_bytes().startswith(b"%PDF")
+
+
 @pytest.fixture(scope="module")
 def url(samon, site):
     with running_app({"PYTHONPATH": str(site)}, command=(samon,)) as address:

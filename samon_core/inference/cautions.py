@@ -19,6 +19,7 @@ _NOTABLE_SHARE_OF_SE = 0.1
 _FAILED_DRAWS_BUDGET = 0.01
 _FEW_DRAWS_IN_TAILS = 10
 _NEGLIGIBLE_LOG_ODDS = 0.01
+_STRONG_SKEW = 1.5
 
 
 def arm_warnings(arm: ArmResult, plan: Plan) -> Iterator[str]:
@@ -55,6 +56,7 @@ def arm_warnings(arm: ArmResult, plan: Plan) -> Iterator[str]:
         )
     if arm.failed_draws > _FAILED_DRAWS_BUDGET * plan.settings.bootstrap:
         yield f"{_failed(arm, plan)} That is above 1 %, so its bootstrap interval is not to be trusted."
+    yield from _skew_warnings(arm, plan)
     yield from bandwidth_warnings(arm._fitted)
     yield from _imputation_warnings(arm, plan)
     yield from influence_warnings(arm, alpha, int(np.abs(alpha).argmin()))
@@ -115,6 +117,23 @@ def arm_notes(arm: ArmResult, plan: Plan) -> Iterator[str]:
     yield from bandwidth_notes(arm._fitted)
     if 0 < arm.failed_draws <= _FAILED_DRAWS_BUDGET * plan.settings.bootstrap:
         yield _failed(arm, plan)
+
+
+def _skew_warnings(arm: ArmResult, plan: Plan) -> Iterator[str]:
+    """The figures are those of the skewed trials in docs/missed-visits.md."""
+    scores = arm._fitted.fit.data.outcomes[:, 1:]
+    if plan.target.estimand.is_share or arm.completers == arm.n or len(arm._fitted.scale.values) <= 2:
+        return
+    deviations = (scores - np.nanmean(scores, axis=0))[~np.isnan(scores)]
+    if not (largest := np.abs(deviations).max()):
+        return
+    deviations /= largest  # so that their cubes neither vanish nor overflow
+    if abs(skew := np.mean(deviations**3) / deviations.std() ** 3) > _STRONG_SKEW:
+        yield (
+            f"{arm.label}: the outcomes are strongly skewed (skewness {plain_number(round(skew, 1))}). In "
+            "simulations of such trials, 95 % intervals held the true mean only 85 to 94 % of the time. "
+            "Check the conclusion on a responder share, or on a log scale."
+        )
 
 
 def trial_warnings(plan: Plan) -> Iterator[str]:
