@@ -4,6 +4,8 @@ import pytest
 from browser import BROWSER_FLAGS, find_browser
 from hypothesis import HealthCheck, settings
 
+from samon_core.inference.model_checks import check_model
+
 # The same examples on every run. No deadline, since the first example may compile a kernel.
 settings.register_profile(
     "repeatable",
@@ -14,6 +16,15 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("repeatable")
+
+
+@pytest.fixture(scope="module", autouse=True)
+def quick_model_checks(request):
+    """Every report and every round of the pages checks the model. Few draws serve for that."""
+    with pytest.MonkeyPatch.context() as patch:
+        if not request.module.__name__.endswith("_checks"):
+            patch.setitem(check_model.__kwdefaults__, "draws", 24)
+        yield
 
 
 # Playwright runs an event loop in this thread, under which a dask cluster cannot be started.

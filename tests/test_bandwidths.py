@@ -123,7 +123,7 @@ def test_an_arms_own_bandwidths_outrank_the_common_ones():
     assert [(arm.sigma_h, arm.sigma_f) for arm in result.arms.values()] == [(6, 2), (5, 3)]
 
 
-@pytest.mark.parametrize(("n", "step"), [(8, 1), (30, 1), (30, 0), (120, 1), (60, 5)])
+@pytest.mark.parametrize(("n", "step"), [(8, 1), (30, 1), (30, 0), (120, 1), (60, 5), (300, 0)])
 def test_a_draws_shorter_search_finds_what_the_whole_lattice_does(n, step):
     for seed in range(60):
         y = make_arm(seed, n=n, step=step, leaving=0.1)

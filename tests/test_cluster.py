@@ -2,7 +2,9 @@
 
 import os
 import signal
+import sys
 from concurrent.futures import ThreadPoolExecutor
+from types import ModuleType
 
 import pytest
 from browser import LOOPBACK, free_port
@@ -23,8 +25,11 @@ def client():
     warm_up()  # so that the workers find the kernels compiled
     layout = {"n_workers": 2, "threads_per_worker": 1, "processes": True, "host": LOOPBACK}
     quiet = {"dashboard_address": None, "scheduler_kwargs": {"dashboard_address": f"{LOOPBACK}:0"}}
-    with LocalCluster(**layout, **quiet) as workers, Client(workers, set_as_default=False) as client:
-        yield client
+    with pytest.MonkeyPatch.context() as patch:
+        # A new process runs __main__ again, and the pages' tests leave the app there.
+        patch.setitem(sys.modules, "__main__", ModuleType("__main__"))
+        with LocalCluster(**layout, **quiet) as workers, Client(workers, set_as_default=False) as client:
+            yield client
 
 
 @pytest.fixture(autouse=True)

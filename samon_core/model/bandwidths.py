@@ -20,6 +20,7 @@ Part = Literal["leaving", "next"]  # what σ_H and σ_F smooth
 PARTS: tuple[Part, Part] = ("leaving", "next")
 
 _WIDEST_STEP = 0.2  # in log σ
+_SMOOTH_FROM = 300  # subjects; with fewer the loss can be rough, and every node is cheap
 _TIE = 1e-11  # losses this close, relatively, differ by rounding alone
 
 
@@ -131,12 +132,15 @@ def _losses_that_matter(arm: Encoded, rule: BandwidthRule, part: Part) -> Floats
 
 
 def choose_bandwidth(arm: Encoded, rule: BandwidthRule, part: Part, *, polish: bool = False) -> float:
-    """To three or four digits. `polish` looks at every node of the lattice, and gives about seven."""
+    """To 3 or 4 digits. `polish` gives about 7, and looks at every node of a small arm's lattice."""
     if rule.manual:
         return rule.manual[PARTS.index(part)]
     if rule.low == rule.high:
         return rule.high
-    losses = loss(arm, rule, part, rule.lattice.sigmas) if polish else _losses_that_matter(arm, rule, part)
+    if polish and arm.n < _SMOOTH_FROM:
+        losses = loss(arm, rule, part, rule.lattice.sigmas)
+    else:
+        losses = _losses_that_matter(arm, rule, part)
     sigma = _lowest_minimum(rule.lattice, losses)
     return _polished(arm, rule, part, sigma) if polish and rule.low < sigma < rule.high else sigma
 
