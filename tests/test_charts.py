@@ -131,3 +131,11 @@ def test_axes_in_points_run_towards_worse(analysis, better, sign):
     contrast, inner = analysis.contrasts[ACTIVE], np.ix_(x.index[1:-1], y.index[1:-1])
     grey = [[is_inside(chart.layer[1].data, a, b) for b in y.place[1:-1]] for a in x.place[1:-1]]
     assert grey == ((contrast.lower <= 0) & (contrast.upper >= 0))[inner].tolist()
+
+
+@pytest.mark.parametrize("name", CHARTS)
+def test_no_chart_makes_altair_search_its_schema(analysis, name, monkeypatch):
+    searched = []
+    monkeypatch.setattr(alt.SchemaBase, "from_dict", lambda part, **_: searched.append(part) or part)
+    CHARTS[name](analysis)
+    assert searched == []

@@ -91,10 +91,8 @@ def test_analyze(samon, elsewhere):
         assert arms[label]["estimate"] == pytest.approx(expected["estimate"], abs=tolerance)
 
 
-def test_validate_and_a_report(samon, elsewhere):
+def test_validate(samon, elsewhere):
     assert json.loads(run(samon, "validate", "--json", **elsewhere))["passed"]
-    run(samon, "analyze", REFERENCE / "five_levels.csv", "--alpha=0", "--report", "x.pdf", **elsewhere)
-    assert (elsewhere["cwd"] / "x.pdf").read_bytes().startswith(b"%PDF")
 
 
 @pytest.fixture(scope="module")

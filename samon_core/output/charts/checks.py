@@ -62,9 +62,11 @@ def mismatches(trial: Trial, check: ModelCheck, name: str) -> Chart:
     )
     y = y_axis("Observed", "Model against trial", zero=True).axis(format=".1~%")
     width = min(16, 220 / (check.follow_ups * len(trial.labels)))
-    layers = _dots_on_bars(base, {"y": y}, {"y": "From:Q", "y2": "To:Q"}, width)
+    layers = _dots_on_bars(base, {"y": y}, {"y": alt.Y("From:Q"), "y2": alt.Y2("To:Q")}, width)
     title = "Mismatch in the share who left" if name == LEAVING else "Largest mismatch in the scores"
-    allowance = base.mark_rule(strokeWidth=width, opacity=0.17).encode(y="To:Q", y2="Allowed:Q")
+    allowance = base.mark_rule(strokeWidth=width, opacity=0.17).encode(
+        y=alt.Y("To:Q"), y2=alt.Y2("Allowed:Q")
+    )
     return figure(title, allowance, *layers, height=_HEIGHT)
 
 
@@ -86,6 +88,6 @@ def memory(trial: Trial, check: ModelCheck, name: str) -> Chart:
         title="Correlation, among those with the same last score",
         scale=alt.Scale(domain=[-reach, reach]),
     )
-    layers = _dots_on_bars(base, {"x": x}, {"x": "From:Q", "x2": "To:Q"}, 16)
+    layers = _dots_on_bars(base, {"x": x}, {"x": alt.X("From:Q"), "x2": alt.X2("To:Q")}, 16)
     title = f"Does the score before last predict {'the next' if name == MARKOV_OUTCOME else 'leaving'}?"
     return figure(title, reference_line(x=0), *layers, height=110 + 34 * len(arms))

@@ -36,10 +36,10 @@ def fits(trial: Trial, kernel: Goodness, comparison: Comparison) -> Chart:
         tooltip=tips("Model", "Arm", "Visit", Observed=".1%", Fitted=".1%"),
     )
     corners: dict[str, Any] = {
-        "x": alt.datum(0),
-        "y": alt.datum(0),
-        "x2": alt.datum(top),
-        "y2": alt.datum(top),
+        "x": alt.XDatum(0),
+        "y": alt.YDatum(0),
+        "x2": alt.X2Datum(top),
+        "y2": alt.Y2Datum(top),
     }
     diagonal = alt.Chart().mark_rule(color=NEUTRAL, strokeWidth=0.6).encode(**corners)
     bars = base.mark_bar().encode(
@@ -81,8 +81,8 @@ def sensitivity(analysis: Analysis, comparison: Comparison, families: tuple[str,
     )
     pattern = Digits.of_estimates(analysis).chart_format
     lines = alt.Chart(frame.drop(columns=["Lower", "Upper"])).encode(
-        x="α:Q",
-        y="Estimate:Q",
+        x=alt.X("α:Q"),
+        y=alt.Y("Estimate:Q"),
         color=by_arm(analysis.trial),
         tooltip=tips("Model", "Arm", α="~r", Estimate=pattern),
     )
@@ -92,9 +92,10 @@ def sensitivity(analysis: Analysis, comparison: Comparison, families: tuple[str,
     ]
     if len(whiskers := _staggered(frame.dropna())):
         rules = lines.properties(data=whiskers).encode(
-            y="Lower:Q", tooltip=tips("Model", "Arm", α="~r", Estimate=pattern, Lower=pattern, Upper=pattern)
+            y=alt.Y("Lower:Q"),
+            tooltip=tips("Model", "Arm", α="~r", Estimate=pattern, Lower=pattern, Upper=pattern),
         )
-        layers.append(rules.mark_rule(strokeWidth=1.5).encode(y2="Upper:Q", strokeDash=dashes))
+        layers.append(rules.mark_rule(strokeWidth=1.5).encode(y2=alt.Y2("Upper:Q"), strokeDash=dashes))
         layers += [
             rules.mark_tick(size=8, thickness=2, orient="horizontal").encode(y=end)
             for end in ("Lower:Q", "Upper:Q")

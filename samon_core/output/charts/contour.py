@@ -80,7 +80,11 @@ def _clickable(analysis: Analysis, active: str, base: alt.Chart, x: Axis, y: Axi
     return (
         base.properties(data=pd.DataFrame(corners | alphas | numbers))
         .mark_rect(opacity=0.001, cursor="pointer")
-        .encode(x2="x2:Q", y2="y2:Q", tooltip=where + tips(**dict.fromkeys(results, digits.chart_format)))
+        .encode(
+            x2=alt.X2("x2:Q"),
+            y2=alt.Y2("y2:Q"),
+            tooltip=where + tips(**dict.fromkeys(results, digits.chart_format)),
+        )
         .add_params(alt.selection_point(name=PICK, fields=list(alphas), toggle=False))
     )
 
@@ -91,7 +95,9 @@ def _background(analysis: Analysis, active: str, base: alt.Chart, x: Axis, y: Ax
     estimate, clear = contrast.estimate[shown].T, -clearance(contrast, margin, 0)[shown].T
 
     def drawn(paths: list[tuple[Floats, float]]) -> alt.Chart:
-        return base.properties(data=outlines.paths(paths)).encode(detail="path:N", order="step:Q")
+        return base.properties(data=outlines.paths(paths)).encode(
+            detail=alt.Detail("path:N"), order=alt.Order("step:Q")
+        )
 
     levels = round_levels(estimate.min(), estimate.max())
     bands = [
@@ -179,13 +185,13 @@ def contour(
     layers = _background(analysis, active, base, x, y)
     box = _region(analysis, active, opinion, x, y) if opinion else None
     if box is not None:
-        region = base.properties(data=box).encode(x2="x2:Q", y2="y2:Q")
+        region = base.properties(data=box).encode(x2=alt.X2("x2:Q"), y2=alt.Y2("y2:Q"))
         layers.append(
             region.mark_rect(
                 fill=PLAUSIBLE_COLOUR, fillOpacity=0.4, stroke=INK, strokeWidth=2, strokeDash=[5, 3]
             )
         )
-    labels = base.properties(data=_labels(analysis, active, x, y, box)).encode(text="text:N")
+    labels = base.properties(data=_labels(analysis, active, x, y, box)).encode(text=alt.Text("text:N"))
     layers.append(
         labels.mark_text(color=INK, fontSize=15, fontWeight="bold", lineBreak="\n", dy=-8, limit=150)
     )

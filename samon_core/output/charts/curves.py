@@ -38,7 +38,7 @@ def _banded(analysis: Analysis, frame: pd.DataFrame, x: alt.X, title: list[str],
     tooltip = tips("Arm", α="~r", Estimate=pattern, Lower=pattern, Upper=pattern)
     line = base.encode(y=y_axis("Estimate", title), tooltip=tooltip)
     return [
-        base.mark_area(opacity=0.2).encode(y=y_axis("Lower", title), y2="Upper:Q"),
+        base.mark_area(opacity=0.2).encode(y=y_axis("Lower", title), y2=alt.Y2("Upper:Q")),
         line.mark_line(strokeWidth=3),
         line.mark_circle(size=150, opacity=0.001),  # gives the tooltip something to hit
     ]
@@ -66,7 +66,9 @@ def sensitivity(analysis: Analysis, opinion: Opinion | None = None) -> Chart:
     heading = f"Had everybody stayed, with {level_text(analysis.level)} bands"
     if len(region := _plausible(analysis, opinion, frame, "Lower", "Upper")):
         shaded = alt.Chart(region).mark_area(opacity=0.45)
-        layers.insert(1, shaded.encode(x=_alpha_axis(), y="Lower:Q", y2="Upper:Q", color=colour))
+        layers.insert(
+            1, shaded.encode(x=_alpha_axis(), y=alt.Y("Lower:Q"), y2=alt.Y2("Upper:Q"), color=colour)
+        )
         heading += "; darker where α is plausible"
     return figure(heading, *layers, reference_line(x=0), height=400)
 
@@ -79,7 +81,7 @@ def equal_alpha(analysis: Analysis, active: str) -> Chart:
     contrast = analysis.contrasts[active]
     limits = {"Estimate": contrast.estimate, "Lower": contrast.lower, "Upper": contrast.upper}
     frame = pd.DataFrame({"Arm": active, "α": analysis.alpha, **{k: v.diagonal() for k, v in limits.items()}})
-    colour = alt.value(arm_colour(analysis.trial, active))
+    colour = alt.ColorValue(arm_colour(analysis.trial, active))
     title = _wrapped(f"Difference in {wording.target_name(analysis)}")
     layers = _banded(analysis, frame, _alpha_axis("α in both arms"), title, colour)
     return figure(

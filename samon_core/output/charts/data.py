@@ -41,7 +41,7 @@ def patterns(trial: Trial, label: str) -> Chart:
     bands = bands.encode(
         x=by_visit(trial.visits),
         y=y_axis("from", "Patients", domain=[0, trial.arm(label).n], nice=False),
-        y2="to:Q",
+        y2=alt.Y2("to:Q"),
         color=alt.Color(
             "Status:N", title=None, scale=alt.Scale(domain=[*colours], range=[*colours.values()])
         ),
@@ -66,7 +66,7 @@ def trajectories(trial: Trial, label: str) -> Chart:
         color=alt.Color(
             "Group:N", title=None, scale=alt.Scale(domain=groups, range=[NEUTRAL, arm_colour(trial, label)])
         ),
-        detail="Last visit:N",
+        detail=alt.Detail("Last visit:N"),
         tooltip=tips("Last visit", "Visit", Mean=Digits.of(trial).chart_format, Subjects="d"),
     )
     ends = base.properties(data=table[table["Visit"] == table["Last visit"]])

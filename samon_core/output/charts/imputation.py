@@ -35,7 +35,7 @@ def filled_against_seen(trial: Trial, fitted: FittedArm) -> Chart:
     name = trial.outcome.name
     return figure(
         f"{arm.label}: filled against seen",
-        base.mark_rule(strokeWidth=2).encode(y=y_axis("5%", name), y2="95%:Q"),
-        base.mark_bar().encode(y=y_axis("25%", name), y2="75%:Q"),
-        base.mark_point(filled=True, opacity=1).encode(y=y_axis("Median", name), color=alt.value(INK)),
+        base.mark_rule(strokeWidth=2).encode(y=y_axis("5%", name), y2=alt.Y2("95%:Q")),
+        base.mark_bar().encode(y=y_axis("25%", name), y2=alt.Y2("75%:Q")),
+        base.mark_point(filled=True, opacity=1).encode(y=y_axis("Median", name), color=alt.ColorValue(INK)),
     )

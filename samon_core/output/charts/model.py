@@ -144,7 +144,7 @@ def distances(trial: Trial, fits: Goodness) -> Chart:
     layers = [bars]
     if any(by_visits[0].imputations for _, by_visits in fits):
         whiskers = bars.mark_rule(strokeWidth=2).encode(
-            y="Lowest:Q", y2="Highest:Q", color=alt.value(NEUTRAL)
+            y=alt.Y("Lowest:Q"), y2=alt.Y2("Highest:Q"), color=alt.ColorValue(NEUTRAL)
         )
         layers.append(whiskers)
     return figure("Largest mismatch in the scores", *layers, height=380)

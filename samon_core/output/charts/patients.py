@@ -60,9 +60,9 @@ def next_outcome(
     bars = alt.Chart(pd.concat(frames)).mark_rect()
     bars = bars.encode(
         x=x_axis("x", f"{trial.outcome.name} at {visit_name(trial.visits[visit + 1])}", nice=False),
-        x2="x2:Q",
+        x2=alt.X2("x2:Q"),
         y=y_axis("Share", "Share of patients", zero=True).axis(format="%"),
-        y2=alt.datum(0),
+        y2=alt.Y2Datum(0),
         color=_two_groups(trial, label, groups),
         tooltip=tips("Group", Share=".1%"),
     )
@@ -113,7 +113,7 @@ def pulls(analysis: Analysis, label: str, alpha: float) -> Chart:
         reference_line(y=half),
         reference_line(y=-half),
         base.mark_circle(color=colour, size=50, opacity=0.8),
-        named.encode(text="Patient:N"),
+        named.encode(text=alt.Text("Patient:N")),
     )
 
 
@@ -143,8 +143,10 @@ def hardest_pullers(analysis: Analysis, label: str, alpha: float) -> Chart:
     names, colour = alt.Scale(domain=[arm.subjects[row] for row in top]), arm_colour(trial, label)
     return figure(
         f"{arm_title(label)}: those who pull hardest",
-        background.mark_line(color=NEUTRAL, opacity=0.2, strokeWidth=1).encode(detail="Patient:N"),
-        front.mark_line(color=colour, strokeWidth=2.5).encode(detail="Patient:N"),
+        background.mark_line(color=NEUTRAL, opacity=0.2, strokeWidth=1).encode(
+            detail=alt.Detail("Patient:N")
+        ),
+        front.mark_line(color=colour, strokeWidth=2.5).encode(detail=alt.Detail("Patient:N")),
         front.mark_point(color=colour, filled=True, size=110, opacity=1).encode(
             shape=alt.Shape("Patient:N", title=None, scale=names)
         ),

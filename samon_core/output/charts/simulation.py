@@ -62,7 +62,7 @@ def _by_estimator(simulation: Simulation, measure: str, title: str, zero: bool) 
         **encodings,
     )
     return [
-        band.encode(y=y_axis("Low", title, zero=zero), y2="High:Q", **encodings),
+        band.encode(y=y_axis("Low", title, zero=zero), y2=alt.Y2("High:Q"), **encodings),
         line.mark_line(strokeWidth=2.5).encode(
             strokeDash=alt.StrokeDash("Of:N", scale=dashes, legend=legend)
         ),
@@ -101,7 +101,7 @@ def coverage(simulation: Simulation, label: str) -> Chart:
         f"{wording.arm_title(label)}: coverage of {level_text(level)} intervals",
         alt.Chart(expected)
         .mark_rect(color=NEUTRAL, opacity=0.15)
-        .encode(y=y_axis("Low", title), y2="High:Q"),
+        .encode(y=y_axis("Low", title), y2=alt.Y2("High:Q")),
         reference_line(y=100 * level),
         base.mark_line(strokeWidth=2.5).encode(
             color=alt.Color("Of:N", scale=scale, legend=legend),

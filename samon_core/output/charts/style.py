@@ -42,6 +42,7 @@ _CONFIG = {
 }
 
 # Checking each part against the schema as it is made takes longer than drawing it. The tests check instead.
+# For the same reason channels are given as objects: altair searches its schema for a string or a dict.
 alt.utils.schemapi.disable_debug_mode()
 
 
@@ -80,7 +81,8 @@ def tips(*fields: str, **formats: str) -> list[alt.Tooltip]:
 
 def reference_line(**position: float) -> alt.Chart:
     """A dashed rule at `x=` or `y=`."""
-    place: dict[str, Any] = {channel: alt.datum(value) for channel, value in position.items()}
+    data = {"x": alt.XDatum, "y": alt.YDatum}
+    place: dict[str, Any] = {channel: data[channel](value) for channel, value in position.items()}
     return alt.Chart(pd.DataFrame({"one": [1]})).mark_rule(color=NEUTRAL, strokeDash=[4, 4]).encode(**place)
 
 

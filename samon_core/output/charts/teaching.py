@@ -22,12 +22,12 @@ def assumption() -> Chart:
     colour, tooltip = ARM_COLOURS[0], tips("Visit", Score="d")
     layers = [
         seen.mark_line(color=NEUTRAL, strokeWidth=3),
-        paths.mark_line(color=colour, strokeWidth=2.5, strokeDash=[6, 4]).encode(detail="Path:N"),
+        paths.mark_line(color=colour, strokeWidth=2.5, strokeDash=[6, 4]).encode(detail=alt.Detail("Path:N")),
         seen.mark_circle(color=NEUTRAL, size=130, opacity=1).encode(tooltip=tooltip),
         alt.Chart(ends).mark_point(color=colour, size=130, opacity=1).encode(tooltip=tooltip),
         alt.Chart(ends)
         .mark_text(color=colour, fontSize=14, fontWeight="bold", dx=12, dy=-6, align="left", lineBreak="|")
-        .encode(text="Path:N"),
+        .encode(text=alt.Text("Path:N")),
     ]
     return figure(
         "One patient leaves. What came next?", *(layer.encode(x=x, y=y) for layer in layers), height=270
