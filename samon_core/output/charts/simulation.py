@@ -47,7 +47,7 @@ def _by_estimator(simulation: Simulation, measure: str, title: str, zero: bool) 
     frame = _frame(simulation, measure)
     frame = frame.assign(
         Of=frame["Of"].map(ESTIMATOR_NAMES),
-        Low=frame["Value"] - 2 * frame["Error"],
+        Low=(frame["Value"] - 2 * frame["Error"]).clip(lower=0 if measure == "mse" else None),
         High=frame["Value"] + 2 * frame["Error"],
     )
     encodings: dict[str, Any] = {"x": _X, "color": by_arm(simulation._plan.trial)}
