@@ -10,7 +10,7 @@ from samon_core.output.charts.imputation import filled_against_seen
 
 
 def show_filling(analysis: Analysis) -> None:
-    filled = [arm._fitted for arm in analysis.arms.values() if arm._fitted.fillings]
+    filled = [arm for arm in analysis._fitted if arm.fillings]
     for arm in display.side_by_side(filled):
         display.chart(f"filled {arm.spec.arm.label}", filled_against_seen, analysis.trial, arm)
     if filled:

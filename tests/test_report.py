@@ -94,7 +94,7 @@ def text(request, analysis):
 
 
 def test_the_pages_sentences_are_in_each_report(analysis, text):
-    trial, arms = analysis.trial, facts.fitted_arms(analysis)
+    trial, arms = analysis.trial, analysis._fitted
     sentences = [
         conclusions.difference(analysis, "low"),
         conclusions.tipping_point(analysis, "low"),
@@ -112,7 +112,7 @@ def test_the_pages_sentences_are_in_each_report(analysis, text):
 
 
 def test_the_pages_tables_are_in_each_report(analysis, text):
-    trial, arms, zero = analysis.trial, facts.fitted_arms(analysis), analysis.index_of(0)
+    trial, arms, zero = analysis.trial, analysis._fitted, analysis.index_of(0)
     ends = [0, zero, len(analysis.alpha) - 1]
     verdicts = opinion_tables.verdicts(analysis, OPINIONS)
     for table in (

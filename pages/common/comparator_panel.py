@@ -17,7 +17,6 @@ from samon_core.inference.comparators import (
     scale_limits,
     seconds_a_draw,
 )
-from samon_core.inference.estimate import Target
 from samon_core.inference.plan import Plan
 from samon_core.inference.results import Analysis
 from samon_core.model.fit import FittedArm
@@ -61,15 +60,9 @@ def _purpose(plan: Plan) -> Hashable:
     return _FIELD, plan.models, scale_limits(plan.trial, plan.target.bias), plan.target, plan.settings.seed
 
 
-def _inputs(analysis: Analysis) -> tuple[tuple[FittedArm, ...], tuple[float, float], Target]:
-    arms = tuple(arm._fitted for arm in analysis.arms.values())
-    return arms, scale_limits(analysis.trial, analysis.bias), analysis._plan.target
-
-
 def _comparison(analysis: Analysis) -> Comparison:
     """With intervals if a bootstrap has run on these very settings."""
-    work = workspace()
-    return work.finished.get(_purpose(analysis._plan)) or work.cache(compare_models, *_inputs(analysis))
+    return workspace().finished.get(_purpose(analysis._plan)) or analysis.comparators()
 
 
 def curves_chart(analysis: Analysis) -> None:
@@ -85,7 +78,8 @@ def curves_chart(analysis: Analysis) -> None:
 
 
 def _start(analysis: Analysis, seconds: float) -> None:
-    inputs = *_inputs(analysis), DRAWS, analysis.settings.seed
+    limits = scale_limits(analysis.trial, analysis.bias)
+    inputs = analysis._fitted, limits, analysis._plan.target, DRAWS, analysis.settings.seed
     workspace().start_job(
         Job(
             "The parametric models' bootstrap",

@@ -31,7 +31,7 @@ def form_of(analysis: Analysis) -> Form:
     settings, bias, estimand = analysis.settings, analysis.bias, analysis._estimand
     form = new_form(analysis.trial) | {name: getattr(settings, name) for name in AS_TYPED}
     form |= _alpha(settings.alpha) | _margin(analysis)
-    form |= zip(("bias_lower", "bias_upper", "bias_a", "bias_b"), map(float, astuple(bias)[:4]), strict=True)
+    form |= zip(("bias_lower", "bias_upper", "bias_a", "bias_b"), astuple(bias)[:4], strict=True)
     form.update(
         bias_shape="points" if bias.points else "beta",
         bias_points=bias.points,

@@ -7,7 +7,6 @@ import streamlit as st
 from pages.common import results, saving
 from pages.common.display import caption, literal
 from pages.common.state import workspace
-from samon_core.errors import InputError
 from samon_core.output import wording
 from samon_core.output.numbers import duration
 from samon_core.text import counted, listing
@@ -22,9 +21,7 @@ def show() -> None:
     trial = work.trial
     size = f"{counted(sum(arm.n for arm in trial.arms), 'patient')}, {counted(len(trial.arms), 'arm')}"
     facts = {"Trial": f"{trial.name}; {size}"}
-    try:
-        plan = results.choice().plan
-    except InputError:
+    if (plan := results.plan_if_any()) is None:
         job_is_current = False
         facts["No results"] = "the data or a setting needs attention"
     else:

@@ -90,7 +90,9 @@ def analyze(options: Namespace) -> int:
     result, changed = _reopened(options) if is_saved else (_fresh(options), None)
     tell("Note", result.notes)
     tell("Warning", result.warnings)
-    document = analysis_json(result) | ({} if changed is None else {"differences": changed})
+    document = analysis_json(result) if options.json else {}
+    if changed is not None:
+        document["differences"] = changed
     texts = [] if options.json else [plain_text.analysis_text(result)]
     try:
         write_files(result, options)

@@ -130,7 +130,7 @@ def _expression(name: str, value: Any) -> str:
         return (
             f"samon.BiasFunction.from_points({list(value.points)})"
             if value.points
-            else repr(tuple(map(float, astuple(value)[:4])))
+            else repr(astuple(value)[:4])
         )
     if name == "alpha" and (grid := as_grid(value)):
         return f"samon.alpha_grid{grid}"

@@ -36,8 +36,10 @@ _SAID_ELSEWHERE = {"bias", "alpha", "interval", "exclusions", "opinions", "plaus
 
 def all_tables(analysis: Analysis, *, subjects: bool = False) -> dict[str, ResultTable]:
     """By the name of the sheet, which holds no label of the user's. `subjects` adds single subjects' data."""
-    if not subjects:
-        analysis = without_identifiers(analysis)
+    return _tables(analysis if subjects else without_identifiers(analysis), subjects)
+
+
+def _tables(analysis: Analysis, subjects: bool) -> dict[str, ResultTable]:
     parts = [*_results(analysis), *_opinions(analysis), *_data(analysis, subjects), *_model(analysis)]
     parts += _checks(analysis)
     return dict(parts + list(_single_subjects(analysis) if subjects else ()))
@@ -46,10 +48,9 @@ def all_tables(analysis: Analysis, *, subjects: bool = False) -> dict[str, Resul
 def to_workbook(analysis: Analysis, *, subjects: bool = False) -> bytes:
     from samon_core.output.report.spreadsheet import Spreadsheet
 
-    book, found = Spreadsheet(), all_tables(analysis, subjects=subjects)
-    book.add_lists(
-        "Contents", _contents(analysis if subjects else without_identifiers(analysis), found, subjects)
-    )
+    shown = analysis if subjects else without_identifiers(analysis)
+    book, found = Spreadsheet(), _tables(shown, subjects)
+    book.add_lists("Contents", _contents(shown, found, subjects))
     for name, table in found.items():
         book.add_table(name, table.frame)
     return book.to_bytes()
@@ -112,7 +113,7 @@ def _data(analysis: Analysis, subjects: bool) -> Named:
 
 
 def _model(analysis: Analysis) -> Named:
-    plan, cache, arms = analysis._plan, analysis._cache, facts.fitted_arms(analysis)
+    plan, cache, arms = analysis._plan, analysis._cache, analysis._fitted
     fits = cache(goodness_by_arm, arms)
     bandwidths, goodness = tables.bandwidths(arms), tables.goodness(facts.fitted_trial(analysis), fits)
     if plan.imputes:

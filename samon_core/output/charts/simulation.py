@@ -43,7 +43,7 @@ def _frame(simulation: Simulation, measure: str) -> pd.DataFrame:
     return frame[frame["measure"] == measure][list(names)].rename(columns=names)
 
 
-def _by_estimator(simulation: Simulation, measure: str, title: str, zero: bool) -> list[Chart]:
+def _by_estimator(simulation: Simulation, measure: str, title: str) -> list[Chart]:
     frame = _frame(simulation, measure)
     frame = frame.assign(
         Of=frame["Of"].map(ESTIMATOR_NAMES),
@@ -57,12 +57,12 @@ def _by_estimator(simulation: Simulation, measure: str, title: str, zero: bool) 
     )
     band = alt.Chart(frame[frame["Of"] == "one-step"]).mark_area(opacity=0.15)
     line = alt.Chart(frame).encode(
-        y=y_axis("Value", title, zero=zero),
+        y=y_axis("Value", title, zero=True),
         tooltip=tips("Arm", "Of", α="~r", Value=".3~r", Error=".2~r"),
         **encodings,
     )
     return [
-        band.encode(y=y_axis("Low", title, zero=zero), y2=alt.Y2("High:Q"), **encodings),
+        band.encode(y=y_axis("Low", title, zero=True), y2=alt.Y2("High:Q"), **encodings),
         line.mark_line(strokeWidth=2.5).encode(
             strokeDash=alt.StrokeDash("Of:N", scale=dashes, legend=legend)
         ),
@@ -71,12 +71,12 @@ def _by_estimator(simulation: Simulation, measure: str, title: str, zero: bool) 
 
 
 def bias(simulation: Simulation) -> Chart:
-    layers = _by_estimator(simulation, "bias", "Estimate minus truth", True)
+    layers = _by_estimator(simulation, "bias", "Estimate minus truth")
     return figure("Bias, with two Monte Carlo errors", *layers, reference_line(y=0), height=380)
 
 
 def mean_squared_error(simulation: Simulation) -> Chart:
-    layers = _by_estimator(simulation, "mse", "Mean squared error", True)
+    layers = _by_estimator(simulation, "mse", "Mean squared error")
     return figure("Mean squared error", *layers, height=380)
 
 

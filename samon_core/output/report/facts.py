@@ -7,7 +7,6 @@ import numpy as np
 from samon_core.data.samples import SAMPLES, sample_path
 from samon_core.data.trial import Trial
 from samon_core.inference.results import Analysis
-from samon_core.model.fit import FittedArm
 from samon_core.model.gaps import TRUNCATE
 from samon_core.output import reproduce
 from samon_core.text import listing, plain_number
@@ -53,10 +52,6 @@ def arms_with_leavers(analysis: Analysis) -> list[str]:
 def truncates(analysis: Analysis) -> bool:
     has_gaps = any(arm.gaps[:, : len(analysis._plan.visits)].any() for arm in analysis.trial.arms)
     return has_gaps and analysis.settings.gaps == TRUNCATE
-
-
-def fitted_arms(analysis: Analysis) -> tuple[FittedArm, ...]:
-    return tuple(arm._fitted for arm in analysis.arms.values())
 
 
 def fitted_trial(analysis: Analysis) -> Trial:

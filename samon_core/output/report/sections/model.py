@@ -30,7 +30,7 @@ def missed_visits(analysis: Analysis, subjects: bool) -> Iterator[Block]:
     if plan.imputes and facts.has_benchmark(analysis):
         note = "The Monte Carlo error is about how far another seed would move the estimate."
         yield Table.of(imputation_tables.variance(analysis), note)
-    filled = [arm for arm in facts.fitted_arms(analysis) if arm.fillings]
+    filled = [arm for arm in analysis._fitted if arm.fillings]
     for first in range(0, len(filled), 2):
         yield figure(
             "Filled scores beside seen ones",
@@ -41,7 +41,7 @@ def missed_visits(analysis: Analysis, subjects: bool) -> Iterator[Block]:
 
 
 def fit(analysis: Analysis, subjects: bool) -> Iterator[Block]:
-    trial, arms, imputes = facts.fitted_trial(analysis), facts.fitted_arms(analysis), analysis._plan.imputes
+    trial, arms, imputes = facts.fitted_trial(analysis), analysis._fitted, analysis._plan.imputes
     yield Heading("The model and its fit")
     yield Paragraph(wording.bandwidths(trial, arms))
     yield Table.of(tables.bandwidths(arms), "Bandwidths are medians over the imputations." * imputes)
