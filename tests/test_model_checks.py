@@ -17,6 +17,8 @@ from samon_core.model.goodness import goodness_by_arm
 from samon_core.model.memory import memory_sums
 from samon_core.output import model_checks
 
+pytestmark = pytest.mark.full_model_checks
+
 
 def checked(*arms, draws=39, workers=1, **options):
     trial = trial_of(*arms)

@@ -21,6 +21,8 @@ from samon_core.output import images
 from samon_core.output.charts import checks, comparators
 from samon_core.output.charts.style import as_json, to_spec
 
+pytestmark = pytest.mark.full_model_checks
+
 
 def held_back(monkeypatch, module, name):
     """The function waits until the event is set."""
