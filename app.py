@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from pages.common import display, navigation, sidebar, tour
+from pages.frame import sidebar, tour
+from pages.widgets import display, navigation
 
 st.set_page_config(page_title="SAMON", layout="wide")
 page = navigation.route()

@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any
 
 from benchmarks.measure import print_header, print_row, whole_process
-from samon_core.data.samples import SAMPLES, sample_path
+from samon_core.data.reading.samples import SAMPLES, sample_path
 
 _REPEATS = 5
 # From the release of the mouse button to the frame after the page's last change.
@@ -22,7 +22,7 @@ _WATCH = """() => {
 
 
 def _redraw_seconds(page: Any, act: Callable[[], object]) -> float:
-    from browser import settle
+    from tests.support.browser import settle
 
     act()
     page.wait_for_timeout(1200)  # asking the page whether it has settled would slow it
@@ -39,7 +39,7 @@ def _move_slider(page: Any, share: float) -> None:
 
 
 def _sample_times(page: Any, title: str) -> dict[str, str]:
-    import driving
+    from tests.support import driving
 
     driving.go(page, driving.TITLES[0])
     driving.choose(page, "Try a sample trial", title)
@@ -58,7 +58,7 @@ def _sample_times(page: Any, title: str) -> dict[str, str]:
 
 
 def _launch_seconds(chromium: Any, env: dict[str, str]) -> float:
-    from browser import new_page, running_app
+    from tests.support.browser import new_page, running_app
 
     page, started = new_page(chromium), time.perf_counter()
     with running_app(env) as url:
@@ -81,9 +81,9 @@ def _launches(chromium: Any) -> None:
 
 
 def report() -> None:
-    import browser
-    import driving
     from playwright.sync_api import sync_playwright
+
+    from tests.support import browser, driving
 
     if not (path := browser.find_browser()):
         print("Skipped: no Chromium or Chrome was found.")

@@ -10,10 +10,10 @@ from scipy.special import expit, ndtri
 
 from benchmarks.measure import print_header, print_row
 from samon_core import Trial, analyze
+from samon_core.analyses.tilting.arm_result import ArmResult
 from samon_core.arrays import Floats
-from samon_core.data.trial import Arm
-from samon_core.inference.arm_result import ArmResult
-from samon_core.model.gaps import MATCH_OUTCOME, MATCH_PROPENSITY
+from samon_core.data.arm import Arm
+from samon_core.models.filling_rule import MATCH_OUTCOME, MATCH_PROPENSITY
 from samon_core.workers import run_all
 
 SUBJECTS, VISITS, IMPUTATIONS, TRIALS = 255, 9, 5, 500

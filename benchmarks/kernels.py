@@ -11,12 +11,13 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.measure import ROOT, print_header, print_row
 from samon_core import BiasFunction, read_trial
-from samon_core.inference.estimate import Estimator, Target
 from samon_core.kernels import loss, one_step
 from samon_core.kernels.held_out import NEXT_OUTCOME
 from samon_core.kernels.lanes import LANES
-from samon_core.model.bandwidths import fold_bounds
-from samon_core.model.encoding import Encoded, Scale
+from samon_core.models.encoding import Encoded, Scale
+from samon_core.models.markov.bandwidths import fold_bounds
+from samon_core.models.tilting import Tilting
+from samon_core.resampling.curves import Estimator
 
 _X86 = re.compile(r"\bv?(?:f\w+|add|sub|mul|div)(p|s)d\b")
 _ARM = re.compile(r"\bf(?:ml[as]|add|sub|mul|div|madd|msub)(\.2d|\s+v\d+\.2d|\s+d\d+)")
@@ -54,7 +55,7 @@ def _rates() -> None:
     peak = _matrix_multiply_rate()
     print_header("One core", "Estimator", "Jackknife loss")
     for name in ("six_visits", "seventeen_visits", "three_visits_decimal"):
-        values = read_trial(ROOT / f"samon_core/validation/reference/{name}.csv").arms[1].values
+        values = read_trial(ROOT / f"samon_core/cli/reference/{name}.csv").arms[1].values
         scale = Scale.of(values)
         rates = _arm_rates(Encoded.of(scale, scale.encode(values)))
         print_row([f"{name}.csv", *(f"{rate / 1e9:.1f} GFLOP/s ({rate / peak:.0%})" for rate in rates)])
@@ -63,7 +64,7 @@ def _rates() -> None:
 
 def _arm_rates(data: Encoded) -> tuple[float, float]:
     bias = BiasFunction(data.scale.values[0], data.scale.values[-1])
-    estimator = Estimator(Target(bias, tuple(np.linspace(1, 20, _ALPHAS))), data.scale)
+    estimator = Estimator(Tilting(bias, tuple(np.linspace(1, 20, _ALPHAS))), data.scale)
     everybody, sigmas = np.arange(data.n), np.full(data.n, 8.0)
     estimating = _best_seconds(lambda: estimator.without_each(data, everybody, sigmas, sigmas))
     inputs = data.cells, data.ticks, data.scale.tick_size, NEXT_OUTCOME, fold_bounds(data.n - 1, 10)

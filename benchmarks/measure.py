@@ -16,8 +16,6 @@ from scipy.special import expit
 from samon_core.arrays import Floats
 
 ROOT = Path(__file__).parents[1]
-# The slow twins and the browser's driver are the tests' own.
-sys.path.append(str(ROOT / "tests"))
 
 
 # A process inherits its parent's peak memory, so a small one stands between us and the one measured.

@@ -8,13 +8,13 @@ from scipy.special import expit, ndtri
 
 from benchmarks.measure import print_header, print_row
 from samon_core import Settings, Trial
+from samon_core.analyses.tilting.checks.check_statistics import CHECKS
+from samon_core.analyses.tilting.checks.model_checks import check_model
+from samon_core.analyses.tilting.planning.plan import make_plan
 from samon_core.arrays import Floats
-from samon_core.data.trial import Arm
-from samon_core.inference.check_statistics import CHECKS
-from samon_core.inference.estimate import estimate_arm
-from samon_core.inference.model_checks import check_model
-from samon_core.inference.plan import make_plan
-from samon_core.model.fit import fit_arm
+from samon_core.data.arm import Arm
+from samon_core.models.fitted import fit_arm
+from samon_core.resampling.curves import estimate_arm
 from samon_core.workers import run_all
 
 DRAWS = 39  # for speed; the app takes 199, which catches a little more
@@ -104,9 +104,9 @@ def one_trial(scenario: Scenario, number: int, index: int) -> list[float]:
         Trial(arms, tuple(map(str, range(scenario.visits))), "A"),
         Settings(alpha=(0.0,), imputations=5, bandwidths=scenario.bandwidths),
     )
-    fitted = tuple(fit_arm(model, workers=1) for model in plan.models)
+    fitted = tuple(fit_arm(model, workers=1) for model in plan.specs)
     failed = check_model(fitted, index, draws=DRAWS, workers=1).failed
-    curves = [estimate_arm(arm, plan.target) for arm in fitted]
+    curves = [estimate_arm(arm, plan.tilting) for arm in fitted]
     error = np.mean([each.estimate[0] - scenario.truth for each in curves])
     se = np.mean([each.se_if[0] for each in curves])
     return [bool(failed), *(check in failed for check in CHECKS), float(error), float(se)]

@@ -10,7 +10,7 @@ import pandas as pd
 import pyreadstat
 
 from benchmarks.measure import median_seconds, print_header, print_row
-from samon_core.data.table import Source, read_table
+from samon_core.data.formats.table import Source, read_table
 
 _WEEKS = np.array([0, 2, 4, 8, 12, 16, 20, 24, 36, 52])
 _PARAMETERS = 20

@@ -54,7 +54,7 @@ def _samon_call(bias: BiasFunction, options: str) -> str:
 
 
 def _twin_fit(values: Floats, bias: BiasFunction, *, as_replicate: bool) -> None:
-    import naive
+    from tests.support import naive
 
     if as_replicate:
         sigmas = [naive.downhill_bandwidth(values, part, 9.0, 0.25, LARGEST_BANDWIDTH) for part in "hf"]
@@ -81,7 +81,7 @@ def bootstrap_seconds(values: Floats, bias: BiasFunction, draws: int) -> float:
 def imputed_draw_seconds(values: Floats, bias: BiasFunction, imputations: int) -> float:
     """One bootstrap draw of an arm with gaps, at 21 α. The analysis of the data themselves is subtracted."""
     if not samon_version():
-        import naive
+        from tests.support import naive
 
         def one_imputation() -> None:
             filled = naive.fill_gaps(values, False, *np.random.default_rng(0).random((2, *values.shape)))

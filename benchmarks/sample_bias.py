@@ -6,7 +6,7 @@ import numpy as np
 
 from benchmarks.measure import print_header, print_row
 from samon_core import Settings, Trial, read_trial, simulate
-from samon_core.model.bias import BiasFunction
+from samon_core.models.bias import BiasFunction
 from sample_data.make_samples import STUDIES, make_study
 
 SAMPLES, TRIALS = 4, 400

@@ -87,7 +87,7 @@ def report() -> None:
         _bootstrap(*panss_files(Path(folder)), PANSS_BIAS, repeats=3, one_worker=True)
         _pain(Path(folder))
     for file, bias in (("seventeen_visits", (1, 100, 6, 11)), ("three_visits_decimal", (0, 100, 1, 1))):
-        path = ROOT / "samon_core/validation/reference" / f"{file}.csv"
+        path = ROOT / "samon_core/cli/reference" / f"{file}.csv"
         _bootstrap(path.name, [path], BiasFunction(*bias), repeats=1, one_worker=False)
     _one_fit("integer scale", 1000, integer=True)
     _one_fit("all values distinct", 500, integer=False)

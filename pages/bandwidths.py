@@ -1,15 +1,18 @@
 import streamlit as st
 
-from pages.common import bandwidth_panel, display, navigation, results, widgets
-from pages.common.state import workspace
-from samon_core.inference.cautions import bandwidth_notes, bandwidth_warnings
-from samon_core.model.bandwidths import PARTS
-from samon_core.output import tables, wording
+from pages.panels.model import bandwidth_panel
+from pages.state import results
+from pages.state.workspace import workspace
+from pages.widgets import computed, controls, display, navigation
+from samon_core.analyses.tilting.cautions import bandwidth_notes, bandwidth_warnings
+from samon_core.models.markov.bandwidths import PARTS
 from samon_core.output.charts import model as charts
+from samon_core.output.sentences import wording
+from samon_core.output.tables import result_tables
 
 navigation.enter("bandwidths")
 with st.container():
-    if arms := results.fitted_arms():
+    if arms := computed.fitted_arms():
         trial = workspace().trial.through(arms[0].spec.target)
         display.notices(results.data_changes())
         display.lead(wording.bandwidths(trial, arms))
@@ -30,12 +33,12 @@ with st.container():
             )
 
         st.subheader("What these bandwidths fit", anchor=False)
-        visit = widgets.visit("Starting from", "fit_visit", trial.visits, range(len(trial.visits) - 1))
+        visit = controls.visit("Starting from", "fit_visit", trial.visits, range(len(trial.visits) - 1))
         for draw in display.side_by_side([charts.chance_of_leaving, charts.next_outcome]):
             display.chart(draw.__name__, draw, trial, arms, visit)
         display.caption(
             "Lines are the model. Dots are patients; on the left, at 100 % if they left and 0 % if not."
         )
-        display.table("bandwidths", workspace().cache(tables.bandwidths, arms))
+        display.table("bandwidths", workspace().cache(result_tables.bandwidths, arms))
 
 display.folded("Folds, limits and manual values", lambda: bandwidth_panel.show(arms))

@@ -1,9 +1,12 @@
 import streamlit as st
 
-from pages.common import display, findings_panel, gap_panel, navigation, results, source_panel, widgets
-from pages.common.state import workspace
-from samon_core.output import conclusions, tables, wording
+from pages.panels.data import findings_panel, source_panel
+from pages.panels.model import missed_visit_panel
+from pages.state.workspace import workspace
+from pages.widgets import computed, controls, display, navigation
 from samon_core.output.charts import data as charts
+from samon_core.output.sentences import conclusions, wording
+from samon_core.output.tables import result_tables
 
 navigation.enter("data_check")
 work = workspace()
@@ -15,14 +18,14 @@ headline = st.container()
 source_panel.show()
 
 with st.container(horizontal=True, vertical_alignment="bottom"):
-    widgets.field(st.text_input, "Outcome's name", "outcome_name", help="Used in every sentence and chart.")
+    controls.field(st.text_input, "Outcome's name", "outcome_name", help="Used in every sentence and chart.")
     limits = "The ends of the scale. With both given, a value outside them is refused."
-    widgets.number("Lowest possible", "lowest", blank="not set", width=160, help=limits)
-    widgets.number("Highest possible", "highest", blank="not set", width=160, help=limits)
-    widgets.direction("Direction", help="Lets the results say better or worse.")
+    controls.number("Lowest possible", "lowest", blank="not set", width=160, help=limits)
+    controls.number("Highest possible", "highest", blank="not set", width=160, help=limits)
+    controls.direction("Direction", help="Lets the results say better or worse.")
 if trial.has_gaps:
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        gap_panel.method()
+        missed_visit_panel.method()
         navigation.link("missed_visits")
 
 findings_panel.show(trial)
@@ -31,13 +34,13 @@ st.subheader("Who left, and how they were doing", anchor=False)
 for label in display.side_by_side(trial.labels):
     display.chart(f"patterns {label}", charts.patterns, trial, label)
     display.chart(f"trajectories {label}", charts.trajectories, trial, label)
-display.table("visits", work.cache(tables.visits, trial))
-display.table("patterns", work.cache(tables.patterns, trial))
+display.table("visits", work.cache(result_tables.visits, trial))
+display.table("patterns", work.cache(result_tables.patterns, trial))
 display.caption("One mark a visit: ● seen, ○ missed but came back, · had left.")
 
 # Last, so that the rest of the page does not wait for it.
 with headline:
-    if analysis := results.analysis():
+    if analysis := computed.analysis():
         for sentence in conclusions.headline(analysis):
             st.markdown(display.literal(sentence))
         st.page_link(

@@ -1,11 +1,14 @@
 import streamlit as st
 
-from pages.common import check_panel, comparator_panel, display, navigation, results, widgets
-from pages.common.state import workspace
+from pages.panels.model import check_panel, comparator_panel
+from pages.state import results
+from pages.state.workspace import workspace
+from pages.widgets import computed, controls, display, navigation
 from samon_core.data.trial import Trial
-from samon_core.model.goodness import Goodness, goodness_by_arm
-from samon_core.output import tables, wording
+from samon_core.models.goodness import Goodness, goodness_by_arm
 from samon_core.output.charts import model as charts
+from samon_core.output.sentences import wording
+from samon_core.output.tables import result_tables
 
 VIEWS = ("The model beside the trial", "Each check against chance", "Beside two parametric models")
 
@@ -24,13 +27,13 @@ def show_margins(trial: Trial, fits: Goodness, has_fillings: bool) -> None:
             "grey whiskers run from the lowest imputation to the highest."
         )
     visits = range(len(trial.visits) - 1, 0, -1)
-    visit = widgets.visit("Compare the scores at", "check_visit", trial.visits, visits)
+    visit = controls.visit("Compare the scores at", "check_visit", trial.visits, visits)
     display.chart("distributions", charts.distributions, trial, fits, visit)
-    display.table("goodness", tables.goodness(trial, fits))
+    display.table("goodness", result_tables.goodness(trial, fits))
 
 
 navigation.enter("goodness_of_fit")
-if arms := results.fitted_arms():
+if arms := computed.fitted_arms():
     trial = workspace().trial.through(arms[0].spec.target)
     fits = workspace().cache(goodness_by_arm, arms)
     answer = st.container()

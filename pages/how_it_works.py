@@ -1,8 +1,9 @@
 import streamlit as st
 
-from pages.common import display, navigation, tour, widgets
-from pages.common.state import workspace
-from samon_core.model.families import FAMILIES
+from pages.frame import tour
+from pages.state.workspace import workspace
+from pages.widgets import controls, display, navigation
+from samon_core.models.teaching_families import FAMILIES
 from samon_core.output.charts import teaching
 from samon_core.text import plain_number
 
@@ -19,14 +20,14 @@ plausible, in points on the outcome's own scale.
 
 def show_tilting() -> None:
     st.subheader("What α does", anchor=False)
-    controls, plot = st.columns([2, 3], gap="large")
-    with controls:
+    sliders, plot = st.columns([2, 3], gap="large")
+    with sliders:
         titles = {key: family.title for key, family in FAMILIES.items()}
-        key = widgets.one_of("Kind of outcome", "family", titles)
+        key = controls.one_of("Kind of outcome", "family", titles)
         family, name = FAMILIES[key], f"tilt:{key}"
         workspace().form.setdefault(name, round(family.alphas[2] * 6, 6))
         first, last, step = map(float, family.alphas)
-        alpha = widgets.field(st.slider, "α", name, min_value=first, max_value=last, step=step, format="%g")
+        alpha = controls.field(st.slider, "α", name, min_value=first, max_value=last, step=step, format="%g")
         stay, leave = (plain_number(round(family.mean(tilt), 2)) for tilt in (0, alpha))
         st.markdown(f"Those who stay average **{stay}**, and those who leave would average **{leave}**.")
         display.caption(

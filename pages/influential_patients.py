@@ -2,16 +2,19 @@ from functools import partial
 
 import streamlit as st
 
-from pages.common import display, interval_panel, navigation, results, widgets
-from pages.common.state import workspace
+from pages.panels.results import interval_panel
+from pages.state import results
+from pages.state.workspace import workspace
+from pages.widgets import computed, controls, display, navigation
+from samon_core.analyses.tilting.cautions import influence_warnings
+from samon_core.analyses.tilting.influence import with_and_without
+from samon_core.analyses.tilting.planning.exclusions import Exclusion
+from samon_core.analyses.tilting.results import Analysis
 from samon_core.errors import InputError
-from samon_core.inference.cautions import influence_warnings
-from samon_core.inference.influence import with_and_without
-from samon_core.inference.opinions import Exclusion
-from samon_core.inference.results import Analysis
-from samon_core.output import conclusions, opinion_tables
 from samon_core.output.charts import patients
 from samon_core.output.numbers import duration
+from samon_core.output.sentences import conclusions
+from samon_core.output.tables import opinion_tables
 
 _MOST_OFFERED = 500
 
@@ -23,7 +26,7 @@ def show_pulls(analysis: Analysis, alphas: dict[str, float]) -> None:
         warnings = influence_warnings(arm, analysis.alpha, analysis.index_of(alphas[label]))
         display.notices(text for text in warnings if text not in analysis.warnings)
     for label in display.side_by_side(list(analysis.arms)):
-        widgets.alpha_slider(analysis, label)
+        controls.alpha_slider(analysis, label)
         display.chart(f"pulls {label}", patients.pulls, analysis, label, alphas[label])
         display.chart(f"pullers {label}", patients.hardest_pullers, analysis, label, alphas[label])
     display.caption(
@@ -38,7 +41,7 @@ def show_pulls(analysis: Analysis, alphas: dict[str, float]) -> None:
 def offer_jackknife(analysis: Analysis) -> None:
     display.lead("To see each patient's pull, the trial is analysed again without each patient in turn.")
     interval_panel.cautions(analysis)
-    plan = analysis._plan
+    plan = analysis.plan
     label = f"Run it (about {duration(results.jackknife_wait(plan))})"
     st.button(
         label, type="primary", on_click=results.start_jackknife, args=(plan,), disabled=bool(workspace().job)
@@ -61,12 +64,12 @@ def try_without(analysis: Analysis, alphas: dict[str, float]) -> None:
     people = people or [
         (label, name) for label, arm in analysis.arms.items() for name in arm.subjects[:_MOST_OFFERED]
     ]
-    label, subject = widgets.one_of(
+    label, subject = controls.one_of(
         "Patient", "patient", {each: f"{each[1]} ({each[0]})" for each in people}, width=360
     )
     cache = workspace().cache
     try:
-        both = cache(with_and_without, analysis._plan, label, subject, cache=cache)
+        both = cache(with_and_without, analysis.plan, label, subject, cache=cache)
     except InputError as error:
         display.notices([f"The trial cannot be analysed without {subject}. {error}"])
         return
@@ -93,10 +96,10 @@ def show_exclusions() -> None:
 
 
 navigation.enter("influential_patients")
-if analysis := results.analysis():
-    alphas = {label: widgets.chosen_alpha(analysis, label) for label in analysis.arms}
+if analysis := computed.analysis():
+    alphas = {label: controls.chosen_alpha(analysis, label) for label in analysis.arms}
     with st.container():
-        if analysis._plan.jackknife:
+        if analysis.plan.jackknife:
             show_pulls(analysis, alphas)
         else:
             offer_jackknife(analysis)

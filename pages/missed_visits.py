@@ -1,16 +1,19 @@
 import streamlit as st
 
-from pages.common import display, gap_panel, interval_panel, navigation, results
-from pages.common.state import workspace
+from pages.panels.model import missed_visit_panel
+from pages.panels.results import interval_panel
+from pages.state.workspace import workspace
+from pages.widgets import computed, display, navigation
+from samon_core.analyses.tilting.missed_visit_methods import compare_missed_visit_methods
+from samon_core.analyses.tilting.results import Analysis
 from samon_core.errors import InputError
-from samon_core.inference.gap_methods import compare_gap_methods
-from samon_core.inference.results import Analysis
-from samon_core.output import imputation_tables, wording
 from samon_core.output.charts.imputation import filled_against_seen
+from samon_core.output.sentences import wording
+from samon_core.output.tables import imputation_tables
 
 
 def show_filling(analysis: Analysis) -> None:
-    filled = [arm for arm in analysis._fitted if arm.fillings]
+    filled = [arm for arm in analysis.fitted if arm.fillings]
     for arm in display.side_by_side(filled):
         display.chart(f"filled {arm.spec.arm.label}", filled_against_seen, analysis.trial, arm)
     if filled:
@@ -23,10 +26,10 @@ def show_filling(analysis: Analysis) -> None:
 def show_tables(analysis: Analysis) -> None:
     cache = workspace().cache
     with st.spinner("Comparing the methods…"):
-        compared = cache(compare_gap_methods, analysis._plan, cache=cache)
+        compared = cache(compare_missed_visit_methods, analysis.plan, cache=cache)
     display.table("methods", imputation_tables.methods(analysis, compared))
     display.notices(f"{name}: {error}" for name, error in compared.items() if isinstance(error, InputError))
-    if analysis._plan.imputes:
+    if analysis.plan.imputes:
         display.table("variance", imputation_tables.variance(analysis))
         display.caption("The Monte Carlo error is about how far another seed would move the estimate.")
         coefficients, dropped = imputation_tables.apart(cache(imputation_tables.models, analysis))
@@ -41,10 +44,10 @@ if not workspace().trial.has_gaps:
     display.lead("Nobody in this trial missed a visit and came back, so nothing is filled in.")
     st.stop()
 with st.container():
-    if analysis := results.analysis():
+    if analysis := computed.analysis():
         display.lead(wording.missed_visits(analysis))
         interval_panel.cautions(analysis)
         show_filling(analysis)
-gap_panel.show()
+missed_visit_panel.show()
 if analysis:
     show_tables(analysis)

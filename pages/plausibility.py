@@ -1,21 +1,15 @@
 import streamlit as st
 
-from pages.common import (
-    bias_panel,
-    display,
-    interval_panel,
-    judgement_panel,
-    navigation,
-    opinions,
-    results,
-    widgets,
-)
-from pages.common.plausibility_views import VIEWS
-from pages.common.state import workspace
-from samon_core.inference.opinions import Opinion
-from samon_core.inference.results import Analysis
-from samon_core.output import conclusions, wording
+from pages.panels.judgement import bias_panel, judgement_panel
+from pages.panels.judgement.plausibility_views import VIEWS
+from pages.panels.results import interval_panel
+from pages.state import opinions
+from pages.state.workspace import workspace
+from pages.widgets import computed, controls, display, navigation
+from samon_core.analyses.tilting.judgement.opinions import Opinion
+from samon_core.analyses.tilting.results import Analysis
 from samon_core.output.charts import contour, curves
+from samon_core.output.sentences import conclusions, wording
 from samon_core.text import listing
 
 _VERDICT_HEIGHT = 125
@@ -50,12 +44,12 @@ def show_verdict(analysis: Analysis, active: str | None, opinion: Opinion) -> No
 
 def ask(analysis: Analysis, opinion: Opinion) -> None:
     whose = f" ({opinion.name})" if analysis.opinion else ""
-    visit = wording.visit_name(analysis._plan.visits[-1])
+    visit = wording.visit_name(analysis.plan.visits[-1])
     question = f"How would those who left have done at {visit}?"
     st.markdown(f"**{display.literal(question)}** {display.literal(whose)}")
     if analysis.trial.outcome.better is None or workspace().form.get("asked_direction"):
         workspace().form["asked_direction"] = True
-        widgets.direction(f"For {analysis.trial.outcome.name}", st.radio, horizontal=True)
+        controls.direction(f"For {analysis.trial.outcome.name}", st.radio, horizontal=True)
     judgement_panel.show(analysis, opinion)
     if opinions.unanswered(analysis, opinion) or opinions.other_visit_notes(analysis):
         st.button("These ranges are what I believe", on_click=opinions.accept, args=(opinion,))
@@ -63,7 +57,7 @@ def ask(analysis: Analysis, opinion: Opinion) -> None:
 
 def consult(analysis: Analysis) -> None:
     opinion = opinions.current(analysis)
-    active = widgets.active_arm(analysis) if analysis.contrasts else None
+    active = controls.active_arm(analysis) if analysis.contrasts else None
     show_verdict(analysis, active, opinion)
     question, plot = st.columns(2, gap="medium")
     with question:
@@ -81,7 +75,7 @@ def consult(analysis: Analysis) -> None:
 
 
 navigation.enter("plausibility")
-analysis = results.analysis()
+analysis = computed.analysis()
 if analysis is None:
     bias_panel.bias_function()
 elif all(arm.noncompleter_gap is None for arm in analysis.arms.values()):

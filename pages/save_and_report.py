@@ -3,16 +3,18 @@ from functools import partial
 
 import streamlit as st
 
-from pages.common import display, interval_panel, navigation, results, saving, widgets
-from pages.common.state import workspace
-from samon_core.data.samples import sample_path
-from samon_core.data.table import Source
+from pages.panels.results import interval_panel
+from pages.state import saving
+from pages.state.workspace import workspace
+from pages.widgets import computed, controls, display, navigation
+from samon_core.analyses.tilting.results import Analysis
+from samon_core.data.formats.table import Source
+from samon_core.data.reading.samples import sample_path
 from samon_core.errors import InputError
-from samon_core.inference.results import Analysis
-from samon_core.output import reproduce
-from samon_core.output.report import render
-from samon_core.output.saved.write import to_bytes
-from samon_core.output.workbook import to_workbook
+from samon_core.output.export import reproduce
+from samon_core.output.report.files import render
+from samon_core.output.report.tilting.workbook import to_workbook
+from samon_core.saved.write import to_bytes
 
 _REPORTS = {"pdf": "PDF report", "docx": "Word report", "html": "HTML report"}
 
@@ -46,7 +48,7 @@ def show_opening() -> None:
 def show_reports(analysis: Analysis) -> None:
     st.subheader("Report", anchor=False)
     workspace().form.setdefault("report_subjects", False)
-    subjects = widgets.field(
+    subjects = controls.field(
         st.checkbox, "Include data on single patients", "report_subjects",
         help="Their identifiers, scores and pulls. Without this, a report holds summaries alone.",
     )  # fmt: skip
@@ -73,7 +75,7 @@ def show_code(analysis: Analysis) -> None:
 
 navigation.enter("save_and_report")
 with st.container():
-    if analysis := results.analysis():
+    if analysis := computed.analysis():
         display.lead(
             "This analysis has changes that are not saved. They are lost when the tab is closed or reloaded."
             if saving.has_unsaved_changes()

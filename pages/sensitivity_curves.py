@@ -2,21 +2,17 @@ from functools import partial
 
 import streamlit as st
 
-from pages.common import (
-    bias_panel,
-    comparator_panel,
-    display,
-    estimand_panel,
-    interval_panel,
-    navigation,
-    results,
-)
-from samon_core.output import tables, wording
+from pages.panels.judgement import bias_panel
+from pages.panels.model import comparator_panel
+from pages.panels.results import estimand_panel, interval_panel
+from pages.widgets import computed, display, navigation
 from samon_core.output.charts import curves as charts
+from samon_core.output.sentences import wording
+from samon_core.output.tables import result_tables
 
 navigation.enter("sensitivity_curves")
 with st.container():
-    if analysis := results.analysis():
+    if analysis := computed.analysis():
         display.lead(wording.curves(analysis))
         interval_panel.cautions(analysis)
         main, side = st.columns([2, 1], gap="medium")
@@ -33,7 +29,9 @@ interval_panel.show(analysis)
 
 with st.container():
     if analysis:
-        display.table("beside benchmark", tables.beside_benchmark(analysis))
+        display.table("beside benchmark", result_tables.beside_benchmark(analysis))
         display.notices(notes=analysis.notes)
-        display.folded("Estimates at every α", partial(display.table, "curves", tables.curves(analysis)))
+        display.folded(
+            "Estimates at every α", partial(display.table, "curves", result_tables.curves(analysis))
+        )
 display.folded("Expert settings for intervals", interval_panel.expert_settings)

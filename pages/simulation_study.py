@@ -2,14 +2,15 @@ from functools import partial
 
 import streamlit as st
 
-from pages.common import display, navigation, results, studies, widgets
+from pages.state import results, studies
+from pages.widgets import computed, controls, display, navigation
+from samon_core.analyses.tilting.planning.plan import Plan
+from samon_core.analyses.tilting.planning.settings import MOST_DRAWS
+from samon_core.analyses.tilting.simulation import design
+from samon_core.analyses.tilting.simulation.results import Simulation
 from samon_core.errors import InputError
-from samon_core.inference.plan import Plan
-from samon_core.inference.settings import MOST_DRAWS
-from samon_core.inference.simulation import design
-from samon_core.inference.simulation.results import Simulation
-from samon_core.output import simulation as words
 from samon_core.output.charts import simulation as charts
+from samon_core.output.checks import simulation as words
 from samon_core.output.numbers import duration
 
 _JACKKNIFE = {
@@ -26,7 +27,7 @@ def start() -> None:
 
 
 def show_controls(plan: Plan) -> None:
-    whole_number = partial(widgets.field, st.number_input, width=150)
+    whole_number = partial(controls.field, st.number_input, width=150)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         trials = whole_number(
             "Trials", "study_trials", min_value=2, max_value=design.MOST_TRIALS, step=100,
@@ -40,7 +41,7 @@ def show_controls(plan: Plan) -> None:
             "Draws in each", "study_draws", min_value=0, max_value=MOST_DRAWS, step=100,
             help="0 tests the two Wald intervals. 200 or more test the bootstrap's too, and take far longer.",
         )  # fmt: skip
-        widgets.one_of(
+        controls.one_of(
             "Jackknife", "study_jackknife", _JACKKNIFE, width=230, help="The jk intervals need it."
         )
         try:
@@ -60,7 +61,7 @@ def show_controls(plan: Plan) -> None:
 
 
 def show_results(simulation: Simulation) -> None:
-    display.notices([*simulation._plan.warnings, *simulation._own_warnings])
+    display.notices([*simulation.plan.warnings, *simulation.own_warnings])
     labels = [label for label, arm in simulation.arms.items() if arm.coverage]
     for label in display.side_by_side(labels):
         display.chart(f"coverage {label}", charts.coverage, simulation, label)
@@ -108,10 +109,10 @@ def follow(plan: Plan, shown: int) -> None:
 
 
 navigation.enter("simulation_study")
-if analysis := results.analysis():
-    before = studies.held(analysis._plan)
+if analysis := computed.analysis():
+    before = studies.held(analysis.plan)
     done = before.done if before else 0
-    show(analysis._plan)
-    if studies.is_running(analysis._plan):
+    show(analysis.plan)
+    if studies.is_running(analysis.plan):
         st.session_state["study_followed"] = False
-        follow(analysis._plan, done)
+        follow(analysis.plan, done)

@@ -1,9 +1,12 @@
 import streamlit as st
 
-from pages.common import display, estimand_panel, interval_panel, navigation, opinions, results, widgets
-from samon_core.inference.results import Analysis
-from samon_core.output import conclusions, tables, wording
+from pages.panels.results import estimand_panel, interval_panel
+from pages.state import opinions
+from pages.widgets import computed, controls, display, navigation
+from samon_core.analyses.tilting.results import Analysis
 from samon_core.output.charts import contour, curves
+from samon_core.output.sentences import conclusions, wording
+from samon_core.output.tables import result_tables
 
 
 def clicked(key: str) -> tuple[float, float] | None:
@@ -13,8 +16,8 @@ def clicked(key: str) -> tuple[float, float] | None:
 
 def read_click(key: str, control: str, active: str) -> None:
     if point := clicked(key):
-        widgets.choose_alpha(control, point[0])
-        widgets.choose_alpha(active, point[1])
+        controls.choose_alpha(control, point[0])
+        controls.choose_alpha(active, point[1])
 
 
 def contour_key(chosen: tuple[float, float]) -> str:
@@ -25,19 +28,19 @@ def contour_key(chosen: tuple[float, float]) -> str:
 
 
 def show_contrast(analysis: Analysis) -> None:
-    control, active = analysis.control, widgets.active_arm(analysis)
+    control, active = analysis.control, controls.active_arm(analysis)
     display.lead(conclusions.difference(analysis, active))
     st.container(key="tipping").markdown(display.literal(conclusions.tipping_point(analysis, active)))
     interval_panel.cautions(analysis)
 
-    chosen = widgets.chosen_alpha(analysis, control), widgets.chosen_alpha(analysis, active)
+    chosen = controls.chosen_alpha(analysis, control), controls.chosen_alpha(analysis, active)
     plot, reading = st.columns([2, 1], gap="medium")
     with reading:
         axes = {False: "α", True: "Points"}
         meaning = "Points: how those who left would have ended, against those who finished."
-        in_points = widgets.one_of("Axes", "in_points", axes, st.radio, horizontal=True, help=meaning)
-        widgets.alpha_slider(analysis, control)
-        widgets.alpha_slider(analysis, active)
+        in_points = controls.one_of("Axes", "in_points", axes, st.radio, horizontal=True, help=meaning)
+        controls.alpha_slider(analysis, control)
+        controls.alpha_slider(analysis, active)
         if any(chosen):
             sentence = conclusions.difference(analysis, active, *chosen)
             st.container(border=True, key="reading").markdown(display.literal(sentence))
@@ -57,18 +60,18 @@ def show_contrast(analysis: Analysis) -> None:
     interval_panel.show(analysis)
     display.folded("Change what is estimated", estimand_panel.show)
     display.chart("equal alpha", curves.equal_alpha, analysis, active)
-    display.table("benchmark", tables.benchmark(analysis))
+    display.table("benchmark", result_tables.benchmark(analysis))
     display.folded("The difference in numbers", lambda: show_numbers(analysis, active))
 
 
 def show_numbers(analysis: Analysis, active: str) -> None:
     equal = [(index, index) for index in range(len(analysis.alpha))]
-    shown = tables.contrast(analysis, active, equal)
-    display.table("contrast", shown, whole=lambda: tables.contrast(analysis, active))
+    shown = result_tables.contrast(analysis, active, equal)
+    display.table("contrast", shown, whole=lambda: result_tables.contrast(analysis, active))
 
 
 navigation.enter("treatment_contrast")
-analysis = results.analysis()
+analysis = computed.analysis()
 if analysis is None:
     estimand_panel.show()
     interval_panel.show(None)
@@ -77,4 +80,4 @@ elif analysis.contrasts:
 else:
     display.lead("This trial has one arm, so there is nothing to compare it with.", wording.curves(analysis))
     interval_panel.cautions(analysis)
-    display.table("benchmark", tables.benchmark(analysis))
+    display.table("benchmark", result_tables.benchmark(analysis))

@@ -4,17 +4,19 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from samon_core.data.read import read_trial
-    from samon_core.data.samples import load_sample
+    from samon_core.analyses.tilting.analysis import analyze
+    from samon_core.analyses.tilting.judgement.opinions import Opinion
+    from samon_core.analyses.tilting.planning.exclusions import Exclusion
+    from samon_core.analyses.tilting.planning.settings import Settings, alpha_grid
+    from samon_core.analyses.tilting.results import Analysis
+    from samon_core.analyses.tilting.simulation.study import simulate
+    from samon_core.data.reading.read import read_trial
+    from samon_core.data.reading.samples import load_sample
     from samon_core.data.trial import Trial
     from samon_core.errors import InputError
-    from samon_core.inference.analysis import analyze
-    from samon_core.inference.opinions import Exclusion, Opinion
-    from samon_core.inference.results import Analysis
-    from samon_core.inference.settings import Settings, alpha_grid
-    from samon_core.inference.simulation.study import simulate
-    from samon_core.model.bias import BiasFunction
-    from samon_core.output.files import open_analysis, save_analysis, write_report
+    from samon_core.models.bias import BiasFunction
+    from samon_core.output.report.files import write_report
+    from samon_core.saved.files import open_analysis, save_analysis
 
 __version__ = "0.1.0"
 __all__ = [
@@ -36,21 +38,21 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Analysis": "inference.results",
-    "BiasFunction": "model.bias",
-    "Exclusion": "inference.opinions",
+    "Analysis": "analyses.tilting.results",
+    "BiasFunction": "models.bias",
+    "Exclusion": "analyses.tilting.planning.exclusions",
     "InputError": "errors",
-    "Opinion": "inference.opinions",
-    "Settings": "inference.settings",
+    "Opinion": "analyses.tilting.judgement.opinions",
+    "Settings": "analyses.tilting.planning.settings",
     "Trial": "data.trial",
-    "alpha_grid": "inference.settings",
-    "analyze": "inference.analysis",
-    "load_sample": "data.samples",
-    "open_analysis": "output.files",
-    "read_trial": "data.read",
-    "save_analysis": "output.files",
-    "simulate": "inference.simulation.study",
-    "write_report": "output.files",
+    "alpha_grid": "analyses.tilting.planning.settings",
+    "analyze": "analyses.tilting.analysis",
+    "load_sample": "data.reading.samples",
+    "open_analysis": "saved.files",
+    "read_trial": "data.reading.read",
+    "save_analysis": "saved.files",
+    "simulate": "analyses.tilting.simulation.study",
+    "write_report": "output.report.files",
 }
 
 

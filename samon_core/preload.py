@@ -19,7 +19,7 @@ def _import_once() -> None:
     # Modules make many objects and no garbage, so looking for some only costs time.
     gc.disable()
     try:
-        warm_up = import_module("samon_core.inference.warm_up")
+        warm_up = import_module("samon_core.analyses.tilting.warm_up")
         import_module("samon_core.output.charts.style")
     finally:
         gc.freeze()

@@ -1,10 +1,9 @@
-from pathlib import Path
-
 import pytest
-from browser import BROWSER_FLAGS, find_browser
 from hypothesis import HealthCheck, settings
 
-from samon_core.inference.model_checks import check_model
+from samon_core.analyses.tilting.checks.model_checks import check_model
+from tests.support.browser import BROWSER_FLAGS, find_browser
+from tests.support.places import PUBLIC
 
 # The same examples on every run. No deadline, since the first example may compile a kernel.
 settings.register_profile(
@@ -44,7 +43,6 @@ def browser():
 @pytest.fixture(scope="session")
 def public():
     """The folder of public trials and their reference results."""
-    folder = Path(__file__).parents[2] / "shared/reference/public"
-    if not folder.is_dir():
-        pytest.skip(f"The public trials are not distributed with the project, and {folder} is absent.")
-    return folder
+    if not PUBLIC.is_dir():
+        pytest.skip(f"The public trials are not distributed with the project, and {PUBLIC} is absent.")
+    return PUBLIC

@@ -6,20 +6,22 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from samon_core.analyses.tilting import analysis
+from samon_core.analyses.tilting.planning.settings import whole
+from samon_core.analyses.tilting.results import Analysis
 from samon_core.cli.arguments import parse
 from samon_core.cli.console import announce_compiling, print_json, progress_bar, tell
 from samon_core.cli.inputs import cluster_of, settings_of, trial_of
 from samon_core.cli.outputs import check_destinations, write_files
-from samon_core.data.read import read_source
+from samon_core.data.reading.read import read_source
 from samon_core.errors import InputError
-from samon_core.inference import analysis
-from samon_core.inference.results import Analysis
-from samon_core.inference.settings import whole
-from samon_core.output import comparators, files, model_checks, plain_text
-from samon_core.output.json_results import analysis_json
+from samon_core.output.checks import comparators, model_checks
+from samon_core.output.export import plain_text
+from samon_core.output.export.json_results import analysis_json
 from samon_core.output.numbers import few_indices
-from samon_core.output.saved.compare import differences, recomputed
-from samon_core.output.saved.read import from_source
+from samon_core.saved import files
+from samon_core.saved.compare import differences, recomputed
+from samon_core.saved.read import from_source
 from samon_core.text import listing
 
 _WITH_A_SAVED_FILE = {

@@ -4,7 +4,8 @@ from argparse import Namespace
 
 from samon_core.cli.console import print_json, tell
 from samon_core.cli.inputs import trial_of
-from samon_core.output import account_table, json_results, tables
+from samon_core.output.export import json_results
+from samon_core.output.tables import account_table, result_tables
 
 
 def check(options: Namespace) -> int:
@@ -14,7 +15,7 @@ def check(options: Namespace) -> int:
     if options.json:
         print_json(json_results.check_json(trial))
     else:
-        print(tables.visits(trial).to_text())
+        print(result_tables.visits(trial).to_text())
         if trial.account:
             print(f"\n{account_table.account_table(trial.account).to_text()}")
     return 0

@@ -19,7 +19,7 @@ def print_json(content: dict[str, Any]) -> None:
 
 
 def announce_compiling() -> None:
-    from samon_core.inference import warm_up
+    from samon_core.analyses.tilting import warm_up
 
     if not warm_up.is_compiled():
         tell("Note", [warm_up.COMPILING])

@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any
 
 from samon_core.cli.console import tell
 from samon_core.cluster import connected
-from samon_core.data.read import read_trial
+from samon_core.data.reading.read import read_trial
 from samon_core.data.trial import Trial
 from samon_core.errors import InputError
 from samon_core.text import listing
 
 if TYPE_CHECKING:
-    from samon_core.inference.settings import Settings
+    from samon_core.analyses.tilting.planning.settings import Settings
 
 
 def _given(options: Namespace, names: Iterable[str]) -> dict[str, Any]:
@@ -36,9 +36,10 @@ def trial_of(options: Namespace) -> Trial:
 
 
 def settings_of(options: Namespace) -> "Settings":
-    from samon_core.inference.opinions import Exclusion, Opinion
-    from samon_core.inference.settings import Settings, alpha_grid
-    from samon_core.model.bias import BiasFunction
+    from samon_core.analyses.tilting.judgement.opinions import Opinion
+    from samon_core.analyses.tilting.planning.exclusions import Exclusion
+    from samon_core.analyses.tilting.planning.settings import Settings, alpha_grid
+    from samon_core.models.bias import BiasFunction
 
     given = _given(options, [setting.name for setting in fields(Settings)])
     if isinstance(grid := options.alpha, slice):

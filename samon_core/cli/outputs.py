@@ -3,28 +3,30 @@
 from argparse import Namespace
 from pathlib import Path
 
+from samon_core.analyses.tilting.results import Analysis
 from samon_core.cli.console import tell
+from samon_core.disk import destination
 from samon_core.errors import InputError
-from samon_core.inference.results import Analysis
-from samon_core.output import files
+from samon_core.output.report.files import REPORTS, WORKBOOK, write_report
+from samon_core.saved.files import SAVED, save_analysis
 from samon_core.text import listing
 
 
 def check_destinations(options: Namespace) -> None:
-    paths = [files.destination(path, files.REPORTS + files.WORKBOOK) for path in options.report or ()]
+    paths = [destination(path, REPORTS + WORKBOOK) for path in options.report or ()]
     if overwritten := {path.resolve() for path in paths} & {Path(file).resolve() for file in options.files}:
         raise InputError(f"{listing(list(overwritten))} holds the data. Give the report another name.")
     if options.save is not None:
-        paths.append(files.destination(options.save, files.SAVED))
+        paths.append(destination(options.save, SAVED))
     if (checkpoint := getattr(options, "checkpoint", None)) is not None:
-        paths.append(files.destination(checkpoint))
+        paths.append(destination(checkpoint))
     if len({path.resolve() for path in paths}) < len(paths):
         raise InputError(f"{listing(paths)} are not all different files. Give each a name of its own.")
 
 
 def write_files(analysis: Analysis, options: Namespace) -> None:
     if options.save:
-        files.save_analysis(analysis, options.save)
+        save_analysis(analysis, options.save)
         tell("Note", [f"Saved {options.save}. It holds patient data."])
     for path in options.report or ():
-        files.write_report(analysis, path, subjects=options.report_subjects)
+        write_report(analysis, path, subjects=options.report_subjects)

@@ -5,18 +5,20 @@ from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 
+from samon_core.analyses.tilting.analysis import analyze
+from samon_core.analyses.tilting.planning.inputs import checked_inputs
+from samon_core.analyses.tilting.planning.prepare import prepare
+from samon_core.analyses.tilting.simulation.study import Study, study_plan
 from samon_core.cache import Cache
 from samon_core.cli.console import announce_compiling, print_json, progress_bar, tell
 from samon_core.cli.inputs import cluster_of, settings_of, trial_of
 from samon_core.cli.outputs import check_destinations, write_files
 from samon_core.cluster import Executor
-from samon_core.inference.analysis import analyze, checked_inputs
-from samon_core.inference.prepare import prepare
-from samon_core.inference.simulation.study import Study, study_plan
-from samon_core.output import files, simulation
-from samon_core.output.json_results import FORMAT
+from samon_core.disk import destination
+from samon_core.output.checks import simulation
+from samon_core.output.export.json_results import FORMAT
 from samon_core.output.numbers import duration
-from samon_core.output.saved import checkpoint
+from samon_core.saved import checkpoint
 from samon_core.text import counted
 from samon_core.workers import available_cores
 
@@ -32,7 +34,7 @@ def _terminated_as_by_ctrl_c() -> Iterator[None]:
 
 
 def _run(study: Study, options: Namespace, executor: Executor | None) -> None:
-    path = options.checkpoint and files.destination(options.checkpoint)
+    path = options.checkpoint and destination(options.checkpoint)
     if path:
         checkpoint.resume(path, study)
         tell("Note", [f"{path} holds {counted(study.done, 'trial')} already."] * (study.done > 0))

@@ -6,9 +6,9 @@ from dataclasses import asdict
 import pandas as pd
 
 from samon_core.cli.console import announce_compiling, print_json
-from samon_core.output.json_results import FORMAT
-from samon_core.output.tables import ResultTable
-from samon_core.validation.cases import RIVAL, Check, run_checks
+from samon_core.cli.reference_cases import RIVAL, Check, run_checks
+from samon_core.output.export.json_results import FORMAT
+from samon_core.output.tables.table import ResultTable
 from samon_core.versions import software_versions
 
 

@@ -1,1 +1,1 @@
-"""Files and tables to a `Trial`; checks; descriptive tables."""
+"""A trial and its arms, as every analysis takes them."""

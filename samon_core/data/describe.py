@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from samon_core.arrays import Floats
-from samon_core.data.trial import Arm, Trial
+from samon_core.data.arm import Arm
+from samon_core.data.trial import Trial
 
 SEEN, MISSED, LEFT = "●", "○", "·"
 

@@ -10,7 +10,7 @@ from samon_core.arrays import Floats
 from samon_core.data.trial import Trial
 
 if TYPE_CHECKING:
-    from samon_core.inference.results import Analysis
+    from samon_core.analyses.tilting.results import Analysis
 
 _MOST_ALPHAS_SHOWN = 9
 
@@ -28,7 +28,7 @@ class Digits:
 
     @classmethod
     def of_estimates(cls, analysis: "Analysis") -> "Digits":
-        return cls(3) if analysis._estimand.is_share else cls.of(analysis.trial)
+        return cls(3) if analysis.estimand.is_share else cls.of(analysis.trial)
 
     def coarser(self) -> "Digits":
         """For judgements, which are not as precise as estimates."""

@@ -6,9 +6,9 @@ from typing import Any
 import altair as alt
 import pandas as pd
 
+from samon_core.analyses.tilting.checks.check_statistics import LEAVING, MARKOV_OUTCOME, Statistic
+from samon_core.analyses.tilting.checks.model_checks import ModelCheck
 from samon_core.data.trial import Trial
-from samon_core.inference.check_statistics import LEAVING, MARKOV_OUTCOME, Statistic
-from samon_core.inference.model_checks import ModelCheck
 from samon_core.output.charts.style import (
     NEUTRAL,
     Chart,
@@ -19,7 +19,7 @@ from samon_core.output.charts.style import (
     tips,
     y_axis,
 )
-from samon_core.output.model_checks import ALL_ARMS
+from samon_core.output.checks.model_checks import ALL_ARMS
 
 _HEIGHT = 300
 

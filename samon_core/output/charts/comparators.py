@@ -6,15 +6,15 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
+from samon_core.analyses.tilting.checks.comparators import Comparison
+from samon_core.analyses.tilting.results import Analysis
 from samon_core.data.trial import Trial
-from samon_core.inference.comparators import Comparison
-from samon_core.inference.results import Analysis
-from samon_core.model.goodness import Goodness
-from samon_core.model.parametric import BETA, FAMILIES, TRUNCATED_NORMAL
-from samon_core.output import comparators
+from samon_core.models.goodness import Goodness
+from samon_core.models.parametric.regressions import BETA, FAMILIES, TRUNCATED_NORMAL
 from samon_core.output.charts import curves
 from samon_core.output.charts.style import NEUTRAL, Chart, by_arm, by_visit, figure, tips, x_axis, y_axis
-from samon_core.output.comparators import KERNEL, NAMES
+from samon_core.output.checks import comparators
+from samon_core.output.checks.comparators import KERNEL, NAMES
 from samon_core.output.numbers import Digits
 
 _DASHES = {KERNEL: [1, 0], TRUNCATED_NORMAL: [9, 5], BETA: [2, 4]}

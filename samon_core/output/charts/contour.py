@@ -7,14 +7,14 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
+from samon_core.analyses.tilting.judgement.opinions import Opinion
+from samon_core.analyses.tilting.judgement.surface import clearance, sides
+from samon_core.analyses.tilting.results import Analysis
 from samon_core.arrays import Floats, Ints
-from samon_core.inference.opinions import Opinion
-from samon_core.inference.results import Analysis
-from samon_core.inference.surface import clearance, sides
-from samon_core.output import conclusions, wording
 from samon_core.output.charts import outlines
 from samon_core.output.charts.style import INK, PLAUSIBLE_COLOUR, Chart, figure, tips, x_axis, y_axis
 from samon_core.output.numbers import Digits, round_levels
+from samon_core.output.sentences import conclusions, wording
 
 PICK = "pick"  # the selection that reports a click
 # A browser takes a tenth of a second over every thousand cells. The sliders reach the α in between.
@@ -162,7 +162,7 @@ def _region(analysis: Analysis, active: str, opinion: Opinion, x: Axis, y: Axis)
 
 def _marks(analysis: Analysis, active: str, chosen: tuple[float, float], x: Axis, y: Axis) -> pd.DataFrame:
     points = [(*chosen, "circle")]
-    if analysis._spans_benchmark and (tip := analysis.tipping_point(active)):
+    if analysis.spans_benchmark and (tip := analysis.tipping_point(active)):
         points.insert(0, (tip.control_alpha, tip.active_alpha, "diamond"))
     rows = [(x.at(a), y.at(b), shape) for a, b, shape in points if x.shows(a) and y.shows(b)]
     return pd.DataFrame(rows, columns=["x", "y", "shape"])

@@ -7,11 +7,10 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
+from samon_core.analyses.tilting.judgement.opinions import Opinion
+from samon_core.analyses.tilting.results import Analysis
 from samon_core.data.trial import Trial
-from samon_core.inference.opinions import Opinion
-from samon_core.inference.results import Analysis
-from samon_core.model.bias import BiasFunction
-from samon_core.output import wording
+from samon_core.models.bias import BiasFunction
 from samon_core.output.charts.style import (
     NEUTRAL,
     Chart,
@@ -24,6 +23,7 @@ from samon_core.output.charts.style import (
     y_axis,
 )
 from samon_core.output.numbers import Digits, level_text
+from samon_core.output.sentences import wording
 
 ALPHA_TITLE = "α  (← leavers lower · leavers higher →)"
 
@@ -117,5 +117,5 @@ def noncompleter_gaps(analysis: Analysis, opinion: Opinion | None = None) -> Cha
     layers = [reference_line(y=0), base.mark_line(strokeWidth=2.5)]
     if len(region := _plausible(analysis, opinion, frame, "Gap", "Gap")):
         layers.append(base.properties(data=region).mark_line(strokeWidth=12, strokeCap="round", opacity=0.5))
-    visit = wording.visit_name(analysis._plan.visits[-1])
+    visit = wording.visit_name(analysis.plan.visits[-1])
     return figure(f"How those who left would have compared at {visit}", *layers, height=380)

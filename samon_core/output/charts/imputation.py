@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 
 from samon_core.data.trial import Trial
-from samon_core.model.fit import FittedArm
+from samon_core.models.fitted import FittedArm
 from samon_core.output.charts.style import GAP_COLOUR, INK, Chart, arm_colour, by_visit, figure, tips, y_axis
 
 _SUMMARY = {"5%": 0.05, "25%": 0.25, "Median": 0.5, "75%": 0.75, "95%": 0.95}

@@ -8,10 +8,10 @@ import pandas as pd
 
 from samon_core.arrays import Floats
 from samon_core.data.trial import Trial
-from samon_core.model.bandwidths import Part
-from samon_core.model.fit import FittedArm
-from samon_core.model.goodness import Goodness
-from samon_core.model.markov import MarkovModel
+from samon_core.models.fitted import FittedArm
+from samon_core.models.goodness import Goodness
+from samon_core.models.markov.bandwidths import Part
+from samon_core.models.markov.chain import Chain
 from samon_core.output.charts.style import NEUTRAL, Chart, by_arm, by_visit, figure, tips, x_axis, y_axis
 
 _CURVE_POINTS = 48
@@ -77,7 +77,7 @@ def _fit_over_data(trial: Trial, title: str, x: alt.X, y: alt.Y, *frames: list[p
 def chance_of_leaving(trial: Trial, arms: Sequence[FittedArm], visit: int) -> Chart:
     dots, curves = [], []
     for label, arm in zip(trial.labels, arms, strict=True):
-        step = MarkovModel(arm.fit).steps[visit]
+        step = Chain(arm.fit).steps[visit]
         scores = _across(step.values)
         counts = np.concatenate([step.leavers, step.at_risk - step.leavers]).astype(int)
         points = np.column_stack([np.tile(step.values, 2), np.repeat([1.0, 0.0], len(step.values))])
@@ -90,7 +90,7 @@ def chance_of_leaving(trial: Trial, arms: Sequence[FittedArm], visit: int) -> Ch
 def next_outcome(trial: Trial, arms: Sequence[FittedArm], visit: int) -> Chart:
     dots, curves = [], []
     for label, arm in zip(trial.labels, arms, strict=True):
-        step = MarkovModel(arm.fit).steps[visit]
+        step = Chain(arm.fit).steps[visit]
         scores = _across(step.values)
         here, there = np.nonzero(step.moves)
         points = np.column_stack([step.values[here], step.next_values[there]])

@@ -6,12 +6,12 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
+from samon_core.analyses.tilting.arm_result import ArmResult
+from samon_core.analyses.tilting.judgement.leavers import NextOutcome, implied_trajectories
+from samon_core.analyses.tilting.results import Analysis
 from samon_core.data.trial import Trial
-from samon_core.inference.arm_result import ArmResult
-from samon_core.inference.leavers import NextOutcome, implied_trajectories
-from samon_core.inference.results import Analysis
-from samon_core.model.bias import BiasFunction
-from samon_core.model.fit import FittedArm
+from samon_core.models.bias import BiasFunction
+from samon_core.models.fitted import FittedArm
 from samon_core.output.charts.style import (
     NEUTRAL,
     Chart,
@@ -24,8 +24,8 @@ from samon_core.output.charts.style import (
     y_axis,
 )
 from samon_core.output.numbers import Digits, round_levels
-from samon_core.output.opinion_tables import LARGEST_PULLS, largest_pulls
-from samon_core.output.wording import arm_title, visit_name
+from samon_core.output.sentences.wording import arm_title, visit_name
+from samon_core.output.tables.opinion_tables import LARGEST_PULLS, largest_pulls
 
 _MOST_BARS = 14
 _MOST_IN_BACKGROUND = 60
@@ -118,7 +118,7 @@ def pulls(analysis: Analysis, label: str, alpha: float) -> Chart:
 
 
 def _courses(trial: Trial, arm: ArmResult, rows: Sequence[int]) -> pd.DataFrame:
-    data = arm._fitted.spec.arm
+    data = arm.fitted.spec.arm
     seen = [
         (arm.subjects[r], trial.visits[k], data.values[r, k])
         for r in rows
@@ -133,7 +133,7 @@ def hardest_pullers(analysis: Analysis, label: str, alpha: float) -> Chart:
     rows = largest_pulls(arm, analysis.index_of(alpha))
     top, others = rows[:LARGEST_PULLS], sorted(rows[LARGEST_PULLS:])
     base = alt.Chart().encode(
-        x=by_visit(trial.visits[: arm._fitted.spec.arm.values.shape[1]]),
+        x=by_visit(trial.visits[: arm.fitted.spec.arm.values.shape[1]]),
         y=y_axis("Score", trial.outcome.name),
     )
     background = base.properties(data=_courses(trial, arm, others[:: len(others) // _MOST_IN_BACKGROUND + 1]))

@@ -6,8 +6,7 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from samon_core.inference.simulation.results import Simulation
-from samon_core.output import wording
+from samon_core.analyses.tilting.simulation.results import Simulation
 from samon_core.output.charts.curves import ALPHA_TITLE
 from samon_core.output.charts.style import (
     NEUTRAL,
@@ -19,8 +18,9 @@ from samon_core.output.charts.style import (
     x_axis,
     y_axis,
 )
+from samon_core.output.checks.simulation import ESTIMATOR_NAMES
 from samon_core.output.numbers import level_text
-from samon_core.output.simulation import ESTIMATOR_NAMES
+from samon_core.output.sentences import wording
 
 _SOLID, _DASHED, _DOTTED = [1, 0], [7, 4], [2, 3]
 # A colour for each way of making an interval, none of them an arm's first; dashes for the influence function.
@@ -50,7 +50,7 @@ def _by_estimator(simulation: Simulation, measure: str, title: str) -> list[Char
         Low=(frame["Value"] - 2 * frame["Error"]).clip(lower=0 if measure == "mse" else None),
         High=frame["Value"] + 2 * frame["Error"],
     )
-    encodings: dict[str, Any] = {"x": _X, "color": by_arm(simulation._plan.trial)}
+    encodings: dict[str, Any] = {"x": _X, "color": by_arm(simulation.plan.trial)}
     dashes = alt.Scale(domain=["one-step", "plug-in"], range=[_SOLID, _DASHED])
     legend = alt.Legend(
         title=None, symbolStrokeColor=NEUTRAL, symbolType="stroke", symbolSize=700, orient="bottom"
@@ -82,7 +82,7 @@ def mean_squared_error(simulation: Simulation) -> Chart:
 
 def coverage(simulation: Simulation, label: str) -> Chart:
     """Grey is where an interval with the right coverage falls 19 times in 20."""
-    frame, level = _frame(simulation, "coverage"), simulation._design.level
+    frame, level = _frame(simulation, "coverage"), simulation.design.level
     frame = frame[frame["Arm"] == label]
     frame = frame.assign(Value=100 * frame["Value"], Error=100 * frame["Error"])
     names = list(simulation.arms[label].coverage)

@@ -4,7 +4,7 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from samon_core.model.families import Family
+from samon_core.models.teaching_families import Family
 from samon_core.output.charts.style import ARM_COLOURS, NEUTRAL, Chart, by_visit, figure, tips, x_axis, y_axis
 
 _VISITS = ("Start", "Visit 1", "Last seen", "Next visit")

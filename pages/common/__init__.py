@@ -1,5 +1,0 @@
-"""What the pages share: state, caches, background jobs and widgets."""
-
-from samon_core.preload import preload
-
-preload()

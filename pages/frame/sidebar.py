@@ -1,0 +1,59 @@
+"""What every page's results rest on: the trial, the bias function, the interval and any running job."""
+
+import time
+
+import streamlit as st
+
+from pages.state import results, saving
+from pages.state.workspace import workspace
+from pages.widgets.display import caption, literal
+from samon_core.output.numbers import duration
+from samon_core.output.sentences import wording
+from samon_core.text import counted, listing
+
+_POLL_SECONDS = 0.5
+_DOWNLOAD_SECONDS = 3.0
+
+
+def show() -> None:
+    work = workspace()
+    work.collect_job()
+    trial = work.trial
+    size = f"{counted(sum(arm.n for arm in trial.arms), 'patient')}, {counted(len(trial.arms), 'arm')}"
+    facts = {"Trial": f"{trial.name}; {size}"}
+    if (plan := results.plan_if_any()) is None:
+        job_is_current = False
+        facts["No results"] = "the data or a setting needs attention"
+    else:
+        job_is_current = results.job_is_current(plan)
+        facts["Bias function"] = str(plan.tilting.bias)
+        facts["Interval"] = wording.interval_name(plan)
+        if plan.settings.exclusions:
+            facts["Excluded"] = listing([each.subject for each in plan.settings.exclusions], 4)
+        if trial.has_gaps:
+            facts["Missed visits"] = wording.gap_handling(plan)
+    if saving.has_unsaved_changes():
+        facts["Not saved"] = "see Save and report"
+    with st.sidebar:
+        with st.container():  # first, so that Cancel is in view on a low screen
+            if work.job:
+                _job(job_is_current)
+        st.markdown("\n\n".join(f"**{name}:** {literal(fact)}" for name, fact in facts.items()))
+        if work.upload.problem:
+            st.warning("Your last file or choice of columns is not in use. Data check says why.")
+        if work.job_error:
+            st.error(literal(work.job_error))
+
+
+@st.fragment(run_every=_POLL_SECONDS)
+def _job(is_current: bool) -> None:
+    work = workspace()
+    job = work.job
+    if job is None or not job.running:
+        st.rerun()
+    st.progress(job.share_done, f"{job.title}: {job.share_done:.0%}, about {duration(job.seconds_left)} left")
+    st.button("Cancel", on_click=work.cancel_job)
+    if not is_current:
+        caption("It is for earlier settings, and will be shown only if you go back to them.")
+    # Streamlit deletes a download two runs after making it, and a poll is a run: let the browser fetch it.
+    time.sleep(max(work.last_download + _DOWNLOAD_SECONDS - time.monotonic(), 0))

@@ -1,0 +1,1 @@
+"""Opening a trial, and saying what its columns hold."""

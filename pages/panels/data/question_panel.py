@@ -1,0 +1,58 @@
+"""A question from the reader, with the one control that answers it."""
+
+import re
+from collections.abc import Sequence
+
+import streamlit as st
+
+from pages.state import uploading
+from pages.state.workspace import workspace
+from pages.widgets import controls
+from pages.widgets.display import caption, literal
+from pages.widgets.messages import CONTROLS, on_a_page
+from samon_core.data.choice import NeedsChoice
+from samon_core.data.reading.draft import NO_ARM_COLUMN
+from samon_core.data.reading.selection import condition
+from samon_core.text import listing
+
+
+def show(question: NeedsChoice) -> None:
+    meanings = {name: question.meanings.get(name, name) for name in question.candidates}
+    if question.option == "arm":
+        meanings[NO_ARM_COLUMN] = "(one arm only)"
+    label, key = CONTROLS.get(question.option, "Your answer"), f"answer:{hash(str(question))}"
+    with st.container(border=True, key="question"):
+        # The control shows the suggestion.
+        st.warning(literal(on_a_page(re.sub(r" Suggested: .*$", "", str(question)))))
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            if question.several:
+                st.multiselect(label, list(meanings), question.suggested, meanings.__getitem__, key=key)
+                st.button(
+                    "Use these", type="primary", disabled=not st.session_state[key],
+                    on_click=lambda: _answer(question, st.session_state[key]),
+                )  # fmt: skip
+            else:
+                controls.controlled(
+                    st.selectbox, label, "answer", None,
+                    lambda choice: _answer(question, [] if choice is None else [choice]),
+                    options=list(meanings), format_func=meanings.get, index=None, placeholder="Choose",
+                )  # fmt: skip
+                if suggested := question.suggested[:1]:
+                    words = listing([meanings.get(name, name) for name in suggested])
+                    st.button(
+                        literal(f"Accept: {words}"),
+                        type="primary",
+                        on_click=_answer,
+                        args=(question, suggested),
+                    )
+        caption(f"Until then, the pages still show “{workspace().trial.name}”.")
+
+
+def _answer(question: NeedsChoice, chosen: Sequence[str]) -> None:
+    if not chosen:
+        return
+    if question.option == "where":
+        conditions = [condition(text) for text in chosen]
+        uploading.keep_rows(conditions[0][0], [value for _, value in conditions])
+    else:
+        uploading.choose(**{question.option: tuple(chosen) if question.several else chosen[0]})

@@ -1,0 +1,1 @@
+"""The bias function, and which α are plausible."""

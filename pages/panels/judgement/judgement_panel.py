@@ -1,0 +1,128 @@
+"""The question that a clinician can answer, asked in points or in odds."""
+
+import math
+
+import numpy as np
+import streamlit as st
+
+from pages.state import opinions
+from pages.state.workspace import workspace
+from pages.widgets import controls
+from pages.widgets.display import caption, literal
+from samon_core.analyses.tilting.judgement.opinions import GapRange, OddsRange, Opinion
+from samon_core.analyses.tilting.results import Analysis
+from samon_core.output.numbers import Digits, odds_text
+from samon_core.output.sentences import conclusions, wording
+from samon_core.text import plain_number
+
+_UPWARD = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 7, 10, 15, 20, 30, 50, 100)
+_RATIOS = (*(1 / ratio for ratio in _UPWARD[:0:-1]), *map(float, _UPWARD))
+
+
+def show(analysis: Analysis, opinion: Opinion) -> None:
+    ways = {"points": "In points", "odds": "In odds of leaving"}
+    way = controls.one_of("Answer", "way_in", ways, st.radio, horizontal=True, label_visibility="collapsed")
+    if way == "odds":
+        _score_inputs(analysis)
+    for label, arm in analysis.arms.items():
+        if arm.noncompleter_gap is None:
+            caption(f"Nobody left {label}, so there is nothing to judge.")
+        else:
+            (_in_points if way == "points" else _in_odds)(analysis, opinion, label)
+
+
+def _scores(analysis: Analysis) -> tuple[float, float]:
+    """The two that the odds compare. At first they are the quartiles, the worse one first."""
+    typed, trial = workspace().form, analysis.trial
+    if "odds_score" not in typed:
+        seen = np.concatenate([arm.values[arm.seen] for arm in trial.arms])
+        quartiles = np.quantile(seen, [0.25, 0.75], method="nearest")
+        if np.ptp(analysis.bias(quartiles)) < 0.01 * analysis.plan.rise:
+            quartiles = trial.distinct_values[[0, -1]]
+        pair = [float(f"{score:.3g}") for score in quartiles]
+        typed["odds_score"], typed["odds_against"] = pair if trial.outcome.better == "higher" else pair[::-1]
+    return typed["odds_score"], typed["odds_against"]
+
+
+def _score_inputs(analysis: Analysis) -> None:
+    _scores(analysis)
+    with st.container(horizontal=True):
+        controls.number(
+            "A patient heading for", "odds_score", help="The score that the next visit would show."
+        )
+        controls.number("against one heading for", "odds_against", help="Both had the same score last time.")
+
+
+def _odds(analysis: Analysis, alpha: tuple[float, float]) -> list[float]:
+    return sorted(analysis.bias.odds_ratio(end, *_scores(analysis)) for end in alpha)
+
+
+def _alpha_text(alpha: tuple[float, float]) -> str:
+    return f"α from {Digits(1).range(*alpha)}"
+
+
+def _in_points(analysis: Analysis, opinion: Opinion, label: str) -> None:
+    # The slider runs from better to worse, whichever way the scale does.
+    sign, worse = wording.worse_direction(analysis.trial)
+    good = "better" if worse == "worse" else "lower"
+    judgement, used = dict(opinion.ranges)[label], analysis.plausible_ranges(opinion)[label]
+    gaps = (judgement.low, judgement.high) if isinstance(judgement, GapRange) else used.gap
+    first, last, step = opinions.slider_scale(analysis)
+    first, last = min(first, math.floor(gaps[0] / step) * step), max(last, math.ceil(gaps[1] / step) * step)
+    low, high = sorted(round(sign * gap / step) * step + 0.0 for gap in gaps)
+    least, most = sorted((sign * first, sign * last))
+    controls.controlled(
+        st.slider,
+        f"{wording.arm_title(label)}: points {worse} than those who finished",
+        f"gap:{label}",
+        (float(f"{low:.12g}"), float(f"{high:.12g}")),
+        lambda ends: opinions.judge(opinion, label, GapRange(*sorted(sign * end + 0.0 for end in ends))),
+        min_value=least, max_value=most, step=step, format="%g",
+        help="Drag both ends: the least and the most that you find plausible, on average, had they stayed.",
+    )  # fmt: skip
+    benchmark = conclusions.gap_text(analysis, analysis.gap_curve(label).benchmark)
+    text = f"Below 0 means {good}. Their scores before leaving suggest {benchmark}."
+    if used.is_possible:
+        score, against = map(plain_number, _scores(analysis))
+        ratios = " to ".join(map(odds_text, _odds(analysis, used.alpha)))
+        text += (
+            f" In odds: a patient heading for {score} is {ratios} times as likely to leave as one heading "
+            f"for {against} ({_alpha_text(used.alpha)})."
+        )
+    _implies(analysis, label, text)
+
+
+def _implies(analysis: Analysis, label: str, text: str) -> None:
+    """In a space of its own, so that its length does not move the next slider."""
+    with st.container(key=f"implies{analysis.trial.labels.index(label)}"):
+        caption(text)
+
+
+def _in_odds(analysis: Analysis, opinion: Opinion, label: str) -> None:
+    (score, against), used = _scores(analysis), analysis.plausible_ranges(opinion)[label]
+    rise = abs(float(analysis.bias(score) - analysis.bias(against)))
+    furthest = rise * analysis.gap_curve(label).furthest_alpha
+    ratios = [ratio for ratio in _RATIOS if abs(math.log(ratio)) <= furthest]
+    if len(ratios) < 3:
+        st.warning(
+            literal("The bias function hardly tells these two scores apart. Choose two further apart.")
+        )
+        return
+    low, high = (
+        min(ratios, key=lambda ratio: abs(math.log(ratio / odds))) for odds in _odds(analysis, used.alpha)
+    )
+    controls.range_among(
+        f"{wording.arm_title(label)}: the first is this many times as likely, in odds, to leave",
+        f"odds:{label}:{len(ratios)}",
+        (low, high),
+        lambda ends: opinions.judge(opinion, label, OddsRange(score, against, *sorted(ends))),
+        options=ratios, format_func=odds_text,
+        help="1 means that where a patient is heading makes no difference.",
+    )  # fmt: skip
+    gap = conclusions.gap_text(analysis, *used.gap)
+    exact = " to ".join(map(odds_text, _odds(analysis, used.alpha)))
+    text = (
+        f"At {exact} times the odds, those who left would have ended {gap} than those who finished "
+        f"({_alpha_text(used.alpha)})."
+    )
+    _implies(analysis, label, text if used.is_possible else "Your answer in points is out of reach.")

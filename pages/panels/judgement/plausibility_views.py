@@ -1,0 +1,110 @@
+"""The closer looks at the foot of the Plausibility page."""
+
+import numpy as np
+import streamlit as st
+
+from pages.panels.judgement import bias_panel
+from pages.state import opinions
+from pages.state.workspace import workspace
+from pages.widgets import controls, display
+from samon_core.analyses.tilting.judgement import leavers
+from samon_core.analyses.tilting.judgement.opinions import Opinion
+from samon_core.analyses.tilting.results import Analysis
+from samon_core.output.charts import curves, patients
+from samon_core.output.sentences import conclusions
+from samon_core.output.tables import opinion_tables, result_tables
+from samon_core.text import plain_number
+
+
+def _with_leavers(analysis: Analysis) -> dict[str, str]:
+    return {label: label for label, arm in analysis.arms.items() if arm.noncompleter_gap is not None}
+
+
+def opinion_list(analysis: Analysis, opinion: Opinion) -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        if len(analysis.opinions) > 1:
+            controls.one_of("Working on", "opinion", {each.name: each.name for each in analysis.opinions})
+        controls.controlled(
+            st.text_input, "Whose opinion is this?", "opinion_name", opinion.name if analysis.opinion else "",
+            lambda name: opinions.describe(opinion, name=name), placeholder="A name, to keep it",
+        )  # fmt: skip
+        if analysis.opinion:
+            st.button("Add another opinion", on_click=opinions.add, args=(opinion,))
+            st.button("Delete this one", on_click=opinions.remove, args=(opinion,))
+    controls.controlled(
+        st.text_area, "Reasons", "opinion_note", opinion.note,
+        lambda note: opinions.describe(opinion, note=note), height=68,
+        placeholder="Why this range? For example: most who left placebo did so for lack of effect.",
+    )  # fmt: skip
+    if analysis.opinions:
+        display.notices(notes=opinions.unfinished_notes(analysis))
+        if analysis.contrasts:
+            display.table("verdicts", opinion_tables.verdicts(analysis, analysis.opinions))
+        display.table("ranges", opinion_tables.ranges(analysis, analysis.opinions))
+
+
+def picture(analysis: Analysis, opinion: Opinion) -> None:
+    trial, cache = analysis.trial, workspace().cache
+    with st.container(horizontal=True, gap="medium"):
+        label = controls.one_of("Arm", "pictured_arm", _with_leavers(analysis), width=200)
+        visits = analysis.plan.visits
+        visit = controls.one_of("Last seen at", "pictured_visit", dict(enumerate(visits[:-1])), width=160)
+        fitted = analysis.arms[label].fitted
+        seen = fitted.spec.arm.values[fitted.spec.arm.seen[:, visit], visit]
+        scores = np.unique(np.quantile(seen, np.linspace(0, 1, 21), method="nearest")).tolist()
+        wanted = workspace().form.get("pictured_score", np.median(seen))
+        score = min(scores, key=lambda each: abs(each - wanted))
+        if len(scores) > 1:
+            controls.controlled(
+                st.select_slider, "With a score of", f"pictured_score:{hash(tuple(scores))}", score,
+                lambda new: workspace().form.update(pictured_score=new), options=scores,
+                format_func=plain_number,
+            )  # fmt: skip
+        controls.alpha_slider(analysis, label)
+    alpha = controls.chosen_alpha(analysis, label)
+    st.markdown(display.literal(conclusions.implied_gap(analysis, label, alpha)))
+    left, right = st.columns(2, gap="medium")
+    with left:
+        outcome = cache(leavers.next_outcome, fitted, visit, score)
+        display.chart("next score", patients.next_outcome, trial, label, visit, outcome, analysis.bias, alpha)
+    with right:
+        display.chart("course", patients.trajectories, trial, fitted, analysis.bias, alpha)
+    display.caption(
+        "Grey is what was seen. Colour is what α assumes of those who left: at 0, their next score is like "
+        "that of patients who stayed and had the same last score."
+    )
+
+
+def points_and_alpha(analysis: Analysis, opinion: Opinion) -> None:
+    plot, sliders = st.columns([2, 1], gap="medium")
+    with plot:
+        display.chart("gaps", curves.noncompleter_gaps, analysis, opinion)
+    with sliders:
+        display.caption(
+            "The thick part of each curve is the plausible range. Pick an α for the table of odds."
+        )
+        for label in _with_leavers(analysis):
+            controls.alpha_slider(analysis, label)
+    chosen = {label: controls.chosen_alpha(analysis, label) for label in _with_leavers(analysis)}
+    display.table("odds", result_tables.odds(analysis.trial, analysis.bias, chosen))
+    display.caption(
+        "Take two patients with the same last score. The ratio is the odds of leaving of the one heading for "
+        "the higher score, over the odds of the one heading for the lower. At α = 0 it is always 1."
+    )
+
+
+def scale(analysis: Analysis, opinion: Opinion) -> None:
+    sliders, plot = st.columns([2, 1], gap="medium")
+    with sliders:
+        bias_panel.bias_function()
+        display.caption("Your answer in points or odds stays as it is; the α that stand for it change.")
+    with plot:
+        display.chart("bias", curves.bias_function, analysis.trial, analysis.bias)
+
+
+VIEWS = {
+    "Keep and compare opinions": opinion_list,
+    "Picture those who left": picture,
+    "Points, odds and α": points_and_alpha,
+    "Where on the scale it matters": scale,
+}

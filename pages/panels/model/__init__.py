@@ -1,0 +1,1 @@
+"""Missed visits, the fitted model and its checks."""

@@ -1,0 +1,91 @@
+"""The choice of interval, and the bootstrap that the better ones need."""
+
+import streamlit as st
+
+from pages.state import carry_over, form, opinions, results
+from pages.state.workspace import workspace
+from pages.widgets import controls
+from pages.widgets.display import caption, folded, notices
+from samon_core.analyses.tilting.planning.settings import MOST_DRAWS
+from samon_core.analyses.tilting.results import Analysis
+from samon_core.output.numbers import duration, level_text
+from samon_core.output.sentences import conclusions
+from samon_core.resampling.interval_kinds import INTERVALS
+from samon_core.text import counted
+
+_REACH = "no α gives a non-completer gap"
+_LEVELS = (0.95, 0.8, 0.9, 0.975, 0.99)
+
+
+def cautions(analysis: Analysis, *, unfinished: bool = True) -> None:
+    """What must be read with any result. `unfinished` names the opinions that hold starting values."""
+    stand_in = results.choice().stand_in
+    about_the_data = analysis.trial.warnings
+    # The core gives the reach as signed gaps; the pages say it as the sliders do.
+    warnings = [text for text in analysis.warnings if text not in about_the_data and _REACH not in text]
+    warnings += [text for each in analysis.opinions for text in conclusions.out_of_reach(analysis, each)]
+    notes = [stand_in] if stand_in else []
+    notes += opinions.unfinished_notes(analysis) if unfinished else []
+    warnings = workspace().not_as_saved + workspace().opening_notes + warnings
+    notices(warnings + opinions.other_visit_notes(analysis) + carry_over.notes(workspace().form), notes)
+    if about_the_data:
+        folded(f"⚠ {counted(len(about_the_data), 'warning')} about the data", lambda: notices(about_the_data))
+
+
+def show(analysis: Analysis | None) -> None:
+    names = {form.BEST: "The best that has been computed"}
+    names |= {name: f"{name}: {kind.description}" for name, kind in INTERVALS.items()}
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        controls.one_of(
+            "Interval",
+            "interval",
+            names,
+            help="boot-jk-sym is recommended. With missed visits, boot-if-sym.",
+        )
+        levels = {level: level_text(level) for level in (*_LEVELS, workspace().form["level"])}
+        controls.one_of("Level", "level", levels, width=110, help="The interval's confidence level.")
+        controls.field(
+            st.number_input, "Draws", "draws", min_value=2, max_value=MOST_DRAWS, step=500, width=150,
+            help="1,000 serve for a report. Raising the number adds to the draws already made.",
+        )  # fmt: skip
+        if analysis:
+            advice = _buttons(analysis)
+    if analysis:
+        caption(advice)
+
+
+def _buttons(analysis: Analysis) -> str:
+    """Draw the buttons, and return a line on what they will do."""
+    work, plan = workspace(), analysis.plan
+    recipe, wanted = results.next_recipe(plan), work.form["draws"]
+    held = results.draws_held(recipe)
+    is_running = results.awaits_interval(plan)
+    has_enough = held is not None and held.count >= wanted
+    st.button(
+        "Run bootstrap", type="primary", on_click=results.start_bootstrap, disabled=is_running or has_enough
+    )
+    wants_jackknife = work.form["interval"] == "wald-jk" or not plan.imputes
+    if wants_jackknife and not (plan.jackknife or is_running):
+        label = f"Run jackknife (about {duration(results.jackknife_wait(plan))})"
+        st.button(label, on_click=results.start_jackknife, args=(plan,))
+    if is_running:
+        return "Running. The sidebar shows its progress, and you can go on using any page."
+    if held and has_enough:
+        return f"{held.count:,} draws are done. Ask for more to extend the run."
+    wait = duration(results.bootstrap_seconds(recipe, wanted))
+    return f"A bootstrap gives the recommended interval, in about {wait}.{results.stops_note()}"
+
+
+def expert_settings() -> None:
+    resampling = {"model": "From the fitted model", "subjects": "By resampling patients"}
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        controls.one_of(
+            "Bootstrap draws", "resample", resampling, help="The method's authors draw from the model."
+        )
+        controls.field(
+            st.number_input, "Seed", "seed", min_value=0, step=1, help="The same seed gives the same numbers."
+        )
+        controls.field(
+            st.checkbox, "Hold bandwidths in the jackknife", "hold_bandwidths",
+            help="Faster, but it leaves out the uncertainty of choosing them.",
+        )  # fmt: skip

@@ -1,0 +1,126 @@
+"""What the user has typed, which may not yet make sense, and the trial and settings that it gives."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from samon_core.analyses.tilting.planning.settings import LEAVE_ONE_OUT, MOST_ALPHAS, Settings, alpha_grid
+from samon_core.analyses.tilting.simulation.design import JACKKNIFE_IN_DRAWS, JACKKNIFE_IN_TRIALS
+from samon_core.data.reading.read import check_limits
+from samon_core.data.reading.samples import Sample
+from samon_core.data.trial import Outcome, Trial
+from samon_core.errors import InputError
+from samon_core.models.bias import BiasFunction
+from samon_core.models.estimand import AT_LEAST, AT_MOST, MEAN, Estimand
+
+Form = dict[str, Any]
+BEST = "best"  # in place of an interval's name
+# These share their name and their default with a field of Settings.
+AS_TYPED = (
+    "shuffle_folds", "loss", "min_bandwidth", "max_bandwidth", "hold_bandwidths", "round_to", "gaps",
+    "imputations", "gap_predictors", "target", "exclusions", "resample", "level", "seed",
+    "opinions", "opinion",
+)  # fmt: skip
+
+
+def new_form(trial: Trial, sample: Sample | None = None) -> Form:
+    defaults, limits = Settings(), trial.outcome.limits or (None, None)
+    bias = sample.bias if sample else (None, None, 1.0, 1.0)
+    alpha = sample.alpha if sample else (-10.0, 10.0, 0.5)
+    return {
+        **{name: getattr(defaults, name) for name in AS_TYPED},
+        "outcome_name": trial.outcome.name,
+        "lowest": limits[0],
+        "highest": limits[1],
+        "better": trial.outcome.better or "unknown",
+        "folds": defaults.folds,
+        "leave_one_out": False,
+        "bias_shape": "beta",
+        **dict(zip(("bias_lower", "bias_upper", "bias_a", "bias_b"), bias, strict=True)),
+        "bias_points": None,
+        **dict(zip(("alpha_from", "alpha_to", "alpha_step"), alpha, strict=True)),
+        "estimand": MEAN,
+        "threshold": float(np.quantile(trial.distinct_values, 0.5, method="lower")),
+        "margin_kind": "none",
+        "margin_size": 0.0,
+        "interval": BEST,
+        "draws": 1000,
+        "study_trials": 200,
+        "study_size": None,
+        "study_draws": 0,
+        "study_jackknife": JACKKNIFE_IN_TRIALS if trial.has_gaps else JACKKNIFE_IN_DRAWS,
+        "alpha_list": None,  # a saved analysis's own α, where they are no grid
+        "unused_opinions": (),
+        "unused_exclusions": (),
+        "unanswered": frozenset(),  # (arm, judgement) pairs that came from the starting values
+        "judged_at": {},  # the visit that each such pair was given for
+    }
+
+
+def per_arm(name: str, label: str) -> str:
+    return f"{name}:{label}"
+
+
+def described(trial: Trial, form: Form) -> Trial:
+    """The trial with the outcome as the user describes it. One limit alone waits for the other."""
+    limits = None if None in (form["lowest"], form["highest"]) else (form["lowest"], form["highest"])
+    better = None if form["better"] == "unknown" else form["better"]
+    return replace(trial, outcome=Outcome(form["outcome_name"].strip() or "outcome", limits, better))
+
+
+def bias_limits(trial: Trial, form: Form) -> tuple[float, float]:
+    """A limit left blank is the lowest or highest value seen."""
+    lower, upper, seen = form["bias_lower"], form["bias_upper"], trial.distinct_values
+    return float(seen[0]) if lower is None else lower, float(seen[-1]) if upper is None else upper
+
+
+def _bias(trial: Trial, form: Form) -> BiasFunction | None:
+    if form["bias_shape"] == "points" and form["bias_points"] is not None:
+        return BiasFunction.from_points(form["bias_points"])
+    if len(trial.distinct_values) < 2:
+        return None  # the plan says why this trial cannot be analysed
+    return BiasFunction(*bias_limits(trial, form), form["bias_a"], form["bias_b"])
+
+
+def _alpha(form: Form) -> tuple[float, ...]:
+    """With 0, since every page starts from the benchmark."""
+    if form["alpha_list"]:
+        return form["alpha_list"]
+    alpha = sorted({0.0, *alpha_grid(form["alpha_from"], form["alpha_to"], form["alpha_step"])})
+    if not 2 <= len(alpha) <= MOST_ALPHAS:
+        raise InputError(
+            f"The α grid needs from 2 to {MOST_ALPHAS} values, with 0. Change its ends or its step."
+        )
+    return tuple(alpha)
+
+
+def _estimand(form: Form) -> str:
+    kind = form["estimand"]
+    return f"{kind}:{float(form['threshold'])!r}".removesuffix(".0") if kind in (AT_MOST, AT_LEAST) else kind
+
+
+def _margin(trial: Trial, form: Form) -> float:
+    """A signed difference. The two clinical kinds need to know which direction is better."""
+    good = trial.outcome.good_sign * Estimand.named(_estimand(form)).direction
+    sign = {"none": 0, "value": 1, "important": good, "non-inferior": -good}[form["margin_kind"]]
+    return sign * (form["margin_size"] if form["margin_kind"] == "value" else abs(form["margin_size"]))
+
+
+def settings(trial: Trial, form: Form) -> Settings:
+    """Without a bootstrap or an interval: which of those apply depends on what has been run."""
+    check_limits(trial)
+    manual = tuple(
+        (label, (form[per_arm("sigma_h", label)], form[per_arm("sigma_f", label)]))
+        for label in trial.labels
+        if form.get(per_arm("manual", label))
+    )
+    return Settings(
+        **{name: form[name] for name in AS_TYPED},
+        bias=_bias(trial, form),
+        alpha=_alpha(form),
+        folds=LEAVE_ONE_OUT if form["leave_one_out"] else form["folds"],
+        arm_bandwidths=manual,
+        estimand=_estimand(form),
+        margin=_margin(trial, form),
+    )

@@ -1,0 +1,57 @@
+"""A saved analysis's settings, as a user would have typed them."""
+
+from dataclasses import astuple
+
+from pages.state.form import AS_TYPED, Form, new_form, per_arm
+from samon_core.analyses.tilting.planning.settings import LEAVE_ONE_OUT
+from samon_core.analyses.tilting.results import Analysis
+from samon_core.output.export.reproduce import as_grid
+from samon_core.output.sentences.conclusions import good_sign
+
+
+def _alpha(alpha: tuple[float, ...]) -> Form:
+    if 0 in alpha and (grid := as_grid(alpha)):
+        return dict(zip(("alpha_from", "alpha_to", "alpha_step"), grid, strict=True))
+    if 0 not in alpha:
+        alpha = tuple(sorted({0.0, *alpha}))
+    return {"alpha_list": alpha} if len(set(alpha)) > 1 else {}
+
+
+def _margin(analysis: Analysis) -> Form:
+    margin, good = analysis.settings.margin, good_sign(analysis)
+    if margin and good:
+        return {
+            "margin_kind": "important" if margin * good > 0 else "non-inferior",
+            "margin_size": abs(margin),
+        }
+    return {"margin_kind": "value" if margin else "none", "margin_size": margin}
+
+
+def form_of(analysis: Analysis) -> Form:
+    settings, bias, estimand = analysis.settings, analysis.bias, analysis.estimand
+    form = new_form(analysis.trial) | {name: getattr(settings, name) for name in AS_TYPED}
+    form |= _alpha(settings.alpha) | _margin(analysis)
+    form |= zip(("bias_lower", "bias_upper", "bias_a", "bias_b"), astuple(bias)[:4], strict=True)
+    form.update(
+        bias_shape="points" if bias.points else "beta",
+        bias_points=bias.points,
+        estimand=estimand.kind,
+        exclusions=analysis.exclusions,
+        opinions=analysis.opinions,
+        opinion=analysis.opinion and analysis.opinion.name,
+        draws=settings.bootstrap or form["draws"],
+    )
+    form |= {"threshold": estimand.threshold} if estimand.is_share else {}
+    form |= {"leave_one_out": True} if settings.folds == LEAVE_ONE_OUT else {"folds": settings.folds}
+    for label, model in zip(analysis.trial.labels, analysis.plan.specs, strict=True):
+        if pair := model.rule.manual:
+            names = (per_arm(name, label) for name in ("manual", "sigma_h", "sigma_f"))
+            form |= zip(names, (True, *pair), strict=True)
+    if study := analysis.simulation:
+        form.update(
+            study_trials=study.trials,
+            study_size=study.design.sample_size,
+            study_draws=study.design.draws,
+            study_jackknife=study.plan.interval,
+        )
+    return form

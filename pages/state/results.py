@@ -1,0 +1,163 @@
+"""The results that the settings now call for, from the cache where it has them."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, replace
+
+from pages.state import form
+from pages.state.jobs import Job
+from pages.state.workspace import workspace
+from samon_core.analyses.tilting.analysis import assemble
+from samon_core.analyses.tilting.planning.plan import Plan, plan_arms
+from samon_core.analyses.tilting.planning.prepare import prepare
+from samon_core.analyses.tilting.results import Analysis
+from samon_core.cache import Cache
+from samon_core.errors import InputError
+from samon_core.resampling.bootstrap import Bootstrap, Recipe, run_bootstrap
+from samon_core.resampling.interval_kinds import needs_bootstrap, uses_jackknife
+from samon_core.workers import available_cores
+
+_LONGEST_WAIT = 1.0  # seconds that a jackknife may hold a page up
+
+
+@dataclass(frozen=True)
+class Choice:
+    """The plan for the interval that can be shown now, and why if it is not the one asked for."""
+
+    plan: Plan
+    bootstrap: Bootstrap | None
+    stand_in: str | None
+
+
+def _base_plan() -> Plan:
+    work = workspace()
+    return work.cache(prepare, work.trial, form.settings(work.trial, work.form), cache=work.cache)
+
+
+def jackknife_seconds(plan: Plan) -> float:
+    return workspace().cache(Recipe.seconds_a_draw, plan.recipe(jackknife=True))
+
+
+def jackknife_wait(plan: Plan) -> float:
+    return jackknife_seconds(plan) / available_cores()
+
+
+def jackknife_purpose(plan: Plan) -> Hashable:
+    return plan.specs, plan.tilting, plan.settings.hold_bandwidths
+
+
+def has_jackknife(plan: Plan) -> bool:
+    return jackknife_seconds(plan) < _LONGEST_WAIT or jackknife_purpose(plan) in workspace().slow_jackknives
+
+
+def _stored_bootstrap(plan: Plan) -> Bootstrap | None:
+    """The longest run for these very settings; one with a jackknife serves every interval."""
+    recipes = plan.recipe(jackknife=True), plan.recipe(jackknife=False)
+    matching = [run for run in workspace().bootstraps if run.recipe in recipes]
+    return max(matching, key=lambda run: (run.recipe.jackknife, run.count), default=None)
+
+
+def choice() -> Choice:
+    plan, wanted = _base_plan(), workspace().form["interval"]
+    bootstrap = _stored_bootstrap(plan)
+
+    def is_available(name: str) -> bool:
+        if needs_bootstrap(name):
+            return bootstrap is not None and (bootstrap.recipe.jackknife or not uses_jackknife(name))
+        return not uses_jackknife(name) or has_jackknife(plan)
+
+    name = next(filter(is_available, (plan.recommended[0], "boot-if-sym", plan.recommended[1], "wald-if")))
+    stand_in = None
+    if wanted != form.BEST and is_available(wanted):
+        name = wanted
+    elif awaits_interval(plan):
+        stand_in = f"Showing {name} intervals until the running job ends."
+    elif wanted != form.BEST:
+        needed = "bootstrap" if needs_bootstrap(wanted) else "jackknife"
+        stand_in = f"Showing {name} intervals: {wanted} needs a {needed} with the present settings."
+    elif name == "wald-if" and not plan.imputes:
+        stand_in = (
+            "Showing wald-if intervals, which tend to be too narrow: this trial's jackknife takes a while."
+        )
+    elif bootstrap is None and workspace().bootstraps:
+        stand_in = f"Showing {name} intervals: the settings have changed since the last bootstrap."
+        if plan.tilting.alpha != plan.settings.alpha:
+            stand_in += " The range of α has been widened to hold an opinion."
+    settings = replace(plan.settings, interval=name, bootstrap=bootstrap.count if bootstrap else 0)
+    with_jackknife = uses_jackknife(name) or has_jackknife(plan)
+    return Choice(replace(plan, settings=settings, jackknife=with_jackknife), bootstrap, stand_in)
+
+
+def plan_if_any() -> Plan | None:
+    try:
+        return choice().plan
+    except InputError:
+        return None
+
+
+def awaits_interval(plan: Plan) -> bool:
+    """Whether a bootstrap or a jackknife is running for these settings."""
+    job = workspace().job
+    purposes = plan.recipe(jackknife=True), plan.recipe(jackknife=False), jackknife_purpose(plan)
+    return job is not None and job.purpose in purposes
+
+
+def job_is_current(plan: Plan) -> bool:
+    job = workspace().job
+    return job.purpose_of(plan) == job.purpose if job and job.purpose_of else awaits_interval(plan)
+
+
+def stops_note() -> str:
+    """For a button that starts a job, since only one runs at a time."""
+    job = workspace().job
+    return f" Starting it stops {job.title[0].lower()}{job.title[1:]} that is running." if job else ""
+
+
+def next_recipe(plan: Plan) -> Recipe:
+    """With a jackknife in each draw, unless that is slow and the chosen interval does without."""
+    wanted = workspace().form["interval"]
+    needed = uses_jackknife(plan.recommended[0] if wanted == form.BEST else wanted)
+    return plan.recipe(jackknife=needed or (not plan.imputes and jackknife_seconds(plan) < _LONGEST_WAIT / 4))
+
+
+def draws_held(recipe: Recipe) -> Bootstrap | None:
+    matching = [run for run in workspace().bootstraps if run.recipe == recipe]
+    return max(matching, key=lambda run: run.count, default=None)
+
+
+def bootstrap_seconds(recipe: Recipe, count: int) -> float:
+    earlier = draws_held(recipe)
+    return recipe.seconds_a_draw() * (count - (earlier.count if earlier else 0)) / available_cores()
+
+
+def start_bootstrap() -> None:
+    work = workspace()
+    try:
+        plan = _base_plan()
+    except InputError:
+        return  # a setting was spoilt in the same click; the page says how
+    recipe, count, cache = next_recipe(plan), work.form["draws"], work.cache
+    earlier, jackknife = draws_held(recipe), _jackknife_job(plan, cache)
+
+    def run(progress: Callable[[int, int], None]) -> Bootstrap:
+        if recipe.jackknife:
+            jackknife(lambda done, total: progress(0, count))
+        return run_bootstrap(recipe, count, cache=cache, earlier=earlier, progress=progress)
+
+    work.start_job(Job("The bootstrap", recipe, bootstrap_seconds(recipe, count), run))
+
+
+def _jackknife_job(plan: Plan, cache: Cache) -> Callable[[Callable[[int, int], None]], Analysis]:
+    return lambda progress: assemble(replace(plan, jackknife=True), None, cache=cache, progress=progress)
+
+
+def start_jackknife(plan: Plan) -> None:
+    work = workspace()
+    plain = replace(plan, settings=replace(plan.settings, interval=None, bootstrap=0))
+    seconds = jackknife_wait(plan)
+    work.start_job(Job("The jackknife", jackknife_purpose(plan), seconds, _jackknife_job(plain, work.cache)))
+
+
+def data_changes() -> tuple[str, ...]:
+    """Exclusions, rounding and truncation, for the pages that show a fit and no estimate."""
+    work = workspace()
+    return plan_arms(work.trial, form.settings(work.trial, work.form))[1]

@@ -1,0 +1,91 @@
+"""Saving the open analysis, knowing whether it needs it, and opening a saved one."""
+
+from collections.abc import Hashable
+from dataclasses import replace
+
+from pages.state import opinions, reopened, results, studies
+from pages.state.workspace import Upload, workspace
+from samon_core.analyses.tilting.checks.comparators import Comparison
+from samon_core.analyses.tilting.results import Analysis
+from samon_core.analyses.tilting.simulation.study import Study
+from samon_core.data.formats.table import Source
+from samon_core.errors import InputError
+from samon_core.saved.read import NOT_AS_SAVED, from_source
+from samon_core.text import counted
+
+
+def contents() -> Hashable:
+    """What a file saved now would hold, or None while the settings allow no result."""
+    try:
+        chosen = results.choice()
+    except InputError:
+        return None
+    plan, trials = chosen.plan, tuple((study.design, study.done) for study in workspace().studies)
+    runs = chosen.bootstrap and chosen.bootstrap.recipe, trials
+    return plan.trial, plan.settings, workspace().form["unanswered"], runs
+
+
+def mark_saved(what: Hashable) -> None:
+    workspace().saved = what
+
+
+def left_out(analysis: Analysis) -> list[str]:
+    """What has been computed, or soon will be, and is no part of a file or a report made now."""
+    work, notes = workspace(), []
+    if others := studies.others(analysis.plan):
+        notes.append(f"Left out, since they are for other settings than the present ones: {others}.")
+    if any(isinstance(result, Comparison) for result in work.finished.values()):
+        notes.append("The parametric models' intervals are left out. The seed gives the same ones again.")
+    if studies.is_running(analysis.plan):
+        done = counted(analysis.simulation.trials if analysis.simulation else 0, "trial")
+        notes.append(f"The simulation study is still running. A file made now holds its first {done}.")
+    elif results.awaits_interval(analysis.plan):
+        notes.append("A job is still running. A file made now is without its intervals.")
+    return notes
+
+
+def has_unsaved_changes() -> bool:
+    """A sample as it opens needs no saving; an upload does."""
+    work = workspace()
+    if work.saved is None and work.sample:
+        mark_saved(contents())
+    return work.saved is None or work.saved != contents()
+
+
+def whole(analysis: Analysis) -> Analysis:
+    """With all that the pages know: the files it was read from, its opinions' caveats and its study."""
+    settings = replace(analysis.settings, opinions=opinions.with_caveats(analysis))
+    plan = replace(analysis.plan, trial=workspace().trial, settings=settings)
+    warnings = (
+        *workspace().not_as_saved,
+        *analysis.warnings,
+        *opinions.unfinished_notes(analysis),
+        *opinions.other_visit_notes(analysis),
+    )
+    return replace(analysis, warnings=warnings, plan=plan, simulation=studies.results(analysis.plan))
+
+
+def open_saved(source: Source) -> None:
+    """Raises InputError, before anything is changed, if the file cannot be opened."""
+    analysis, work = from_source(source).analysis, workspace()
+    work.open(analysis.trial)
+    work.upload, work.uploads_cleared = Upload(), work.uploads_cleared + 1
+    work.form, work.cache = reopened.form_of(analysis), analysis.cache
+    opinions.take_caveats_back(analysis.plan.visits[-1])
+    if analysis.bootstrap:
+        work.bootstraps.append(analysis.bootstrap)
+    if analysis.plan.jackknife:
+        work.slow_jackknives.append(results.jackknife_purpose(analysis.plan))
+    if simulation := analysis.simulation:
+        work.studies.append(study := Study(simulation.plan, simulation.design.sample_size, cache=work.cache))
+        study.truth, study.stored = simulation.truth, simulation.stored
+    work.not_as_saved = [text for text in analysis.warnings if text.startswith(NOT_AS_SAVED)]
+    if plan := results.plan_if_any():
+        if plan.interval != analysis.interval:
+            work.form["interval"] = analysis.interval
+        if plan.settings.alpha != analysis.settings.alpha:
+            work.opening_notes.append(
+                f"The pages need α = 0 and one more value, so the grid of {source.name} was widened. Its "
+                "bootstrap or study is for the saved grid alone; the command line shows those."
+            )
+    mark_saved(contents())

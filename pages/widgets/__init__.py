@@ -1,0 +1,1 @@
+"""What every page draws with: text, charts, tables, controls and links."""

@@ -1,0 +1,74 @@
+"""The present results for a page; or, where there are none, the reason and the way out."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import TypeVar
+
+import streamlit as st
+
+from pages.state import form, results
+from pages.state.workspace import workspace
+from pages.widgets import navigation
+from pages.widgets.display import literal
+from pages.widgets.messages import on_a_page
+from samon_core.analyses.tilting import warm_up
+from samon_core.analyses.tilting.analysis import assemble
+from samon_core.analyses.tilting.planning.arms import TooManyValues, suggested_rounding
+from samon_core.analyses.tilting.planning.plan import plan_arms
+from samon_core.analyses.tilting.results import Analysis
+from samon_core.errors import InputError
+from samon_core.models.fitted import FittedArm, fit_arm
+
+Result = TypeVar("Result")
+
+
+def _undo() -> None:
+    work = workspace()
+    work.form = dict(work.last_valid_form or work.form)
+
+
+def _show_problem(error: InputError) -> None:
+    work = workspace()
+    st.error(literal(on_a_page(error)))
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if isinstance(error, TooManyValues):
+            step = suggested_rounding(work.trial)
+            st.button(f"Round the outcome to {step:g}", on_click=work.form.update, kwargs={"round_to": step})
+        if work.form["opinions"] and work.last_valid_form in (None, work.form):
+            st.button(
+                "Remove the opinions", on_click=work.form.update, kwargs={"opinions": (), "opinion": None}
+            )
+        if work.last_valid_form not in (None, work.form):
+            st.button("Go back to the last settings that worked", on_click=_undo)
+        navigation.link("data_check")
+
+
+def _or_problem(compute: Callable[[], Result]) -> Callable[[], Result | None]:
+    """Where the settings or the data allow no result, say why and return None."""
+
+    @wraps(compute)
+    def guarded() -> Result | None:
+        try:
+            with st.spinner("Computing…" if warm_up.is_compiled() else warm_up.COMPILING, show_time=True):
+                warm_up.start_warm_up().join()
+                return compute()
+        except InputError as error:
+            _show_problem(error)
+            return None
+
+    return guarded
+
+
+@_or_problem
+def analysis() -> Analysis:
+    work, chosen = workspace(), results.choice()
+    result = work.cache(assemble, chosen.plan, chosen.bootstrap, cache=work.cache)
+    work.last_valid_form = dict(work.form)
+    return result
+
+
+@_or_problem
+def fitted_arms() -> tuple[FittedArm, ...]:
+    work = workspace()
+    models, _ = plan_arms(work.trial, form.settings(work.trial, work.form))
+    return tuple(work.cache(fit_arm, model) for model in models)

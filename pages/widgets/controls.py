@@ -1,0 +1,124 @@
+"""Widgets whose values live in the workspace's form, so that they outlast a change of page."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import streamlit as st
+
+from pages.state import form
+from pages.state.workspace import workspace
+from pages.widgets.display import literal
+from samon_core.analyses.tilting.results import Analysis
+from samon_core.output.sentences.wording import arm_name
+from samon_core.text import plain_number
+
+_JUST_CHANGED = "just_changed"
+
+
+def controlled(
+    widget: Callable[..., Any],
+    label: str,
+    key: str,
+    value: Any,
+    save: Callable[[Any], object],
+    /,
+    **options: Any,
+) -> Any:
+    """A widget that shows `value`, and passes each change to `save` before the page is drawn again."""
+
+    def on_change() -> None:
+        st.session_state[_JUST_CHANGED] = key
+        save(st.session_state[key])
+
+    # Streamlit forgets a widget that was off screen, so it is told its value on every run; but not
+    # straight after a change, which would pull a slider back while it is still being moved.
+    just_changed = st.session_state.get(_JUST_CHANGED) == key and st.session_state.pop(_JUST_CHANGED)
+    if not just_changed or key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+    widget(literal(label), key=key, on_change=on_change, **options)
+    return value
+
+
+def range_among(
+    label: str, key: str, value: tuple[Any, Any], save: Callable[[Any], object], /, **options: Any
+) -> None:
+    """A two-ended select slider. It needs a default, so another value gets a new widget, not a new state."""
+    count = f"{key}:made"
+    if st.session_state.get(f"{key}:{st.session_state.setdefault(count, 0)}", value) != value:
+        st.session_state[count] += 1
+    own = f"{key}:{st.session_state[count]}"
+
+    def on_change() -> None:
+        save(st.session_state[own])
+
+    st.select_slider(literal(label), value=value, key=own, on_change=on_change, **options)
+
+
+def field(widget: Callable[..., Any], label: str, name: str, **options: Any) -> Any:
+    def save(value: Any) -> None:
+        workspace().form[name] = value
+
+    return controlled(widget, label, name, workspace().form[name], save, **options)
+
+
+def number(label: str, name: str, *, blank: str | None = None, **options: Any) -> Any:
+    """A decimal number. `blank` says what an empty box means, where it may be empty."""
+    if blank is not None:
+        options |= {"value": None, "placeholder": blank}
+    return field(st.number_input, label, name, **{"format": "%g", "step": 1.0, **options})
+
+
+def one_of(
+    label: str,
+    name: str,
+    choices: Mapping[Any, str],
+    widget: Callable[..., Any] = st.selectbox,
+    **options: Any,
+) -> Any:
+    """The first choice stands in for a value that is no longer among them."""
+    if workspace().form.get(name, ...) not in choices:
+        workspace().form[name] = next(iter(choices))
+    # A select box shows plain text, and the other widgets Markdown.
+    shown = {key: text if widget is st.selectbox else literal(text) for key, text in choices.items()}
+    return field(widget, label, name, options=list(choices), format_func=shown.get, **options)
+
+
+def visit(label: str, name: str, visits: Sequence[str], indices: Sequence[int]) -> int:
+    return one_of(label, name, {index: visits[index] for index in indices}, width=320)
+
+
+def direction(label: str, widget: Callable[..., Any] = st.selectbox, **options: Any) -> None:
+    directions = {"unknown": "Not said", "higher": "Higher is better", "lower": "Lower is better"}
+    one_of(label, "better", directions, widget, **options)
+
+
+def active_arm(analysis: Analysis) -> str:
+    """The arm being compared with the control; asked for if there are several."""
+    arms = {label: label for label in analysis.contrasts}
+    if len(arms) == 1:
+        return next(iter(arms))
+    return one_of(f"Compare with {analysis.control}", "active", arms, st.radio, horizontal=True)
+
+
+def chosen_alpha(analysis: Analysis, label: str) -> float:
+    """The α picked for an arm, moved onto the grid if that has changed."""
+    wanted = workspace().form.get(form.per_arm("alpha", label), 0.0)
+    return float(analysis.alpha[abs(analysis.alpha - wanted).argmin()])
+
+
+def choose_alpha(label: str, alpha: float) -> None:
+    workspace().form[form.per_arm("alpha", label)] = alpha
+
+
+def alpha_slider(analysis: Analysis, label: str) -> None:
+    grid = tuple(sorted(set(analysis.alpha.tolist())))
+    controlled(
+        st.select_slider,
+        f"α in {arm_name(label)}",
+        f"alpha:{label}:{hash(grid)}",
+        chosen_alpha(analysis, label),
+        lambda alpha: choose_alpha(label, alpha),
+        options=grid,
+        format_func=plain_number,
+        help="Above 0, those who left were heading for higher scores than those who stayed.",
+    )

@@ -1,0 +1,164 @@
+"""Sentences, charts and tables on a page. A user's text is always shown as it was written."""
+
+import html
+import re
+import time
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from typing import Any
+
+import streamlit as st
+
+from pages.state.workspace import workspace
+from pages.widgets.messages import on_a_page
+from samon_core.output.charts import images
+from samon_core.output.charts.style import Chart, to_spec
+from samon_core.output.tables.table import ResultTable
+
+_MOST_ROWS = 300
+_ROWS_IN_VIEW = 12
+_SHORT_CELL = 18  # letters; a column of such cells is never wrapped
+_STYLE = """<style>
+[data-testid="stMainBlockContainer"] { padding: 2.2rem 2.5rem 4rem; }
+[data-testid="stSidebarHeader"] { height: 2.5rem; margin-bottom: 0; }
+[data-testid="stCaptionContainer"] { opacity: .85; }
+[data-testid="stSidebarNavLink"] { margin-block: 0; line-height: 1.75; }
+[data-testid="stSidebarUserContent"] { padding-block: .6rem 1rem; }
+[data-testid="stSidebarUserContent"] [data-testid="stVerticalBlock"] { gap: .5rem; }
+[data-testid="stSidebarUserContent"] p { font-size: .9rem; line-height: 1.35; }
+.st-key-verdict [data-testid="stMarkdownContainer"] { margin-bottom: 0; }
+.st-key-verdict p { margin-bottom: .2rem; line-height: 1.4; }
+.st-key-verdict .st-key-lead p { font-weight: 700; }
+[class*=st-key-implies] p { min-height: 4.2em; line-height: 1.4; }
+.st-key-tour_note { margin-top: 1.6rem; }
+.st-key-lead p { font-size: 1.25rem; line-height: 1.35; }
+.samon-table { max-height: 32rem; overflow: auto; }
+.samon-table table { border-collapse: collapse; font-variant-numeric: tabular-nums; min-width: 60%; }
+.samon-table caption { caption-side: top; text-align: left; font-weight: 600; color: inherit; }
+.samon-table th, .samon-table td { padding: .25rem .7rem; border-bottom: 1px solid #8884; text-align: left; }
+.samon-table th { vertical-align: bottom; font-weight: 600; }
+.samon-table .number { text-align: right; }
+.samon-table td.short, .samon-table td.number { white-space: nowrap; }
+.samon-table td.marks { font-family: monospace; letter-spacing: .2em; }
+</style>"""
+
+
+def apply_style() -> None:
+    st.html(_STYLE)
+
+
+def literal(text: str) -> str:
+    """Text that Markdown, and Streamlit's additions to it, will leave alone."""
+    # Emoji codes, arrows and bare links are found after escapes are undone; a word joiner breaks them up.
+    text = re.sub(r"(:(?=\S)|@|(?i:www)(?=\.)|[-<>](?=[-=>]))", "\\1\u2060", " ".join(text.split()))
+    # Harmless marks are spared, since a screen reader is given a widget's label with its escapes.
+    return re.sub(r"((?![',()?]|: )[!-/:-@\[-`{-~]|(?<=\d)\))", r"\\\1", text)
+
+
+def lead(*sentences: str) -> None:
+    """The page's answer."""
+    with st.container(key="lead", gap=None):
+        for sentence in sentences:
+            st.markdown(literal(sentence))
+
+
+def caption(text: str) -> None:
+    st.caption(literal(text))
+
+
+def notices(warnings: Iterable[str] = (), notes: Iterable[str] = ()) -> None:
+    for warning in warnings:
+        st.warning(literal(on_a_page(warning)))
+    for note in notes:
+        st.info(literal(on_a_page(note)))
+
+
+def folded(title: str, draw: Callable[[], object]) -> None:
+    """A section that costs nothing until it is opened."""
+    section = st.expander(title, key=f"fold:{title}", on_change="rerun")
+    if section.open:
+        with section:
+            draw()
+
+
+def side_by_side(items: Sequence[Any]) -> Iterator[Any]:
+    """Each item in turn, inside a column of its own; two to a row."""
+    for first in range(0, len(items), 2):
+        for column, item in zip(st.columns(2, gap="medium"), items[first : first + 2], strict=False):
+            with column:
+                yield item
+
+
+def _file_name(title: str, ending: str) -> str:
+    return (
+        f"{re.sub(r'[^0-9A-Za-z]+', '_', title.replace('α', 'alpha')).strip('_').lower() or 'samon'}.{ending}"
+    )
+
+
+def download(
+    label: str, key: str, title: str, ending: str, content: Callable[[], Any], **options: Any
+) -> None:
+    name, work = _file_name(title, ending), workspace()
+
+    def make() -> Any:
+        made = content()
+        work.last_download = time.monotonic()
+        return made
+
+    options = {"on_click": "ignore", "type": "tertiary"} | options
+    st.download_button(label, make, name, key=f"{key}.{ending}", **options)
+
+
+def _spec(draw: Callable[..., Chart], *inputs: Hashable) -> dict[str, Any]:
+    return to_spec(draw(*inputs))
+
+
+def chart(key: str, draw: Callable[..., Chart], *inputs: Hashable, **options: Any) -> None:
+    """`draw(*inputs)`, kept in the cache, with its downloads."""
+    spec = workspace().charts(_spec, draw, *inputs)
+    with st.container(gap=None):
+        st.vega_lite_chart(spec=spec, width="stretch", key=f"chart.{key}", **options)
+        with st.container(horizontal=True, horizontal_alignment="right"):
+            download("↓ SVG", key, spec["title"], "svg", lambda: images.to_svg(spec))
+            download("↓ PNG", key, spec["title"], "png", lambda: images.to_png(spec))
+
+
+def table(
+    key: str,
+    result: ResultTable,
+    *,
+    whole: Callable[[], ResultTable] | None = None,
+    whole_label: str = "every α",
+) -> None:
+    """`whole` makes the table to download, where that is longer than the one shown."""
+    shown = result.head(_MOST_ROWS).shown()
+
+    def kind_of(name: str) -> str:
+        if name == "Pattern":
+            return "marks"
+        if result.is_numeric(name):
+            return "number"
+        return "short" if all(len(cell) <= _SHORT_CELL for cell in shown[name]) else ""
+
+    kinds = [kind_of(name) for name in shown]
+
+    def row(tag: str, cells: Iterable[str]) -> str:
+        cells = (cell.replace(" %", "\u00a0%").replace(" = ", "\u00a0=\u00a0") for cell in cells)
+        tagged = (
+            f'<{tag} class="{kind}">{html.escape(cell)}</{tag}>'
+            for kind, cell in zip(kinds, cells, strict=True)
+        )
+        return f"<tr>{''.join(tagged)}</tr>"
+
+    body = "".join(row("td", cells) for cells in zip(*shown.values(), strict=True))
+    title = result.title
+    if len(result.frame) > _MOST_ROWS:
+        title += f" (the first {_MOST_ROWS} of {len(result.frame):,} rows; the download has all)"
+    elif len(result.frame) > _ROWS_IN_VIEW:
+        title += f" ({len(result.frame)} rows; scroll for the rest)"
+    with st.container(gap=None):
+        st.html(
+            f'<div class="samon-table"><table><caption>{html.escape(title)}</caption>'
+            f"<thead>{row('th', shown)}</thead><tbody>{body}</tbody></table></div>"
+        )
+        label = f"↓ CSV, {whole_label}" if whole else "↓ CSV"
+        download(label, key, result.title, "csv", lambda: (whole() if whole else result).to_csv())

@@ -1,0 +1,53 @@
+"""The list of pages, and the way into each."""
+
+import streamlit as st
+from streamlit.navigation.page import StreamlitPage
+
+from pages.state.workspace import workspace
+from samon_core.locations import app_folder
+
+TITLES = {
+    "data_check": "Data check",
+    "missed_visits": "Missed visits",
+    "bandwidths": "Bandwidths",
+    "goodness_of_fit": "Goodness of fit",
+    "sensitivity_curves": "Sensitivity curves",
+    "treatment_contrast": "Treatment contrast",
+    "plausibility": "Plausibility",
+    "influential_patients": "Influential patients",
+    "simulation_study": "Simulation study",
+    "save_and_report": "Save and report",
+    "how_it_works": "How it works",
+}
+_ROUTED = "routed"
+_CURRENT = "current_page"
+
+
+def page(name: str) -> StreamlitPage:
+    is_listed = name != "missed_visits" or workspace().trial.has_gaps
+    return st.Page(
+        app_folder() / "pages" / f"{name}.py",
+        title=TITLES[name],
+        default=name == "data_check",
+        visibility="visible" if is_listed else "hidden",
+    )
+
+
+def link(name: str) -> None:
+    """To a page, unless it is the one being shown."""
+    if st.session_state.get(_CURRENT) != name:
+        st.page_link(page(name), label=f"{TITLES[name]} →")
+
+
+def route() -> StreamlitPage:
+    st.session_state[_ROUTED] = True
+    return st.navigation([page(name) for name in TITLES], expanded=True)
+
+
+def enter(name: str) -> None:
+    """Start a page. On a fresh server a deep link runs the page without app.py; this sends it round."""
+    if not st.session_state.pop(_ROUTED, False):
+        route()
+        st.rerun()
+    st.session_state[_CURRENT] = name
+    st.header(TITLES[name], anchor=False)

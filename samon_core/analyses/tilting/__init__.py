@@ -1,0 +1,1 @@
+"""The sensitivity analysis that tilts leavers by α: from a plan to curves, intervals and contrasts."""

@@ -1,0 +1,1 @@
+"""Settings applied to a trial: what is fitted, to whom, and what is estimated."""

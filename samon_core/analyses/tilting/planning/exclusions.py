@@ -1,0 +1,51 @@
+"""Subjects whom the analyst leaves out."""
+
+from dataclasses import dataclass
+
+from samon_core.data.arm import Arm
+from samon_core.data.trial import Trial
+from samon_core.errors import InputError
+from samon_core.text import listing
+
+
+@dataclass(frozen=True)
+class Exclusion:
+    """A subject left out of the analysis. `arm` is needed only where two arms use the same name."""
+
+    subject: str
+    reason: str
+    arm: str | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "subject", str(self.subject))
+        object.__setattr__(self, "arm", None if self.arm is None else str(self.arm))
+        if not isinstance(self.reason, str) or not self.reason.strip():
+            raise InputError(f"The exclusion of {self.subject} has no reason. Say why it is left out.")
+
+
+def located(exclusion: Exclusion, trial: Trial) -> Exclusion:
+    """The exclusion with its arm named."""
+    subject, arm = exclusion.subject, exclusion.arm
+    if arm is None and not any(subject in each.subjects for each in trial.arms):
+        named = [label for label in trial.labels if subject.startswith(f"{label}:")]
+        if arm := max(named, key=len, default=None):
+            subject = subject[len(arm) + 1 :]
+    found = [each.label for each in trial.arms if arm in (None, each.label) and subject in each.subjects]
+    if not found:
+        raise InputError(
+            f"{arm or trial.name} has no subject called {subject!r} to exclude. "
+            f"Subjects are called {listing(trial.arms[0].subjects, 3)}."
+        )
+    if len(found) > 1:
+        raise InputError(
+            f"{listing(found)} each have a subject called {subject!r}. Say which, as in {found[0]}:{subject}."
+        )
+    return Exclusion(subject, exclusion.reason, found[0])
+
+
+def without(arm: Arm, exclusions: tuple[Exclusion, ...]) -> Arm:
+    names = {exclusion.subject for exclusion in exclusions if exclusion.arm == arm.label}
+    if not names:
+        return arm
+    kept = [row for row, subject in enumerate(arm.subjects) if subject not in names]
+    return Arm(arm.label, tuple(arm.subjects[row] for row in kept), arm.values[kept])

@@ -1,0 +1,189 @@
+"""What an analysis returns."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from samon_core.analyses.tilting.arm_result import ArmResult
+from samon_core.analyses.tilting.checks.comparators import Comparison, compare_models, scale_limits
+from samon_core.analyses.tilting.checks.model_checks import ModelCheck, check_model
+from samon_core.analyses.tilting.judgement.gap_curve import GapCurve
+from samon_core.analyses.tilting.judgement.opinions import Opinion
+from samon_core.analyses.tilting.judgement.plausible import PlausibleRange
+from samon_core.analyses.tilting.judgement.surface import Surface, TippingPoint, Verdict
+from samon_core.analyses.tilting.planning.exclusions import Exclusion
+from samon_core.analyses.tilting.planning.plan import Plan, located_exclusions
+from samon_core.analyses.tilting.planning.prepare import gap_curve, plausible_ranges
+from samon_core.analyses.tilting.planning.settings import MOST_DRAWS, Settings, whole
+from samon_core.analyses.tilting.simulation.design import study_settings
+from samon_core.analyses.tilting.simulation.results import Simulation
+from samon_core.arrays import Floats
+from samon_core.cache import Cache
+from samon_core.data.trial import Trial
+from samon_core.errors import InputError
+from samon_core.models.bias import BiasFunction
+from samon_core.models.estimand import Estimand
+from samon_core.models.fitted import FittedArm
+from samon_core.resampling.bootstrap import Bootstrap
+from samon_core.resampling.contrast import Contrast
+from samon_core.resampling.interval_kinds import uses_jackknife
+from samon_core.resampling.intervals import interval
+from samon_core.text import listing
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    arms: dict[str, ArmResult]
+    contrasts: dict[str, Contrast] = field(repr=False)  # by active arm
+    warnings: tuple[str, ...]
+    notes: tuple[str, ...]
+    plan: Plan = field(repr=False)
+    bootstrap: Bootstrap | None = field(repr=False)
+    cache: Cache = field(repr=False)
+    simulation: Simulation | None = field(default=None, repr=False)
+
+    @property
+    def trial(self) -> Trial:
+        return self.plan.trial
+
+    @property
+    def settings(self) -> Settings:
+        return self.plan.settings
+
+    @property
+    def bias(self) -> BiasFunction:
+        return self.plan.tilting.bias
+
+    @property
+    def alpha(self) -> Floats:
+        return np.array(self.plan.tilting.alpha)
+
+    @property
+    def interval(self) -> str:
+        return self.plan.interval
+
+    @property
+    def level(self) -> float:
+        return self.settings.level
+
+    @property
+    def control(self) -> str:
+        return self.trial.control
+
+    @property
+    def exclusions(self) -> tuple[Exclusion, ...]:
+        return located_exclusions(self.trial, self.settings)
+
+    @property
+    def opinions(self) -> tuple[Opinion, ...]:
+        return self.plan.opinions
+
+    @property
+    def opinion(self) -> Opinion | None:
+        """The one that the settings name, or else the first."""
+        return next((each for each in self.opinions if self.settings.opinion in (None, each.name)), None)
+
+    @property
+    def estimand(self) -> Estimand:
+        return self.plan.tilting.estimand
+
+    def plausible_ranges(self, opinion: Opinion | None = None) -> dict[str, PlausibleRange]:
+        """Each arm's range of α, by this opinion or the analysis's own."""
+        if (opinion := opinion or self.opinion) is None:
+            raise InputError("This analysis has no opinion. Analyse again with plausible_gap or opinions.")
+        return plausible_ranges(self.plan, opinion, self.cache)
+
+    def verdict(self, active: str, opinion: Opinion | None = None) -> Verdict | None:
+        """What holds over an opinion's region; None if no α agrees with the opinion."""
+        surface, ranges = self.surface(active), self.plausible_ranges(opinion)
+        control, own = ranges[self.control], ranges[active]
+        if not (control.is_possible and own.is_possible):
+            return None
+        inputs = surface, control.alpha, own.alpha, self.settings.margin
+        return self.cache(Surface.verdict, *inputs, cache=self.cache)
+
+    def tipping_point(self, active: str) -> TippingPoint | None:
+        """Where the conclusion at α = 0 first changes; None if it holds over the whole grid."""
+        if not self.spans_benchmark:
+            raise InputError("A tipping point needs a range of α that includes 0. Analyse again with one.")
+        return self.cache(Surface.tipping_point, self.surface(active), self.settings.margin, cache=self.cache)
+
+    @property
+    def spans_benchmark(self) -> bool:
+        return bool(self.alpha.min() <= 0 <= self.alpha.max() and np.ptp(self.alpha) > 0)
+
+    def surface(self, active: str) -> Surface:
+        if active not in self.contrasts:
+            raise InputError(
+                f"{active!r} is not an active arm. Those compared with {self.control} are: "
+                f"{listing(list(self.contrasts)) or 'none'}."
+            )
+        control, own = self.arms[self.control], self.arms[active]
+        return Surface(
+            (control.fitted, own.fitted),
+            (control.quantity, own.quantity),
+            self.contrasts[active],
+            self.plan.tilting,
+            uses_jackknife(self.interval),
+            self.settings.hold_bandwidths,
+        )
+
+    def gap_curve(self, label: str) -> GapCurve:
+        return gap_curve(self.plan, label, self.cache)
+
+    @property
+    def fitted(self) -> tuple[FittedArm, ...]:
+        return tuple(arm.fitted for arm in self.arms.values())
+
+    def check_model(self, *, workers: int | None = None) -> ModelCheck:
+        """The model's margins and its Markov assumption, judged against refitted draws from it."""
+        return self.cache(check_model, self.fitted, self.settings.seed, workers=workers)
+
+    def comparators(self, draws: int = 0, *, workers: int | None = None) -> Comparison:
+        """The two parametric models' fit and estimates, with intervals if there are `draws`."""
+        inputs = self.fitted, scale_limits(self.trial, self.bias), self.plan.tilting
+        draws = whole("comparators' draws", draws, 0, MOST_DRAWS)
+        return self.cache(compare_models, *inputs, draws, self.settings.seed, workers=workers)
+
+    def with_simulation(self, simulation: Simulation) -> "Analysis":
+        """The analysis with a study of its own model, to be saved and reported together."""
+        theirs = simulation.plan
+        own = study_settings(self.settings, theirs.settings.bootstrap, theirs.interval)
+        if (self.trial, own) != (theirs.trial, theirs.settings):
+            raise InputError(
+                "That simulation study is of another trial, or has other settings. Simulate with this "
+                "analysis's trial and settings; only bootstrap and interval may differ."
+            )
+        return replace(self, simulation=simulation)
+
+    def index_of(self, alpha: float) -> int:
+        """Where this α stands in every array of results."""
+        matches = np.flatnonzero(np.isclose(self.alpha, alpha, rtol=1e-9, atol=1e-12))
+        if not len(matches):
+            raise InputError(f"α = {alpha} is not on this analysis's grid. Analyse again with it in alpha.")
+        return int(matches[0])
+
+    def summary(self) -> pd.DataFrame:
+        """A row for each arm and α, with the columns that were computed."""
+        names = ("plug_in", "estimate", "se_if", "se_jk", "lower", "upper", "noncompleter_gap")
+        frames = []
+        for label, arm in self.arms.items():
+            columns = {name: getattr(arm, name) for name in names if getattr(arm, name) is not None}
+            frames.append(pd.DataFrame({"arm": label, "alpha": self.alpha, **columns}))
+        return pd.concat(frames, ignore_index=True)
+
+    def conf_int(self, interval: str | None = None, level: float | None = None) -> pd.DataFrame:
+        """Each arm's limits by α, for any interval that the stored results allow. Nothing is drawn again."""
+        level = self.level if level is None else level
+        checked = Settings(interval=interval or self.interval, level=level, bootstrap=2)
+        frames = [
+            pd.DataFrame({"arm": label, "alpha": self.alpha, **_limits(arm, checked)})
+            for label, arm in self.arms.items()
+        ]
+        return pd.concat(frames, ignore_index=True)
+
+
+def _limits(arm: ArmResult, settings: Settings) -> dict[str, Floats]:
+    lower, upper = interval(arm.quantity, str(settings.interval), settings.level)
+    return {"lower": lower, "upper": upper}

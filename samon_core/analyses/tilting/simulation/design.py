@@ -1,0 +1,87 @@
+"""What a simulation study does with each of its trials."""
+
+from dataclasses import dataclass, replace
+
+from samon_core.analyses.tilting.planning.arms import MOST_TABLE_BYTES
+from samon_core.analyses.tilting.planning.plan import Plan
+from samon_core.analyses.tilting.planning.settings import Settings, whole
+from samon_core.errors import InputError
+from samon_core.models.markov.workload import seconds_to_analyse
+from samon_core.resampling.bootstrap import Recipe
+from samon_core.resampling.interval_kinds import INTERVALS, needs_bootstrap, uses_influence, uses_jackknife
+
+MOST_TRIALS, SMALLEST_SIZE, LARGEST_SIZE = 100_000, 10, 10_000
+ESTIMATORS = ("plug_in", "one_step")
+# The dearest interval that a study computes says how far its jackknife goes.
+JACKKNIFE_IN_DRAWS, JACKKNIFE_IN_TRIALS, NO_JACKKNIFE = "boot-jk-sym", "wald-jk", "wald-if"
+
+
+def study_settings(settings: Settings, draws: int, dearest: str) -> Settings:
+    """Without the opinions, which have no bearing on a study."""
+    interval = JACKKNIFE_IN_TRIALS if dearest == JACKKNIFE_IN_DRAWS and not draws else dearest
+    return replace(
+        settings, bootstrap=draws, interval=interval, plausible_gap=None, opinions=(), opinion=None
+    )
+
+
+def dearest_interval(plan: Plan) -> str:
+    if plan.jackknife_in_draws:
+        return JACKKNIFE_IN_DRAWS
+    return NO_JACKKNIFE if plan.settings.interval and uses_influence(plan.interval) else JACKKNIFE_IN_TRIALS
+
+
+@dataclass(frozen=True)
+class Design:
+    """Everything that the t-th trial's results depend on. Studies with equal designs share their trials."""
+
+    recipe: Recipe  # of the bootstrap within a trial, but for the data and the seed
+    draws: int
+    jackknife: bool
+    level: float
+    sample_size: int | None  # of every arm; None keeps each arm's own
+
+    @classmethod
+    def of(cls, plan: Plan, sample_size: int | None) -> "Design":
+        """`plan` has `study_settings`."""
+        if sample_size is not None:
+            sample_size = whole("sample size", sample_size, SMALLEST_SIZE, LARGEST_SIZE)
+        recipe, settings = plan.recipe(jackknife=plan.jackknife_in_draws), plan.settings
+        return cls(recipe, settings.bootstrap, uses_jackknife(plan.interval), settings.level, sample_size)
+
+    @property
+    def sizes(self) -> list[int]:
+        return [self.sample_size or model.arm.n for model in self.recipe.specs]
+
+    @property
+    def intervals(self) -> list[str]:
+        def is_computed(name: str) -> bool:
+            has_jackknife = self.recipe.jackknife if needs_bootstrap(name) else self.jackknife
+            return (self.draws > 0 or not needs_bootstrap(name)) and (
+                has_jackknife or not uses_jackknife(name)
+            )
+
+        return list(filter(is_computed, INTERVALS))
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """Of one trial's results for one arm: the estimators and then each interval's limits, by α."""
+        return len(ESTIMATORS) + 2 * len(self.intervals), len(self.recipe.tilting.alpha)
+
+    def seconds_a_trial(self) -> float:
+        """For all arms, on one core."""
+        alphas = len(self.recipe.tilting.alpha)
+        return sum(
+            count * seconds_to_analyse(spec, alphas, jackknife=jackknife, subjects=size)
+            for spec, size in zip(self.recipe.specs, self.sizes, strict=True)
+            for count, jackknife in ((1.5, self.jackknife), (self.draws, self.recipe.jackknife))
+        )
+
+    def checked_count(self, trials: int) -> int:
+        trials = whole("trials", trials, 2, MOST_TRIALS)
+        most = MOST_TABLE_BYTES // (8 * len(self.sizes) * self.shape[0] * self.shape[1])
+        if trials > most:
+            raise InputError(
+                f"The results of {trials:,} trials would not fit in memory; those of {most:,} would. "
+                "Take fewer trials or fewer values of α."
+            )
+        return trials

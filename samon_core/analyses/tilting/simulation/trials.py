@@ -1,0 +1,77 @@
+"""One arm's simulated trials, each analysed as a user's own would be."""
+
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from samon_core.analyses.tilting.planning.arms import needed_visits
+from samon_core.analyses.tilting.simulation.design import Design
+from samon_core.arrays import Floats
+from samon_core.data.arm import Arm
+from samon_core.errors import InputError
+from samon_core.models.fitted import FittedArm, fit_arm
+from samon_core.models.source import TrialSource
+from samon_core.models.streams import Purpose, stream
+from samon_core.resampling.bootstrap import ArmSampler, Draws
+from samon_core.resampling.curves import Estimator
+from samon_core.resampling.intervals import Quantity, interval, magnitude_of
+from samon_core.resampling.jackknife import jackknife_se
+from samon_core.workers import checkpoint
+
+
+class ArmSimulator:
+    """With gaps, the truth is the model of the first filled data set."""
+
+    def __init__(self, design: Design, fitted: FittedArm) -> None:
+        self._design = design
+        self._fitted = replace(fitted, fits=fitted.fits[:1], fillings=fitted.fillings[:1])
+        self._source = TrialSource(self._fitted)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """The model's tables are quicker to make again than to send to a cluster."""
+        return ArmSimulator, (self._design, self._fitted)
+
+    def truth(self) -> Floats:
+        return Estimator(self._design.recipe.tilting, self._fitted.scale).curves(self._fitted.fits).plug_in
+
+    def trial(self, index: int) -> tuple[Arm | None, int]:
+        """The arm, or None if it cannot be analysed; and the seed of its analysis."""
+        label = self._fitted.spec.arm.label
+        random = stream(self._design.recipe.seed, label, Purpose.SIMULATION, index)
+        seed, codes = int(random.integers(2**62)), self._source.draw(0, random, self._design.sample_size)
+        if not self._source.can_be_analysed(codes):
+            return None, seed
+        return Arm(label, tuple(map(str, range(len(codes)))), self._fitted.scale.decode(codes)), seed
+
+    def analyse(self, indices: range) -> Floats:
+        """By trial, and then as `Design.shape`. What could not be computed is NaN."""
+        results = np.full((len(indices), *self._design.shape), np.nan)
+        for row, index in zip(results, indices, strict=True):
+            checkpoint()
+            arm, seed = self.trial(index)
+            if arm is not None:
+                self._analyse_into(row, arm, seed)
+        results[np.isinf(results)] = np.nan
+        return results
+
+    def _analyse_into(self, row: Floats, arm: Arm, seed: int) -> None:
+        design, spec = self._design, self._fitted.spec
+        arm = needed_visits(arm, spec.target)
+        filling_rule = replace(spec.filling_rule, seed=seed) if spec.filling_rule and arm.with_gaps else None
+        # Drawn subjects are in random order already, so their folds need no shuffling.
+        fitted = fit_arm(replace(spec, arm=arm, fold_seed=None, filling_rule=filling_rule), workers=1)
+        recipe = replace(design.recipe, seed=seed)
+        estimator = Estimator(recipe.tilting, fitted.scale)
+        curves, se_jk, draws = estimator.curves(fitted.fits), None, None
+        if design.jackknife:
+            se_jk = jackknife_se(fitted.fits, estimator, spec.rule, recipe.hold_bandwidths, curves.between)
+        if design.draws:
+            draws = Draws.of(ArmSampler(recipe, fitted).analyse(range(design.draws)))
+        magnitude = magnitude_of(fitted, recipe.tilting)
+        quantity = Quantity(curves.estimate, curves.se_if, se_jk, draws, magnitude)
+        row[:2] = curves.plug_in, curves.estimate
+        for limits, name in zip(row[2:].reshape(-1, 2, estimator.count), design.intervals, strict=True):
+            with suppress(InputError):  # too few of the draws could be analysed; the study counts these
+                limits[:] = interval(quantity, name, design.level)

@@ -1,0 +1,40 @@
+"""Compile the kernels, or load them from their cache, before anybody waits for them."""
+
+import threading
+
+import numpy as np
+
+from samon_core.analyses.tilting.analysis import analyze
+from samon_core.data.arm import Arm
+from samon_core.data.trial import Trial
+from samon_core.kernels.compile import cache_folder
+
+_lock = threading.Lock()
+_threads: list[threading.Thread] = []
+_COMPILED_MARK = "complete"
+COMPILING = "Preparing the calculations for this computer. This happens once, and takes about 20 seconds."
+
+
+def is_compiled() -> bool:
+    """Whether an earlier run left every kernel in the cache, so that loading takes under a second."""
+    folder = cache_folder()
+    return folder is not None and (folder / _COMPILED_MARK).exists()
+
+
+def warm_up() -> None:
+    """Run every kernel once, on a tiny trial."""
+    values = np.add.outer(np.arange(8.0), np.arange(3.0)) % 5
+    values[0, -1] = np.nan
+    arm = Arm("arm", tuple("abcdefgh"), values)
+    analyze(Trial((arm,), ("0", "1", "2"), arm.label), alpha=0, bootstrap=4, workers=1)
+    if folder := cache_folder():
+        (folder / _COMPILED_MARK).touch()
+
+
+def start_warm_up() -> threading.Thread:
+    """Warm up in the background, once a process."""
+    with _lock:
+        if not _threads:
+            _threads.append(threading.Thread(target=warm_up, name="samon-warm-up", daemon=True))
+            _threads[0].start()
+        return _threads[0]

@@ -1,0 +1,78 @@
+"""The synthetic reference cases, rerun and set beside what samon 4.0.2 computed."""
+
+import json
+import shlex
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from samon_core.analyses.tilting.analysis import analyze
+from samon_core.analyses.tilting.arm_result import ArmResult
+from samon_core.cli.arguments import parse
+from samon_core.cli.inputs import settings_of, trial_of
+from samon_core.models.markov.bandwidths import PARTS
+
+REFERENCE = Path(__file__).parent / "reference"
+RIVAL = "samon 4.0.2"
+
+
+@dataclass(frozen=True)
+class Check:
+    """Where a quantity has a value for each α, the one that agrees least."""
+
+    case: str
+    arm: str
+    quantity: str
+    alpha: float | None
+    ours: float
+    theirs: float
+    tolerance: float  # in the quantity's own units
+
+    @property
+    def passed(self) -> bool:
+        return abs(self.ours - self.theirs) <= self.tolerance
+
+
+def _comparisons(
+    chosen: ArmResult, given: ArmResult, theirs: dict[str, Any]
+) -> Iterator[tuple[str, Any, Any, Any]]:
+    """Each quantity's name, our values, samon's and the tolerance. `given` has samon's bandwidths."""
+    for name in ("n", "completers"):
+        yield name, getattr(chosen, name), theirs[name], 0
+    for part, letter in zip(PARTS, "hf", strict=True):
+        sigma, loss = theirs[f"sigma_{letter}"], theirs[f"loss_{letter}"]
+        yield f"sigma_{letter}", getattr(chosen, f"sigma_{letter}"), sigma, 1e-3 * sigma
+        yield f"loss_{letter}", chosen.fitted.loss(part, np.full(1, sigma))[0], loss, 1e-7 * loss
+    se = np.array(theirs["se_if"])
+    for name in ("plug_in", "estimate", "se_if"):
+        yield name, getattr(chosen, name), theirs[name], 1e-3 * se
+        yield f"{name}, given bandwidths", getattr(given, name), theirs[name], 1e-5 * se
+    # samon's own search goes astray in some replicates of some cases, which then have no right value.
+    if theirs["se_jk"] is not None:
+        yield "se_jk", chosen.se_jk, theirs["se_jk"], 5e-3 * np.array(theirs["se_jk"])
+
+
+def check_case(name: str, case: dict[str, Any], folder: Path) -> Iterator[Check]:
+    options = parse(
+        ["analyze", *(str(folder / file) for file in case["files"]), *shlex.split(case["options"])]
+    )
+    trial, settings = trial_of(options), settings_of(options)
+    bandwidths = tuple((label, (arm["sigma_h"], arm["sigma_f"])) for label, arm in case["arms"].items())
+    chosen = analyze(trial, settings)
+    given = analyze(trial, replace(settings, arm_bandwidths=bandwidths, interval="wald-if"))
+    for label, expected in case["arms"].items():
+        for quantity, *numbers in _comparisons(chosen.arms[label], given.arms[label], expected):
+            ours, theirs, tolerance = np.broadcast_arrays(*map(np.atleast_1d, numbers))
+            worst = int((np.abs(ours - theirs) / np.maximum(tolerance, 1e-300)).argmax())
+            alpha = case["alpha"][worst] if len(ours) > 1 else None
+            yield Check(
+                name, label, quantity, alpha, *(float(each[worst]) for each in (ours, theirs, tolerance))
+            )
+
+
+def run_checks() -> list[Check]:
+    cases = json.loads((REFERENCE / "expected.json").read_text("utf-8"))
+    return [check for name, case in cases.items() for check in check_case(name, case, REFERENCE)]

@@ -1,0 +1,155 @@
+"""The conventions of CDISC ADaM: parameters, derived rows, and analysis and baseline flags."""
+
+import re
+from collections.abc import Iterable
+
+import numpy as np
+
+from samon_core.arrays import Bools
+from samon_core.data.choice import NeedsChoice
+from samon_core.data.reading.draft import Draft
+from samon_core.data.reading.rows import Rows
+from samon_core.text import counted, listing
+
+ARM_COLUMNS = ("TRTP", "TRT01P", "TRTPN", "TRT01PN")
+_PARAMETER_COLUMNS = ("PARAMCD", "PARAM", "QSTESTCD", "PARAMETER")
+# Each of these repeats a parameter's rows.
+_REPEATING_COLUMNS = ("BASETYPE",)
+_IMPUTED = re.compile(
+    r".*(OCF|OCB|IMPUT|INTERP|EXTRAP).*|M?MI|MCMC|NRI|ML|BC|WC|[BW]OC|[BLMW]OV|[BMSW]OTH|LVPD|ENDPOINT|PHANTOM"
+)
+_FROM_SEEN_VALUES = re.compile(r"AVERAGE|AVG|MEAN|GEOMEAN|MEDIAN|MIN(IMUM)?|MAX(IMUM)?|SUM|TOTAL")
+
+
+def is_adam(draft: Draft) -> bool:
+    return all((draft.column("USUBJID", "SUBJID"), draft.column("AVAL"), draft.column("AVISIT", "AVISITN")))
+
+
+def is_flag(draft: Draft, column: str) -> bool:
+    """Whether the column marks rows with Y, as ABLFL does."""
+    levels = {level.upper() for level in draft.levels(column)}
+    return "Y" in levels and levels <= {"Y", "N"}
+
+
+def flagged(rows: Rows, column: str) -> Bools:
+    return rows.holding(column, ["Y"])
+
+
+def baseline_flag(draft: Draft) -> str | None:
+    """The baseline column, if it marks the baseline's rows instead of holding its values."""
+    column = draft.mapping.baseline
+    return column if column and is_flag(draft, column) else None
+
+
+def parameter_name(draft: Draft) -> str | None:
+    column = draft.column("PARAM", *_PARAMETER_COLUMNS)
+    return levels[0] if column and len(levels := draft.levels(column)) == 1 else None
+
+
+def require_one_parameter(draft: Draft) -> None:
+    code, name = draft.column(*_PARAMETER_COLUMNS), draft.column("PARAM", "QSTEST")
+    for column in filter(None, (code, *map(draft.column, _REPEATING_COLUMNS))):
+        if len(levels := draft.levels(column)) < 2:
+            continue
+        meanings = {level: level for level in levels}
+        if name and column == code != name:
+            for rows in draft.selected:
+                codes = rows.labels(column)
+                first = np.unique(codes.codes, return_index=True)[1]
+                named = zip(codes[first], rows.labels(name)[first], strict=True)
+                meanings |= {level: f"{level} ({text})" for level, text in named if level and text}
+        raise NeedsChoice(
+            f"{draft.name} holds {len(levels):,} values of {column}: {listing(levels, 30)}. Which one is to "
+            f"be analysed? Choose it with --where {column}=VALUE.",
+            "where",
+            [f"{column}={level}" for level in levels],
+            meanings={f"{column}={level}": text for level, text in meanings.items()},
+        )
+
+
+def keep_measurements(draft: Draft) -> None:
+    """Set aside the rows that were imputed, or that are not flagged for analysis."""
+    filtered = [column.upper() for column, _ in draft.mapping.where]
+    dtype, analysed = draft.column("DTYPE"), draft.column("ANL01FL")
+    if dtype and "DTYPE" in filtered:
+        if kept := _imputed(draft.levels(dtype)):
+            draft.warnings.append(
+                f"Imputed rows ({dtype} {listing(kept)}) were kept, as asked. They count as seen values and "
+                "hide drop-out, so the sensitivity analysis understates it."
+            )
+    elif dtype:
+        _set_aside_imputed(draft, dtype)
+    if analysed and not any(re.fullmatch(r"ANL\d+FL", column) for column in filtered):
+        if any(flagged(rows, analysed).any() for rows in draft.selected):
+            draft.measured = [
+                rows.without(~flagged(rows, analysed) & ~_at_baseline(draft, rows), f"{analysed} is not Y")
+                for rows in draft.measured
+            ]
+        else:
+            draft.warnings.append(f"No row has {analysed} = Y, so that flag was not used.")
+    if dtype:
+        if "DTYPE" not in filtered:
+            _require_known_types(draft, dtype)
+        draft.measured = [_without_sources_of_summaries(draft, rows, dtype) for rows in draft.measured]
+
+
+def _imputed(types: Iterable[str]) -> list[str]:
+    return [name for name in types if _IMPUTED.fullmatch(name.upper())]
+
+
+def _at_baseline(draft: Draft, rows: Rows) -> Bools:
+    """ANL01FL is often set only after the baseline, which has a flag of its own."""
+    flag = draft.column("ABLFL")
+    if flag and is_flag(draft, flag):
+        return flagged(rows, flag)
+    visit, analysed = draft.mapping.visit, draft.column("ANL01FL")
+    named = rows.holding(visit or "", ["Baseline"])
+    return named & ~(named & flagged(rows, analysed)).any() if analysed else named
+
+
+def _set_aside_imputed(draft: Draft, dtype: str) -> None:
+    types, before = _imputed(draft.levels(dtype)), sum(map(len, draft.measured))
+    flag, measured = draft.column("ABLFL"), []
+    for rows in draft.measured:
+        imputed = rows.holding(dtype, types)
+        if flag:
+            # A baseline carried over from screening hides no drop-out, unless it copies another baseline.
+            subjects, baseline = rows.groups(draft.mapping.subject or ()), flagged(rows, flag)
+            imputed &= ~baseline | np.isin(subjects, subjects[baseline & ~imputed])
+        measured.append(rows.without(imputed, f"Imputed ({dtype} is {' or '.join(types)})"))
+    draft.measured = measured
+    if count := before - sum(map(len, measured)):
+        draft.warnings.append(
+            f"Set aside {counted(count, 'imputed row')} ({dtype} {listing(types)}), which would hide the "
+            "drop-out."
+        )
+
+
+def _require_known_types(draft: Draft, dtype: str) -> None:
+    for rows in draft.measured:
+        later = rows.only(~flagged(rows, flag)) if (flag := draft.column("ABLFL")) else rows
+        if unknown := [name for name in later.levels(dtype) if not _FROM_SEEN_VALUES.fullmatch(name.upper())]:
+            types = ["", *draft.levels(dtype)]
+            safe = [name for name in types if not name or _FROM_SEEN_VALUES.fullmatch(name.upper())]
+            raise NeedsChoice(
+                f"{later.place(later.holding(dtype, unknown), 5)}: {dtype} is {listing(unknown)}, and it is "
+                "not known whether such rows were seen or imputed. Imputed rows would hide drop-out. Name "
+                f"each kind to keep with --where {dtype}=VALUE; ordinary rows have a blank.",
+                "where",
+                [f"{dtype}={name}" for name in types],
+                [f"{dtype}={name}" for name in safe],
+                {f"{dtype}={name}": f"{dtype} {name or 'blank'}" for name in types},
+                several=True,
+            )
+
+
+def _without_sources_of_summaries(draft: Draft, rows: Rows, dtype: str) -> Rows:
+    """An average stands for the readings at its visit."""
+    types = [name for name in rows.levels(dtype) if _FROM_SEEN_VALUES.fullmatch(name.upper())]
+    if not types:
+        return rows
+    visits = rows.groups([*(draft.mapping.subject or ()), draft.mapping.visit or ""])
+    replaced = rows.blank(dtype) & np.isin(visits, visits[rows.holding(dtype, types)])
+    if flag := draft.column("ABLFL"):
+        replaced &= ~flagged(rows, flag)
+    return rows.without(replaced, f"Summarised by a row whose {dtype} is {' or '.join(types)}")

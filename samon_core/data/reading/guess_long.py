@@ -1,0 +1,180 @@
+"""Tell long data from wide, and find its visit, outcome and baseline columns, or ask."""
+
+import numpy as np
+
+from samon_core.data.choice import NeedsChoice
+from samon_core.data.reading import adam
+from samon_core.data.reading.draft import NO_BASELINE_COLUMN, Draft
+from samon_core.data.reading.guess_visits import has_series, holds_numbers
+from samon_core.data.reading.names import (
+    names_a_baseline,
+    names_a_change,
+    names_a_covariate,
+    names_a_site,
+    names_a_visit_column,
+    names_an_arm,
+    names_elapsed_time,
+    visit_name,
+    words_in,
+)
+from samon_core.data.reading.schedule import Schedule
+from samon_core.data.reading.visit_labels import is_first_of_a_count, kind_of
+from samon_core.text import listing
+
+# An answer to the question about the baseline that sets `common_baseline` instead.
+COMMON_BASELINE = "(one common value)"
+# Wide data with a few identifiers repeated by mistake stay under this many rows a subject.
+_ROWS_A_SUBJECT = 1.25
+
+
+def looks_long(draft: Draft) -> bool:
+    rows, subject = draft.selected[0], draft.mapping.subject
+    named = [column for column in draft.free_columns if names_a_visit_column(column)]
+    is_wide = has_series(rows.table, draft.free_columns, draft.mapping.missing)
+    if not subject:
+        return not is_wide and any(1 < rows.count([column]) <= len(rows) / 2 for column in named)
+    if len(rows) < _ROWS_A_SUBJECT * rows.count(subject):
+        return False
+    return not is_wide or any(not rows.is_constant(column, subject) for column in named)
+
+
+def settle_visit(draft: Draft) -> None:
+    if draft.mapping.visit is not None:
+        return
+    rows, subject = draft.selected[0], draft.mapping.subject or ()
+    named = [column for column in draft.free_columns if names_a_visit_column(column)]
+    if standard := draft.column("AVISIT", "AVISITN"):
+        named = [standard]
+    elif len(named) > 1:
+        # Study days differ from subject to subject, and a visit's number only repeats its name.
+        named.sort(key=lambda column: rows.count([column]))
+        twins = {f"{named_one}{ending}".upper() for named_one in named for ending in ("N", "NUM")}
+        named = [column for column in named if column.upper() not in twins]
+        if rows.count(named) == rows.count(named[:1]):
+            named = named[:1]
+    if len(named) != 1:
+        varying = [column for column in draft.free_columns if not rows.is_constant(column, subject)]
+        raise NeedsChoice(
+            f"{draft.name} has several rows for each subject, and it is not clear which column says the "
+            f"visit. Choose from {listing(named or varying or draft.free_columns, 40)} with --visit.",
+            "visit",
+            list(dict.fromkeys([*named, *varying])) or draft.free_columns,
+            named[:1],
+        )
+    draft.settle(f"Each row is one visit, named in the column {named[0]}.", visit=named[0])
+
+
+def settle_outcome(draft: Draft) -> None:
+    if draft.mapping.outcome is not None:
+        return
+    found = [standard] if (standard := draft.column("AVAL")) else _measurements(draft)
+    if len(found) != 1 or names_a_change(found[0]):
+        candidates = found or _numeric(draft) or draft.free_columns
+        raise NeedsChoice(
+            f"{draft.name} has a row for each visit, and it is not clear which column is the outcome. "
+            f"Choose from {listing(candidates, 40)} with --outcome.",
+            "outcome",
+            candidates,
+            [c for c in found if any(_is_baseline_of(draft, b, c) for b in _baseline_columns(draft))][:1],
+        )
+    draft.settle(f"The outcome is in the column {found[0]}.", outcome=found[0])
+
+
+def settle_baseline(draft: Draft, schedule: Schedule) -> None:
+    mapping = draft.mapping
+    if mapping.baseline is not None or mapping.common_baseline:
+        return
+    outcome, order = mapping.outcome or "", mapping.visit_order or schedule.order
+    flag, base = draft.column("ABLFL"), standard_baseline(draft)
+    columns = [
+        column for column in _baseline_columns(draft) if column.upper() != "BASE" or not draft.column("AVAL")
+    ]
+    if flag and adam.is_flag(draft, flag):
+        draft.settle(f"The baseline is each subject's row with {flag} = Y.", baseline=flag)
+    elif base:
+        draft.settle(f"The baseline is in the column {base}.", baseline=base)
+    elif not order or any(kind_of(label) == "baseline" for label in order):
+        draft.settle(baseline=NO_BASELINE_COLUMN)
+    elif len(columns) == 1 and (
+        _is_baseline_of(draft, columns[0], outcome)
+        or set(words_in(outcome)) < set(words_in(columns[0]))
+        or (_is_bare(columns[0]) and not _measurements(draft))
+    ):
+        draft.settle(f"The baseline is in the column {columns[0]}.", baseline=columns[0])
+    elif not columns and _first_visit_will_do(draft, schedule, order[0]):
+        draft.settle("The first visit is taken as the baseline.", baseline=NO_BASELINE_COLUMN)
+    else:
+        _ask_for_baseline(draft, columns, order[0])
+
+
+def standard_baseline(draft: Draft) -> str | None:
+    """ADaM's BASE, which is the baseline of AVAL and of nothing else."""
+    base = draft.column("BASE")
+    return base if base and draft.mapping.outcome == draft.column("AVAL") and draft.levels(base) else None
+
+
+def _first_visit_will_do(draft: Draft, schedule: Schedule, first: str) -> bool:
+    """Screening rows and unclear labels lead to a question about the order, which settles the baseline."""
+    if schedule.of_kind("screening") or is_first_of_a_count(first, draft.mapping.visit or ""):
+        return True
+    return not adam.is_adam(draft) and (draft.given.visit_order is not None or schedule.doubt is not None)
+
+
+def _ask_for_baseline(draft: Draft, columns: list[str], first: str) -> None:
+    if columns:
+        cause = f"{listing(columns)} may hold the baseline of {draft.mapping.outcome}"
+        remedy = "Name its column with --baseline. If there is none, use"
+    else:
+        cause, remedy = "no column holds one", "Use"
+    raise NeedsChoice(
+        f"{draft.name} has no baseline visit: the first is {first}, and {cause}. The analysis needs a value "
+        f"for everybody from before anyone left. {remedy} --common-baseline to start all subjects from one "
+        f'common value, as suits a rating of change; or, if {first} is the baseline, give --baseline "".',
+        "baseline",
+        [*columns, COMMON_BASELINE, NO_BASELINE_COLUMN],
+        columns[:1] or [COMMON_BASELINE],
+        {COMMON_BASELINE: "Start all from one common value", NO_BASELINE_COLUMN: f"{first} is the baseline"},
+    )
+
+
+def _numeric(draft: Draft) -> list[str]:
+    frame, missing = draft.tables[0].frame, draft.mapping.missing
+    return [c for c in draft.free_columns if not names_an_arm(c) and holds_numbers(frame[c], missing)]
+
+
+def _measurements(draft: Draft) -> list[str]:
+    """Columns of numbers that change within a subject, and are not fixed by the visit."""
+    subject, visit = draft.mapping.subject or (), draft.mapping.visit or ""
+    return [
+        column
+        for column in _numeric(draft)
+        if not (names_elapsed_time(column) or names_a_visit_column(column) or names_a_site(column))
+        and not all(rows.is_constant(column, subject) for rows in draft.selected)
+        and not all(rows.is_constant(column, [visit]) for rows in draft.selected)
+    ]
+
+
+def _baseline_columns(draft: Draft) -> list[str]:
+    """Named as a baseline or for time 0. A baseline weight counts only where weight is the outcome."""
+    outcome = set(words_in(draft.mapping.outcome or ""))
+    return [
+        column
+        for column in _numeric(draft)
+        if names_a_baseline(column) or ((name := visit_name(column)) and name.time == 0)
+        if not names_a_change(column) and (not names_a_covariate(column) or outcome & set(words_in(column)))
+    ]
+
+
+def _is_bare(column: str) -> bool:
+    return all(names_a_baseline(word) or word in ("score", "value") for word in words_in(column))
+
+
+def _is_baseline_of(draft: Draft, baseline: str, outcome: str) -> bool:
+    """Whether a column of changes shows that the two belong together."""
+    rows = draft.selected[0]
+    difference = rows.numbers(outcome)[0] - rows.numbers(baseline)[0]
+    for column in filter(names_a_change, draft.free_columns):
+        error = np.abs(rows.numbers(column)[0] - difference)
+        if column != outcome and np.isfinite(error).any() and np.nanmax(error) < 1e-6:
+            return True
+    return False

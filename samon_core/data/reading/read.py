@@ -1,0 +1,161 @@
+"""The way in for the command line and the Python API: files or DataFrames to a trial."""
+
+import hashlib
+import math
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Literal
+
+import pandas as pd
+
+from samon_core.data.cells import label_of
+from samon_core.data.formats.table import Source, Table, read_table, table_from_frame
+from samon_core.data.limits import check_file_size
+from samon_core.data.reading.build import build_trial
+from samon_core.data.reading.draft import Mapping
+from samon_core.data.reading.selection import condition
+from samon_core.data.trial import Outcome, Trial
+from samon_core.errors import InputError
+from samon_core.text import counted, listing, plain_number
+
+File = str | os.PathLike[str] | Source
+Filters = dict[str, Any] | str | Sequence[str | Sequence[Any]]
+
+
+def read_trial(
+    source: pd.DataFrame | File | Sequence[File] | dict[str, pd.DataFrame],
+    *,
+    arm: str | None = None,
+    control: str | float | None = None,
+    subject: str | Sequence[str] | None = None,
+    visits: Sequence[str] | None = None,
+    visit: str | None = None,
+    outcome: str | None = None,
+    baseline: str | None = None,
+    visit_order: Sequence[str | float] | None = None,
+    where: Filters = (),
+    common_baseline: bool = False,
+    missing: str | float | Sequence[str | float] = (),
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    outcome_name: str | None = None,
+    limits: tuple[float, float] | None = None,
+    better: Literal["higher", "lower"] | None = None,
+) -> Trial:
+    """Read a trial from wide data (a row for each subject) or long data (a row for each visit).
+
+    `source` is a DataFrame or a file with all the arms, a list of files with one arm each, or a dict from
+    each arm's label to its DataFrame. `arm` and `subject` name columns, and `control` an arm. Wide data
+    take `visits`, baseline first. Long data take the columns `visit`, `outcome` and `baseline`, and the
+    visits to use in `visit_order`. `where` keeps matching rows, as in {"PARAMCD": "ACTOT"}, and `missing`
+    adds codes for a missing value. `common_baseline` starts all subjects from one value.
+
+    What is left out is inferred and recorded in the trial's `notes`; `arm=""`, `baseline=""` and
+    `subject=()` say that there is no such column. Raises InputError if the data cannot be read, allow
+    more than one reading, or lie outside `limits`.
+    """
+    if better not in (None, "higher", "lower"):
+        raise InputError(f"The better direction is given as {better!r}. Give 'higher' or 'lower'.")
+    mapping = Mapping(
+        arm=None if arm is None else label_of(arm),
+        control=None if control is None else str(control),
+        subject=None if subject is None else _texts(subject),
+        visits=None if visits is None else _texts(visits),
+        missing=_texts(missing),
+        visit=None if visit is None else label_of(visit) or None,
+        outcome=None if outcome is None else label_of(outcome) or None,
+        baseline=None if baseline is None else label_of(baseline),
+        visit_order=None if visit_order is None else _texts(visit_order),
+        where=_conditions(where),
+        common_baseline=bool(common_baseline),
+        sheet=sheet,
+        encoding=encoding,
+        decimal=decimal,
+    )
+    frames = _frames(source)
+    sources = () if frames else _sources(source)
+    trial = build_trial(frames or read_tables(sources, mapping), mapping)
+    ends = None if limits is None else (float(limits[0]), float(limits[1]))
+    described = {"outcome_name": outcome_name, "limits": ends, "better": better}
+    trial = replace(
+        trial,
+        outcome=Outcome(outcome_name or trial.outcome.name, ends, better),
+        sources=digests(sources),
+        options=(*trial.options, *((name, value) for name, value in described.items() if value)),
+    )
+    check_limits(trial)
+    return trial
+
+
+def read_tables(sources: Sequence[Source], mapping: Mapping) -> tuple[Table, ...]:
+    return tuple(
+        read_table(source, sheet=mapping.sheet, encoding=mapping.encoding, decimal=mapping.decimal)
+        for source in sources
+    )
+
+
+def digests(sources: Sequence[Source]) -> tuple[tuple[str, str], ...]:
+    return tuple((source.name, hashlib.sha256(source.content).hexdigest()) for source in sources)
+
+
+def check_limits(trial: Trial) -> None:
+    """Raise InputError if any value lies outside the outcome's limits."""
+    if trial.outcome.limits is None:
+        return
+    lower, upper = trial.outcome.limits
+    span = f"{plain_number(lower)} to {plain_number(upper)}"
+    if not (math.isfinite(lower) and math.isfinite(upper) and lower < upper):
+        raise InputError(f"The outcome's limits are {span}. Give two finite numbers, the lower one first.")
+    if outside := trial.values_outside(lower, upper):
+        raise InputError(
+            f"{trial.name} has {counted(len(outside), 'value')} outside the outcome's limits, {span}: "
+            f"{listing(outside)}. Correct the data, widen the limits, or declare a code for a missing "
+            "value with --missing."
+        )
+
+
+def read_source(file: File) -> Source:
+    """A file's name and bytes."""
+    if isinstance(file, Source):
+        return file
+    try:
+        check_file_size(Path(file).name, Path(file).stat().st_size)
+        return Source(Path(file).name, Path(file).read_bytes())
+    except OSError as error:
+        raise InputError(f"{file} cannot be read: {error.strerror}. Check the name and folder.") from None
+
+
+def _frames(source: Any) -> tuple[Table, ...]:
+    if isinstance(source, pd.DataFrame):
+        return (table_from_frame(source, "data"),)
+    if isinstance(source, dict) and all(isinstance(frame, pd.DataFrame) for frame in source.values()):
+        return tuple(table_from_frame(frame, label_of(label)) for label, frame in source.items())
+    return ()
+
+
+def _sources(source: Any) -> tuple[Source, ...]:
+    files = source if isinstance(source, list | tuple) else [source]
+    if not all(isinstance(file, str | os.PathLike | Source) for file in files):
+        raise InputError(
+            "The data must be a DataFrame, a path, a list of paths, or a dict from each arm's label to its "
+            "DataFrame."
+        )
+    return tuple(map(read_source, files))
+
+
+def _conditions(where: Any) -> tuple[tuple[str, str], ...]:
+    given = where.items() if isinstance(where, dict) else [where] if isinstance(where, str) else where
+    pairs = [condition(item) if isinstance(item, str) else item for item in given]
+    return tuple(
+        (label_of(column), "" if value is None else label_of(value))
+        for column, values in pairs
+        for value in (values if isinstance(values, list | tuple) else [values])
+    )
+
+
+def _texts(given: object) -> tuple[str, ...]:
+    items = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    return tuple(filter(None, map(label_of, items)))

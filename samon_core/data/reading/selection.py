@@ -1,0 +1,67 @@
+"""Which rows belong to the trial: those that are not empty, and that pass the user's filters."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+import numpy as np
+
+from samon_core.data.choice import NeedsChoice
+from samon_core.data.reading.draft import Draft
+from samon_core.data.reading.rows import Rows
+from samon_core.errors import InputError
+from samon_core.text import listing
+
+EMPTY = "Empty"
+
+
+def condition(text: str) -> tuple[str, str]:
+    """'PARAMCD=ACTOT' as a column and a value."""
+    column, equals, value = text.partition("=")
+    if not equals or not column.strip():
+        raise InputError(f"The filter {text!r} is not a column and a value. Give --where COL=VALUE.")
+    return column.strip(), value.strip()
+
+
+def values_by_column(where: Iterable[tuple[str, str]]) -> dict[str, list[str]]:
+    """A row must match every column, with any of the values given for it."""
+    values = defaultdict(list)
+    for column, value in where:
+        values[column].append(value)
+    return dict(values)
+
+
+def select_rows(draft: Draft) -> None:
+    draft.selected = [_without_empty_rows(rows, draft) for rows in draft.selected]
+    for column, values in values_by_column(draft.mapping.where).items():
+        _check_values(draft, column, values)
+        reason = f"{column} is not {' or '.join(value or 'blank' for value in values)}"
+        draft.selected = [rows.without(~rows.holding(column, values), reason) for rows in draft.selected]
+        for rows in draft.selected:
+            if not len(rows):
+                raise InputError(f"{rows.table.name}: in every row, {reason}. Change --where.")
+    draft.measured = draft.selected
+
+
+def _without_empty_rows(rows: Rows, draft: Draft) -> Rows:
+    suspects = rows
+    for column in rows.table.columns:
+        if len(suspects):
+            suspects = suspects.only(np.asarray(suspects.cells(column) == ""))
+    if len(suspects) == len(rows):
+        raise InputError(f"{rows.table.name} has only empty rows. Give one row of values for each subject.")
+    if len(suspects):
+        draft.warnings.append(f"{rows.table.place(suspects.index, None)}: empty, and left out.")
+    return rows.without(np.isin(rows.index, suspects.index), EMPTY)
+
+
+def _check_values(draft: Draft, column: str, values: list[str]) -> None:
+    """A mistyped value must not pass for one that merely has no rows."""
+    for value in filter(None, values):
+        if not any(Rows.of(table).holding(column, [value]).any() for table in draft.tables):
+            levels = draft.levels(column)
+            raise NeedsChoice(
+                f"{draft.name}: no row has {value!r} in the column {column}, which holds "
+                f"{listing(levels, 30) or 'only blanks'}. Change --where.",
+                "where",
+                [f"{column}={level}" for level in levels],
+            )

@@ -1,0 +1,121 @@
+"""Signs that a trial which could be read is not what it seems."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from samon_core.arrays import Floats
+from samon_core.data.arm import Arm
+from samon_core.data.trial import Trial
+from samon_core.text import counted, listing, plain_number
+
+_CODES = [
+    sign * code
+    for sign in (1, -1)
+    for code in (
+        77,
+        88,
+        97,
+        98,
+        99,
+        666,
+        777,
+        888,
+        997,
+        998,
+        999,
+        8888,
+        9998,
+        9999,
+        99999,
+        999999,
+        99.9,
+        999.9,
+    )
+] + [-7, -8, -9]
+# Unsorted rows pass for sorted about this often, for each thing that they might be sorted by.
+_BY_CHANCE = 2e-5
+_NEARLY_SORTED, _STANDARD_ERRORS = 0.5, 4.3
+
+
+def suspect_codes(trial: Trial) -> tuple[float, ...]:
+    """Customary codes for a missing value that lie well apart from every other value."""
+    seen = trial.distinct_values
+    is_code = np.isin(seen, _CODES)
+    if len(rest := seen[~is_code]) < 2:
+        return ()
+    margin = (rest[-1] - rest[0]) / 4
+    lowest = max(rest[0] - margin, 0) if rest[0] >= 0 else rest[0] - margin
+    return tuple(seen[is_code & ((seen < lowest) | (seen > rest[-1] + margin))].tolist())
+
+
+def code_warnings(trial: Trial) -> Iterator[str]:
+    for code in suspect_codes(trial):
+        places = [
+            f"{arm.subjects[row]} ({trial.visits[visit]})"
+            for arm in trial.arms
+            for row, visit in np.argwhere(arm.values == code).tolist()
+        ]
+        yield (
+            f"{plain_number(code)} is far from the other values and may be a code for a missing one, but was "
+            f"read as a score {counted(len(places), 'time')}: {listing(places, 6)}. If it is a code, "
+            "declare it with --missing."
+        )
+
+
+def attendance_warnings(trial: Trial) -> Iterator[str]:
+    for arm in trial.arms:
+        if empty := [trial.visits[visit] for visit in np.flatnonzero(~arm.seen.any(axis=0))]:
+            yield (
+                f"Nobody in {arm.label} was seen at {listing(empty)}, so that arm cannot be followed through "
+                "it. Leave it out of the visits."
+            )
+    for arm in trial.arms:
+        missed = defaultdict(list)
+        for subject, visit in np.argwhere(arm.gaps).tolist():
+            missed[arm.subjects[subject]].append(trial.visits[visit])
+        if named := [f"{subject} ({', '.join(visits)})" for subject, visits in missed.items()]:
+            yield (
+                f"{arm.label}: {counted(len(named), 'subject')} missed a visit and came back: "
+                f"{listing(named)}."
+            )
+
+
+def sorting_warning(arms: Sequence[Arm], visits: Sequence[str]) -> str | None:
+    found = [f"{arm.label} by {key}" for arm in arms if (key := _sorted_by(arm, visits))]
+    if not found:
+        return None
+    return (
+        f"The subjects seem to be sorted: {listing(found)}. Cross-validation cuts its folds in file order, "
+        "so they will be unlike each other and the bandwidths may be poor. Use --shuffle-folds."
+    )
+
+
+def _sorted_by(arm: Arm, visits: Sequence[str]) -> str | None:
+    keys = {
+        "their last visit": arm.last_visit.astype(float),
+        "whether they completed": arm.seen[:, -1].astype(float),
+        **{f"the outcome at {visit}": arm.values[arm.seen[:, k], k] for k, visit in enumerate(visits)},
+        "their last outcome": arm.values[np.arange(arm.n), arm.last_visit],
+    }
+    for is_sorted in (_is_in_order, _is_nearly_in_order):
+        for name, key in keys.items():
+            if len(key) > 1 and key.min() < key.max() and is_sorted(key):
+                return name
+    return None
+
+
+def _is_in_order(key: Floats) -> bool:
+    if (key[1:] < key[:-1]).any() and (key[1:] > key[:-1]).any():
+        return False
+    ties = np.unique(key, return_counts=True)[1].tolist()
+    log_orders = math.lgamma(len(key) + 1) - sum(math.lgamma(count + 1) for count in ties)
+    return math.log(2) - log_orders < math.log(_BY_CHANCE)
+
+
+def _is_nearly_in_order(key: Floats) -> bool:
+    trend = abs(np.corrcoef(pd.Series(key).rank(), np.arange(len(key)))[0, 1])
+    return bool(trend > max(_NEARLY_SORTED, _STANDARD_ERRORS / math.sqrt(len(key) - 1)))

@@ -1,1 +1,0 @@
-"""Estimates, resampling, intervals, contrasts and plausibility."""

@@ -1,0 +1,87 @@
+"""The fitted Markov model in plain arrays, for reading it and for drawing from it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from samon_core.arrays import Floats, Ints
+from samon_core.kernels.draw import draw_codes
+from samon_core.models.fitted import Fit
+
+
+def _weights(at: Floats, values: Floats, counts: Floats, sigma: float) -> Floats:
+    """Each donor's share of the weight, by its value. Far from all donors, the nearest decide."""
+    squared = np.where(counts > 0, (at[:, None] - values) ** 2, np.inf)
+    weights = np.exp((squared.min(axis=1, keepdims=True) - squared) / (2 * sigma**2))
+    return weights / (weights @ counts)[:, None]
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """From one visit to the next."""
+
+    values: Floats  # distinct, among those at risk
+    next_values: Floats
+    leavers: Floats  # by value
+    moves: Floats  # stayers by value and next value
+    sigma_h: float
+    sigma_f: float
+
+    @property
+    def at_risk(self) -> Floats:
+        return self.leavers + self.moves.sum(axis=1)
+
+    def leaving(self, at: Floats) -> Floats:
+        """H at any last outcomes."""
+        return _weights(at, self.values, self.at_risk, self.sigma_h) @ self.leavers
+
+    def next_outcome(self, at: Floats) -> Floats:
+        """Q at any last outcomes: a row of chances over `next_values` for each."""
+        return _weights(at, self.values, self.moves.sum(axis=1), self.sigma_f) @ self.moves
+
+    @cached_property
+    def h(self) -> Floats:
+        return self.leaving(self.values)
+
+    @cached_property
+    def q(self) -> Floats:
+        return self.next_outcome(self.values)
+
+
+class Chain:
+    def __init__(self, fit: Fit) -> None:
+        self.cells = fit.data.cells
+        self.steps = tuple(self.step(fit, visit) for visit in range(len(self.cells.size) - 1))
+        self.baseline = self.steps[0].at_risk / fit.data.n
+
+    @staticmethod
+    def step(fit: Fit, visit: int) -> Step:
+        cells = fit.data.cells
+        start, size = cells.start[visit : visit + 2], cells.size[visit : visit + 2]
+        here, there = cells.of_subject[visit : visit + 2] - start[:, None]
+        stays = there >= 0
+        moves = np.zeros(tuple(size))
+        np.add.at(moves, (here[stays], there[stays]), 1)
+        leavers = np.bincount(here[(here >= 0) & ~stays], minlength=size[0]).astype(float)
+        values, next_values = (cells.value[a : a + b] for a, b in zip(start, size, strict=True))
+        return Step(values, next_values, leavers, moves, fit.sigma_h, fit.sigma_f)
+
+    @cached_property
+    def on_study(self) -> list[Floats]:
+        """g at each visit: the chance of being on study with each of its values."""
+        reach = [self.baseline]
+        for step in self.steps:
+            reach.append(((1 - step.h) * reach[-1]) @ step.q)
+        return reach
+
+    @cached_property
+    def _draw_tables(self) -> tuple[Floats, Floats]:
+        leave = np.zeros(len(self.cells.value))
+        for first, step in zip(self.cells.start, self.steps, strict=False):
+            leave[first : first + len(step.h)] = step.h
+        return leave, np.concatenate([np.cumsum(step.q, axis=1).ravel() for step in self.steps])
+
+    def draw(self, subjects: int, random: np.random.Generator) -> Ints:
+        """The codes of new subjects, on the fitted arm's scale."""
+        return draw_codes(self.cells, *self._draw_tables, random.random((subjects, len(self.steps) + 1, 2)))

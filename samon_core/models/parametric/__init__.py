@@ -1,0 +1,1 @@
+"""The truncated-normal and beta models that the published one is compared with."""

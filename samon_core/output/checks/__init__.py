@@ -1,0 +1,1 @@
+"""The model checks, the comparators and the simulation study in sentences, tables and JSON."""

@@ -1,0 +1,1 @@
+"""What any report is made of, and a writer for each file format."""

@@ -1,0 +1,1 @@
+"""Results for a terminal or a script: text, JSON and the command that gives them again."""

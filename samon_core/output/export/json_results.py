@@ -1,0 +1,113 @@
+"""The JSON that the command line prints. Scripts rely on these names: add, but never rename."""
+
+from dataclasses import asdict
+from typing import Any
+
+from samon_core.analyses.tilting.arm_result import ArmResult
+from samon_core.analyses.tilting.judgement.plausible import PlausibleRange
+from samon_core.analyses.tilting.results import Analysis
+from samon_core.arrays import Floats
+from samon_core.data.trial import Trial
+from samon_core.output.checks import simulation
+from samon_core.output.sentences import conclusions
+
+FORMAT = 1
+
+
+def _listed(values: Floats | None) -> Any:
+    return None if values is None else values.tolist()
+
+
+def check_json(trial: Trial) -> dict[str, Any]:
+    return {
+        "format": FORMAT,
+        "visits": list(trial.visits),
+        "control": trial.control,
+        "warnings": list(trial.warnings),
+        "notes": list(trial.notes),
+        "account": asdict(trial.account) if trial.account else None,
+        "sources": [{"name": name, "sha256": digest} for name, digest in trial.sources],
+        "options": dict(trial.options),
+        "arms": {
+            arm.label: {
+                "n": arm.n,
+                "completers": arm.completers,
+                "observed": arm.seen.sum(axis=0).tolist(),
+                "with_gaps": arm.with_gaps,
+            }
+            for arm in trial.arms
+        },
+    }
+
+
+def analysis_json(analysis: Analysis) -> dict[str, Any]:
+    bias, ranges = analysis.bias, analysis.plausible_ranges() if analysis.opinions else {}
+    shape = {"points": bias.points} if bias.points else {"a": bias.a, "b": bias.b}
+    return {
+        "format": FORMAT,
+        "alpha": analysis.alpha.tolist(),
+        "bias": {"lower": bias.lower, "upper": bias.upper, **shape},
+        "estimand": analysis.settings.estimand,
+        "target": analysis.plan.visits[-1],
+        "margin": analysis.settings.margin,
+        "exclusions": [asdict(exclusion) for exclusion in analysis.exclusions],
+        "interval": analysis.interval,
+        "level": analysis.level,
+        "bootstrap": analysis.settings.bootstrap,
+        "gaps": analysis.settings.gaps if analysis.trial.has_gaps else None,
+        "imputations": analysis.settings.imputations if analysis.plan.imputes else None,
+        "seed": analysis.settings.seed,
+        "control": analysis.control,
+        "warnings": list(analysis.warnings),
+        "notes": [*analysis.trial.notes, *analysis.notes],
+        "arms": {label: _arm_json(arm, ranges.get(label)) for label, arm in analysis.arms.items()},
+        "contrasts": {label: _contrast_json(analysis, label) for label in analysis.contrasts},
+        "simulation": analysis.simulation and simulation.as_json(analysis.simulation),
+    }
+
+
+def _contrast_json(analysis: Analysis, active: str) -> dict[str, Any]:
+    contrast = analysis.contrasts[active]
+    point = analysis.tipping_point(active) if analysis.spans_benchmark else None
+    verdicts = {}
+    for opinion in analysis.opinions:
+        verdict = analysis.verdict(active, opinion)
+        verdicts[opinion.name] = {
+            "text": conclusions.verdict(analysis, active, opinion),
+            "holds": verdict and verdict.holds,
+            "estimates": verdict and list(verdict.estimates),
+            "limits": verdict and list(verdict.limits),
+        }
+    return {
+        **{name: getattr(contrast, name).tolist() for name in ("estimate", "lower", "upper")},
+        "tipping_point": point and [point.control_alpha, point.active_alpha],
+        "verdicts": verdicts,
+    }
+
+
+def _plausible_alpha(plausible: PlausibleRange | None) -> list[float | None] | None:
+    if plausible is None or not any(plausible.reached):
+        return None
+    return [end if reached else None for end, reached in zip(plausible.alpha, plausible.reached, strict=True)]
+
+
+def _arm_json(arm: ArmResult, plausible: PlausibleRange | None) -> dict[str, Any]:
+    by_alpha: tuple[str, ...] = (
+        "plug_in",
+        "estimate",
+        "se_if",
+        "se_jk",
+        "lower",
+        "upper",
+        "noncompleter_gap",
+    )
+    by_alpha += ("imputation_share", "monte_carlo_error")
+    return {
+        "n": arm.n,
+        "completers": arm.completers,
+        "sigma_h": arm.sigma_h,
+        "sigma_f": arm.sigma_f,
+        **{name: _listed(getattr(arm, name)) for name in by_alpha},
+        "plausible_alpha": _plausible_alpha(plausible),
+        "failed_draws": arm.failed_draws,
+    }

@@ -1,0 +1,37 @@
+"""An analysis in a few short tables, for a terminal."""
+
+from samon_core.analyses.tilting.results import Analysis
+from samon_core.output.checks import simulation
+from samon_core.output.numbers import few_indices
+from samon_core.output.sentences import conclusions, wording
+from samon_core.output.tables import opinion_tables, result_tables
+
+
+def analysis_text(analysis: Analysis) -> str:
+    shown = few_indices(analysis.alpha)
+    heading = [
+        f"{wording.sentence_case(wording.target_name(analysis))}, had everybody stayed",
+        f"Bias function: {analysis.bias}",
+        f"Interval: {wording.interval_name(analysis.plan)}",
+        *([f"Missed visits: {wording.gap_handling(analysis.plan)}"] if analysis.trial.has_gaps else []),
+        *(f"Excluded: {each.subject} of {each.arm} ({each.reason})" for each in analysis.exclusions),
+        *(
+            f"{label}: {arm.n} subjects, {arm.completers} completers, "
+            f"bandwidths {arm.sigma_h:.4g} (leaving) and {arm.sigma_f:.4g} (next outcome)"
+            for label, arm in analysis.arms.items()
+        ),
+    ]
+    parts = ["\n".join(heading), result_tables.curves(analysis, shown).to_text()]
+    equal = [(index, index) for index in shown]
+    parts += [result_tables.contrast(analysis, active, equal).to_text() for active in analysis.contrasts]
+    if analysis.spans_benchmark:
+        parts += [f"{active}: {conclusions.tipping_point(analysis, active)}" for active in analysis.contrasts]
+    for opinion in analysis.opinions:
+        parts.append(opinion_tables.ranges(analysis, [opinion]).to_text())
+        verdicts = [conclusions.verdict(analysis, active, opinion) for active in analysis.contrasts]
+        parts += verdicts or [conclusions.lone_arm(analysis, opinion)]
+    if analysis.simulation:
+        parts.append(simulation.as_text(analysis.simulation))
+    if len(shown) < len(analysis.alpha):
+        parts.append(f"These are {len(shown)} of {len(analysis.alpha)} values of α. --json gives them all.")
+    return "\n\n".join(parts)

@@ -1,0 +1,33 @@
+"""An analysis as a report or a workbook. Sections make blocks, and a writer makes those a file."""
+
+from importlib import import_module
+
+from samon_core.analyses.tilting.results import Analysis
+from samon_core.disk import FilePath, destination, write_atomically
+from samon_core.errors import InputError
+from samon_core.text import listing
+
+REPORTS, WORKBOOK = (".pdf", ".docx", ".html"), (".xlsx",)
+_WRITERS = {"pdf": "pdf", "docx": "word", "html": "web"}
+
+
+def render(analysis: Analysis, kind: str, *, subjects: bool = False) -> bytes:
+    """The report as "pdf", "docx" or "html". `subjects` adds single subjects' identifiers and data."""
+    from samon_core.output.report.tilting.contents import compose
+
+    if kind not in _WRITERS:
+        raise InputError(f"There is no report of the kind {kind!r}. The kinds are {listing(list(_WRITERS))}.")
+    writer = import_module(f"samon_core.output.document.{_WRITERS[kind]}")
+    return writer.write(compose(analysis, subjects=subjects))
+
+
+def write_report(analysis: Analysis, path: FilePath, *, subjects: bool = False) -> None:
+    """PDF, Word, HTML or a workbook of all tables, by the ending. `subjects` adds subject-level data."""
+    path = destination(path, REPORTS + WORKBOOK)
+    if path.suffix.lower() in WORKBOOK:
+        from samon_core.output.report.tilting.workbook import to_workbook
+
+        content = to_workbook(analysis, subjects=subjects)
+    else:
+        content = render(analysis, path.suffix.lower()[1:], subjects=subjects)
+    write_atomically(path, content)

@@ -1,1 +1,0 @@
-"""Each section is a function of an analysis, and of whether subjects may be shown, that yields blocks."""

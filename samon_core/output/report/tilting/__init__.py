@@ -1,0 +1,1 @@
+"""The tilting analysis's report sections and workbook sheets."""

@@ -1,0 +1,114 @@
+"""The estimates over α, where the conclusion tips, and how much single subjects matter."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from samon_core.analyses.tilting.results import Analysis
+from samon_core.output.charts import contour, curves, patients
+from samon_core.output.document.blocks import Block, Heading, Paragraph, Table
+from samon_core.output.document.pictures import figure
+from samon_core.output.report.tilting import facts, summaries
+from samon_core.output.report.tilting.judgement import contour_key
+from samon_core.output.report.tilting.privacy import without_lists
+from samon_core.output.sentences import conclusions, wording
+from samon_core.output.sentences.wording import arm_name
+from samon_core.output.tables import opinion_tables, result_tables
+
+_MOST_STEPS = 12
+_GAP = "the mean score that α implies for those who left, minus that of those who finished"
+
+
+def _tabulated(analysis: Analysis) -> tuple[list[int], str]:
+    """Indices of α at even steps from the central one, with both ends; and a note if any are left out."""
+    alpha, index = np.unique(analysis.alpha, return_index=True)
+    stride = next(size for size in (1, 2, 5, 10, 20, 50) if len(alpha) - 1 <= size * _MOST_STEPS)
+    places = sorted({0, *range(int(np.abs(alpha).argmin()) % stride, len(alpha), stride), len(alpha) - 1})
+    note = f"Interval: {wording.interval_name(analysis.plan)}."
+    if len(places) < len(alpha):
+        note += f" These are {len(places)} of {len(alpha)} values of α; the workbook has them all."
+    return index[places].tolist(), note
+
+
+def each_arm(analysis: Analysis, subjects: bool) -> Iterator[Block]:
+    yield Heading("Each arm over α")
+    sentences = [wording.curves(analysis)] if facts.has_benchmark(analysis) else []
+    if facts.has_curves(analysis):
+        target = wording.target_name(analysis)
+        yield Paragraph(
+            " ".join([*(sentences or [f"This is the {target}."]), wording.curve_ranges(analysis)])
+        )
+        opinion = analysis.opinion if facts.arms_with_leavers(analysis) else None
+        yield figure(
+            f"{wording.sentence_case(target)}, by α",
+            curves.sensitivity(analysis, opinion),
+            note=f"Bias function: {analysis.bias}." + (f" Opinion: {opinion.name}." if opinion else ""),
+        )
+    else:
+        yield from map(Paragraph, sentences)
+    shown, note = _tabulated(analysis)
+    if facts.arms_with_leavers(analysis):
+        note += f" The non-completer gap is {_GAP}."
+    yield from Table.of(result_tables.curves(analysis, shown), note).by_page()
+    if facts.has_benchmark(analysis):
+        yield Table.of(result_tables.beside_benchmark(analysis))
+
+
+def tipping_point(analysis: Analysis, active: str) -> str:
+    sentence = "No tipping point was sought, since that needs a range of α that includes 0."
+    if analysis.spans_benchmark:
+        sentence = conclusions.tipping_point(analysis, active)
+    return f"{wording.arm_title(active)}: {sentence}" if len(analysis.contrasts) > 1 else sentence
+
+
+def differences(analysis: Analysis, subjects: bool) -> Iterator[Block]:
+    if not analysis.contrasts:
+        return
+    yield Heading("The treatment difference and its tipping point")
+    leavers, (shown, note) = facts.arms_with_leavers(analysis), _tabulated(analysis)
+    for active in analysis.contrasts:
+        name = f"{wording.arm_title(active)} minus {arm_name(analysis.control)}"
+        if not {active, analysis.control} & set(leavers):
+            yield Paragraph(f"{name} is the same at every α, since nobody left either arm.")
+            continue
+        yield Paragraph(tipping_point(analysis, active))
+        if facts.has_curves(analysis):
+            opinion = analysis.opinion if analysis.opinion and analysis.verdict(active) else None
+            yield figure(
+                f"The difference in {wording.target_name(analysis)}, for every pair of α",
+                contour.contour(analysis, active, None, opinion),
+                note="○ is α = 0 in both arms. " * analysis.spans_benchmark
+                + contour_key(analysis, active, opinion)
+                + (f" Opinion: {opinion.name}." if opinion else ""),
+            )
+            yield figure(
+                f"{name}, with its interval", curves.equal_alpha(analysis, active).properties(height=270)
+            )
+        table = result_tables.contrast(analysis, active, [(index, index) for index in shown])
+        yield Table.of(replace(table, title=f"{name}, with the same α in both arms"), note)
+    if leavers and analysis.spans_benchmark and any(map(analysis.tipping_point, analysis.contrasts)):
+        yield Table.of(summaries.tipping_points(analysis), f"A gap is {_GAP}.")
+
+
+def influence(analysis: Analysis, subjects: bool) -> Iterator[Block]:
+    yield Heading("Influence of single subjects")
+    if not facts.has_jackknife(analysis):
+        yield Paragraph("Influence was not assessed: it needs a jackknife, which this analysis did not run.")
+        return
+    alpha = facts.central_alpha(analysis)
+    alphas = dict.fromkeys(analysis.arms, alpha)
+    sentence = conclusions.largest_pull(analysis, alphas)
+    yield Paragraph(sentence if subjects else without_lists(sentence, "a patient"))
+    note = "A subject's pull is how far the estimate moves when they are left out."
+    yield Table.of(summaries.influence(analysis), f"{note} A large pull is no reason to exclude anybody.")
+    if not subjects:
+        return
+    yield Table.of(opinion_tables.pulls(analysis, alphas), "The estimate with the subject, minus without.")
+    for label in analysis.arms:
+        yield figure(
+            f"Who pulls on the estimate in {arm_name(label)}",
+            patients.pulls(analysis, label, alpha),
+            patients.hardest_pullers(analysis, label, alpha),
+            note="Dashed lines stand at half a standard error. Grey lines are a selection of the others.",
+        )

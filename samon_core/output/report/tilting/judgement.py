@@ -1,0 +1,100 @@
+"""Which α are plausible, in whose opinion, and what follows."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from samon_core.analyses.tilting.judgement.opinions import GapRange, Opinion
+from samon_core.analyses.tilting.judgement.surface import sides
+from samon_core.analyses.tilting.results import Analysis
+from samon_core.output.charts import contour, curves
+from samon_core.output.document.blocks import Block, Caution, Heading, Paragraph, Table
+from samon_core.output.document.pictures import figure
+from samon_core.output.report.tilting import facts
+from samon_core.output.sentences import conclusions, wording
+from samon_core.output.sentences.wording import arm_name
+from samon_core.output.tables import opinion_tables
+from samon_core.text import listing, plain_number
+
+
+def verdicts(analysis: Analysis, opinion: Opinion) -> list[str]:
+    if not analysis.contrasts:
+        return [f"{opinion.name}: {conclusions.lone_arm(analysis, opinion)}"]
+    return [
+        f"{opinion.name}{f', on {arm_name(active)}' * (len(analysis.contrasts) > 1)}: "
+        f"{conclusions.verdict(analysis, active, opinion)}"
+        for active in analysis.contrasts
+    ]
+
+
+def contour_key(analysis: Analysis, active: str, opinion: Opinion | None) -> str:
+    """The pages' key, and what a reader who cannot hover would otherwise misread."""
+    key = conclusions.contour_key(analysis, active, opinion)
+    if np.ptp(sides(analysis.contrasts[active], analysis.settings.margin)) == 0:
+        key = key.replace("changes at the black line", "is the same throughout")
+    if opinion:
+        ranges = analysis.plausible_ranges(opinion)
+        if flat := [arm_name(arm) for arm in (analysis.control, active) if len(set(ranges[arm].alpha)) == 1]:
+            key += f" It is flat here, and shows as a dark outline, since α has one value in {listing(flat)}."
+    return key
+
+
+def plausibility(analysis: Analysis, subjects: bool) -> Iterator[Block]:
+    yield Heading("Plausibility")
+    if not (leavers := facts.arms_with_leavers(analysis)):
+        yield Paragraph("Nobody analysed left early, so there is nothing to judge.")
+        return
+    alpha = facts.central_alpha(analysis)
+    yield Paragraph(" ".join(conclusions.implied_gap(analysis, label, alpha) for label in leavers))
+    drawn, note = [curves.bias_function(analysis.trial, analysis.bias)], f"Bias function: {analysis.bias}."
+    if facts.has_curves(analysis):
+        drawn.append(curves.noncompleter_gaps(analysis, analysis.opinion))
+        if analysis.opinion:
+            note += f" The thick part of each curve is the plausible range. Opinion: {analysis.opinion.name}."
+    yield figure("What α means on the outcome's scale", *drawn, note=note)
+    if not analysis.opinions:
+        yield Paragraph("No opinion of which α are plausible was recorded, so there is no verdict.")
+        return
+    yield Table.of(opinion_tables.ranges(analysis, analysis.opinions))
+    if analysis.contrasts:
+        table = opinion_tables.verdicts(analysis, analysis.opinions)
+        yield Table.of(replace(table, frame=table.frame.drop(columns="Reasons")))
+    for opinion in analysis.opinions:
+        yield from _opinion(analysis, opinion)
+
+
+def _as_given(analysis: Analysis, opinion: Opinion) -> str:
+    """The tables hold the range that was used, which may be narrower, or was given in other terms."""
+    sentences = [f"The opinion “{opinion.name}”."]
+    for label, given in opinion.ranges:
+        if label not in facts.arms_with_leavers(analysis):
+            continue
+        if isinstance(given, GapRange):
+            gap = conclusions.gap_text(analysis, given.low, given.high)
+            belief = f"those who left would have ended {gap} than those who finished"
+        else:
+            low, high = (plain_number(float(f"{ratio:.3g}")) for ratio in (given.low, given.high))
+            belief = (
+                f"a patient heading for {plain_number(given.score)} has {low} to {high} "
+                f"times the odds of leaving of one heading for {plain_number(given.against)}"
+            )
+        sentences.append(f"In {arm_name(label)}, {belief}.")
+    return " ".join(sentences + [f"Reasons: {opinion.note}"] * bool(opinion.note.strip()))
+
+
+def _opinion(analysis: Analysis, opinion: Opinion) -> Iterator[Block]:
+    yield Paragraph(_as_given(analysis, opinion))
+    yield from map(Caution, conclusions.out_of_reach(analysis, opinion))
+    if not analysis.contrasts:
+        yield Paragraph(conclusions.lone_arm(analysis, opinion))
+    for active in analysis.contrasts:
+        whom = f"{wording.arm_title(active)}: " * (len(analysis.contrasts) > 1)
+        yield Paragraph(whom + conclusions.short_verdict(analysis, active, opinion), strong=True)
+        if facts.has_curves(analysis) and analysis.verdict(active, opinion):
+            yield figure(
+                f"The plausible range in the opinion “{opinion.name}”",
+                contour.contour(analysis, active, None, opinion, True, 300),
+                note="○ is what the scores before leaving suggest. " * analysis.spans_benchmark
+                + contour_key(analysis, active, opinion),
+            )

@@ -1,0 +1,157 @@
+"""What was done, from the settings in use, and whose method it is."""
+
+from collections.abc import Iterator
+
+from samon_core.analyses.tilting.results import Analysis
+from samon_core.models.estimand import ADJUSTED
+from samon_core.models.filling_rule import MATCH_OUTCOME, PREDICTORS
+from samon_core.output.document.blocks import Block, Heading, Paragraph
+from samon_core.output.numbers import Digits, level_text
+from samon_core.output.report.tilting import facts
+from samon_core.output.sentences import wording
+from samon_core.output.sentences.wording import arm_name
+from samon_core.resampling.interval_kinds import INTERVALS, needs_bootstrap, uses_jackknife
+from samon_core.text import listing, plain_number
+
+_REFERENCES = (
+    "[1] Scharfstein, McDermott, Díaz, Carone, Lunardon and Turkoz. Global sensitivity analysis for repeated "
+    "measures studies with informative drop-out: a semi-parametric approach. Biometrics 74 (2018) 207–219.",
+    "[2] Scharfstein and McDermott. samon, version 4.0.2. R package.",
+    "[3] Scharfstein and colleagues. Report to the Patient-Centered Outcomes Research Institute, 2019.",
+)
+
+
+def methods(analysis: Analysis, subjects: bool) -> Iterator[Block]:
+    yield Heading("Methods")
+    for part in (_target, _assumption, _model, _gaps, _intervals, _decisions):
+        if sentences := list(part(analysis)):
+            yield Paragraph(" ".join(sentences))
+
+
+def references(analysis: Analysis, subjects: bool) -> Iterator[Block]:
+    yield Heading("References")
+    yield from map(Paragraph, _REFERENCES[: 2 + analysis.plan.imputes])
+
+
+def _target(analysis: Analysis) -> Iterator[str]:
+    estimand, outcome = analysis.estimand, analysis.trial.outcome
+    yield (
+        "The analysis is the global sensitivity analysis of Scharfstein and colleagues [1], computed with "
+        "SAMON for Python, an implementation independent of their R package [2]. It estimates the "
+        f"{wording.target_name(analysis)}, had every subject stayed on study."
+    )
+    if estimand.kind == ADJUSTED:
+        yield (
+            f"The adjustment uses the pooled within-arm slope on the baseline, {estimand.slope:.3g}, and the "
+            f"baseline mean of all arms, {Digits.of(analysis.trial)(estimand.centre)}; both were held fixed "
+            "in resampling."
+        ).replace(", -", ", −")
+    if outcome.better:
+        yield f"{outcome.better.capitalize()} scores are better."
+    if analysis.contrasts:
+        actives = listing([arm_name(label) for label in analysis.contrasts], None)
+        yield (
+            f"Each arm was analysed alone, and {actives} compared with {arm_name(analysis.control)}, the "
+            "control, as active minus control."
+        )
+    if len(analysis.contrasts) > 1:
+        yield "No adjustment was made for multiple comparisons."
+    if step := analysis.settings.round_to:
+        yield f"Outcomes were first rounded to the nearest {plain_number(step)}."
+
+
+def _assumption(analysis: Analysis) -> Iterator[str]:
+    bias, grid = analysis.bias, analysis.plan.tilting.alpha
+    yield (
+        "Among subjects with the same last outcome, the unseen next outcome y of those who left was assumed "
+        "to follow the distribution of those who stayed, reweighted by exp(α·r(y)); after that visit they "
+        "evolve as those who stayed do. At α = 0 drop-out is missing at random."
+    )
+    if bias.points:
+        points = listing([f"({plain_number(y)}, {plain_number(r)})" for y, r in bias.points], None)
+        yield f"The bias function r joins the points {points} by straight lines."
+    elif bias.a == bias.b == 1:
+        yield f"The bias function r is {bias}, rising from 0 to 1."
+    else:
+        yield f"The bias function r is the distribution function of {bias}."
+    yield f"The α analysed: {facts.grid_text(grid)}."
+    if grid != analysis.settings.alpha:
+        yield f"The grid that was set ({facts.grid_text(analysis.settings.alpha)}) grew to hold the opinions."
+
+
+def _model(analysis: Analysis) -> Iterator[str]:
+    settings, models = analysis.settings, analysis.plan.specs
+    yield (
+        "The chance of leaving and the distribution of the next outcome were taken to depend on the last "
+        "outcome alone (a first-order Markov model), and were smoothed with Gaussian kernels, with one "
+        "bandwidth for each that serves all of an arm's visits."
+    )
+    for model in models:
+        if model.rule.manual:
+            leaving, following = map(plain_number, model.rule.manual)
+            yield f"In {arm_name(model.arm.label)} these were set by hand, to {leaving} and {following}."
+    if searched := [model for model in models if not model.rule.manual]:
+        rule, order = searched[0].rule, "shuffled by the seed" if settings.shuffle_folds else "in file order"
+        how = "leave-one-out cross-validation"
+        if rule.folds:
+            how = f"{rule.folds}-fold cross-validation, with folds {order}"
+        yield (
+            f"{'They' if len(searched) == len(models) else 'The others'} were chosen between "
+            f"{plain_number(rule.low)} and {plain_number(rule.high)} by {how}, with the loss weighted as in "
+            f"{'the paper [1]' if settings.loss == 'paper' else 'the R package [2]'}."
+        )
+    yield "Estimates are one-step: the plug-in estimate plus the mean of its estimated influence function."
+
+
+def _gaps(analysis: Analysis) -> Iterator[str]:
+    settings = analysis.settings
+    if facts.truncates(analysis):
+        yield "A subject's first missed visit was treated as drop-out, and later values were set aside."
+    if not analysis.plan.imputes:
+        return
+    score = "the chance of missing that visit, by logistic regression, as published [3]"
+    if settings.gaps == MATCH_OUTCOME:
+        score = "the predicted outcome (predictive mean matching, in place of the published propensity [3])"
+    predictors = listing([PREDICTORS[name].lower() for name in settings.gap_predictors]) or "none"
+    yield (
+        f"Visits missed before the last one attended were imputed {settings.imputations:,} times, each from "
+        f"one of the five donors nearest in {score}. Predictors: {predictors}. This assumes that missing a "
+        "visit does not depend on its outcome, given earlier outcomes and later seen data. Results were "
+        "pooled by Rubin's rules. Drop-out was never imputed, and α does not act on missed visits."
+    )
+
+
+def _intervals(analysis: Analysis) -> Iterator[str]:
+    settings, name = analysis.settings, analysis.interval
+    yield f"The {level_text(analysis.level)} intervals are {name}: {INTERVALS[name].description}."
+    if needs_bootstrap(name):
+        source = "from its fitted model" if settings.resample == "model" else "by resampling its subjects"
+        yield (
+            f"Each arm was drawn {settings.bootstrap:,} times {source}, with seed {settings.seed}, and each "
+            "draw was analysed as the data were."
+        )
+    if uses_jackknife(name) or facts.has_jackknife(analysis):
+        is_held = settings.hold_bandwidths or all(model.rule.manual for model in analysis.plan.specs)
+        bandwidths = "held the bandwidths fixed" if is_held else "repeated the choice of bandwidths"
+        within = ", within each imputed data set," * analysis.plan.imputes
+        yield f"The jackknife left out each subject in turn{within} and {bandwidths}."
+    if analysis.contrasts:
+        yield "The arms were treated as independent."
+    if facts.has_curves(analysis):
+        yield "Intervals hold at each α separately, and not for all α at once."
+
+
+def _decisions(analysis: Analysis) -> Iterator[str]:
+    if not analysis.contrasts:
+        return
+    margin = analysis.settings.margin
+    yield (
+        "The conclusion is whether the interval for the difference lies above, below or across "
+        f"{f'the margin, {plain_number(margin)}' if margin else 'zero'}."
+    )
+    if analysis.spans_benchmark:
+        yield "The tipping point is the pair of α nearest to (0, 0) at which that changes."
+    if analysis.opinions:
+        yield "An opinion gives a range of α for each arm, and is judged over all pairs in those ranges."
+    if needs_bootstrap(analysis.interval) and (analysis.spans_benchmark or analysis.opinions):
+        yield "Between the α analysed, the bootstrap's critical values were interpolated."

@@ -1,0 +1,31 @@
+"""What somebody else needs to get the same numbers."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from samon_core.analyses.tilting.results import Analysis
+from samon_core.output.document.blocks import Block, Code, Heading, Paragraph
+from samon_core.output.export import reproduce
+from samon_core.output.report.tilting import facts
+
+
+def reproduction(analysis: Analysis, subjects: bool) -> Iterator[Block]:
+    trial, command = analysis.trial, reproduce.command_line(analysis, subjects=subjects)
+    yield Heading("Reproducing this analysis")
+    yield Paragraph(
+        f"This report was made on {date.today().isoformat()} with {facts.software()}. "
+        f"The seed is {analysis.settings.seed}."
+    )
+    if trial.sources:
+        yield Paragraph("The data, with SHA-256 checksums:")
+        yield Code("\n".join(f"{digest}  {name}" for name, digest in trial.sources))
+    else:
+        yield Paragraph("The data were not read from a file, so they have no checksum. FILE stands for them.")
+    if trial.notes:
+        yield Paragraph(f"How they were read: {' '.join(trial.notes)}")
+    hidden = " In place of SUBJECT, put the identifier that is withheld here." * (
+        not subjects and any(mark in command for mark in (":SUBJECT", "=SUBJECT"))
+    )
+    what = "these two commands" if analysis.simulation else "this, as one command,"
+    yield Paragraph(f"Run {what} in the folder that holds the data.{hidden}")
+    yield Code(command)

@@ -1,0 +1,91 @@
+"""Tables of what the pages say in sentences or leave to a click."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from samon_core.analyses.tilting.cautions import LARGE_PULL
+from samon_core.analyses.tilting.results import Analysis
+from samon_core.data.account import Account
+from samon_core.output.numbers import Digits, percent
+from samon_core.output.report.tilting import facts
+from samon_core.output.sentences import conclusions, wording
+from samon_core.output.tables.account_table import account_table
+from samon_core.output.tables.table import ResultTable
+from samon_core.text import plain_number
+
+
+def reading(analysis: Analysis, account: Account) -> ResultTable:
+    """The reader's account ends before the analyst's exclusions; this one goes on through them."""
+    table = account_table(account)
+    if not (excluded := len(analysis.exclusions)):
+        return table
+    rows = [
+        *table.frame.to_numpy()[:-1].tolist(),
+        ["Usable", account.rows_used, account.subjects_analysed],
+        ["Excluded by the analyst", None, excluded],
+        ["Analysed", None, sum(arm.n for arm in analysis.arms.values())],
+    ]
+    return replace(table, frame=pd.DataFrame(rows, columns=table.frame.columns).astype({"Rows": "Int64"}))
+
+
+def disposition(analysis: Analysis) -> ResultTable:
+    rows = []
+    for label, arm in analysis.arms.items():
+        read, left = analysis.trial.arm(label).n, arm.n - arm.completers
+        rows.append((label, read, read - arm.n, arm.n, arm.completers, left, left / arm.n))
+    counts = ["In the data", "Excluded", "Analysed", "Completed", "Left early"]
+    formats: dict[str, Callable[[float], str]] = dict.fromkeys(counts, "{:,}".format)
+    return ResultTable(
+        f"Subjects as analysed, up to {wording.visit_name(analysis.plan.visits[-1])}",
+        pd.DataFrame(rows, columns=["Arm", *counts, "Share who left"]),
+        percent,
+        formats,
+    )
+
+
+def exclusions(analysis: Analysis, subjects: bool) -> ResultTable:
+    rows = [(each.arm, each.subject, each.reason) for each in analysis.exclusions]
+    frame = pd.DataFrame(rows, columns=["Arm", "Patient", "Reason"])
+    return ResultTable("Exclusions, one row a subject", frame if subjects else frame.drop(columns="Patient"))
+
+
+def tipping_points(analysis: Analysis) -> ResultTable:
+    """For a grid that spans α = 0."""
+    rows = []
+    for active in analysis.contrasts:
+        if (point := analysis.tipping_point(active)) is None:
+            rows.append((active, *[np.nan] * 4, "no tipping point in range"))
+            continue
+        alphas = {analysis.control: point.control_alpha, active: point.active_alpha}
+        gaps = [
+            analysis.gap_curve(label)(alpha)[0] if label in facts.arms_with_leavers(analysis) else np.nan
+            for label, alpha in alphas.items()
+        ]
+        rows.append(
+            (active, *alphas.values(), *gaps, conclusions.finding(analysis, active, point.side_beyond)[0])
+        )
+    columns = ["Active arm", "α, control", "α, active", "Gap, control", "Gap, active", "Beyond it"]
+    formats = dict.fromkeys(columns[1:3], Digits(1 if np.ptp(analysis.alpha) >= 5 else 3))
+    frame = pd.DataFrame(rows, columns=columns)
+    return ResultTable("The nearest tipping point", frame, Digits.of(analysis.trial).coarser(), formats)
+
+
+def influence(analysis: Analysis) -> ResultTable:
+    """The sizes of the pulls, without whose they are."""
+    alpha, rows = facts.central_alpha(analysis), []
+    at = analysis.index_of(alpha)
+    for label, arm in analysis.arms.items():
+        if arm.pull is not None and arm.se_jk is not None:
+            sizes = np.abs(arm.pull[:, at])
+            errors = sizes / (np.nan if arm.quantity.is_noise(arm.se_jk)[at] else arm.se_jk[at])
+            large = int((errors > LARGE_PULL).sum())
+            rows.append((label, arm.se_jk[at], np.median(sizes), sizes.max(), errors.max(), large))
+    largest, many = "Largest, in standard errors", "Subjects above half a standard error"
+    frame = pd.DataFrame(
+        rows, columns=["Arm", "SE (jackknife)", "Median pull", "Largest pull", largest, many]
+    )
+    title = f"The size of single subjects' pulls at α = {plain_number(alpha)}"
+    return ResultTable(title, frame, Digits.of_estimates(analysis), {largest: Digits(2)})

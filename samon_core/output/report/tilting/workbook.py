@@ -1,0 +1,217 @@
+"""Every table of an analysis, at full precision. Ranges that a page writes as text get two columns here."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import fields, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from samon_core.analyses.tilting.judgement.opinions import GapRange
+from samon_core.analyses.tilting.missed_visit_methods import compare_missed_visit_methods
+from samon_core.analyses.tilting.results import Analysis
+from samon_core.errors import InputError
+from samon_core.models.goodness import goodness_by_arm
+from samon_core.models.markov.bandwidths import PARTS
+from samon_core.output.checks import comparators, model_checks, simulation
+from samon_core.output.export import reproduce
+from samon_core.output.numbers import level_text
+from samon_core.output.report.tilting import facts, summaries
+from samon_core.output.report.tilting.privacy import without_identifiers
+from samon_core.output.sentences import wording
+from samon_core.output.tables import imputation_tables, opinion_tables, result_tables
+from samon_core.output.tables.table import ResultTable
+from samon_core.text import plain_number
+
+Named = Iterator[tuple[str, ResultTable]]
+_SAID_ELSEWHERE = {"bias", "alpha", "interval", "exclusions", "opinions", "plausible_gap"}
+
+
+def all_tables(analysis: Analysis, *, subjects: bool = False) -> dict[str, ResultTable]:
+    """By the name of the sheet, which holds no label of the user's. `subjects` adds single subjects' data."""
+    return _tables(analysis if subjects else without_identifiers(analysis), subjects)
+
+
+def _tables(analysis: Analysis, subjects: bool) -> dict[str, ResultTable]:
+    parts = [*_results(analysis), *_opinions(analysis), *_data(analysis, subjects), *_model(analysis)]
+    parts += _checks(analysis)
+    return dict(parts + list(_single_subjects(analysis) if subjects else ()))
+
+
+def to_workbook(analysis: Analysis, *, subjects: bool = False) -> bytes:
+    from samon_core.output.document.spreadsheet import Spreadsheet
+
+    shown = analysis if subjects else without_identifiers(analysis)
+    book, found = Spreadsheet(), _tables(shown, subjects)
+    book.add_lists("Contents", _contents(shown, found, subjects))
+    for name, table in found.items():
+        book.add_table(name, table.frame)
+    return book.to_bytes()
+
+
+def _results(analysis: Analysis) -> Named:
+    if facts.has_benchmark(analysis):
+        yield "Benchmark", result_tables.benchmark(analysis)
+        yield "Simpler summaries", result_tables.beside_benchmark(analysis)
+    yield "Estimates", result_tables.curves(analysis)
+    for number, active in enumerate(analysis.contrasts, 1):
+        yield f"Difference {number}", result_tables.contrast(analysis, active)
+    if analysis.contrasts and analysis.spans_benchmark:
+        yield "Tipping points", summaries.tipping_points(analysis)
+    if facts.has_jackknife(analysis):
+        yield "Influence", summaries.influence(analysis)
+
+
+def _opinions(analysis: Analysis) -> Named:
+    if not analysis.opinions:
+        return
+    table, rows = opinion_tables.ranges(analysis, analysis.opinions), []
+    for opinion in analysis.opinions:
+        for label, used in analysis.plausible_ranges(opinion).items():
+            given, row = dict(opinion.ranges)[label], {}
+            if used.is_possible and label in facts.arms_with_leavers(analysis):
+                row = {"Gap used, from": used.gap[0], "Gap used, to": used.gap[1]}
+            if isinstance(given, GapRange):
+                row |= {"Gap given, from": given.low, "Gap given, to": given.high}
+            else:
+                row |= {"Heading for": given.score, "Against": given.against}
+                row |= {"Odds ratio, from": given.low, "Odds ratio, to": given.high}
+            rows.append(row)
+    yield "Plausible ranges", replace(table, frame=table.frame.join(pd.DataFrame(rows)))
+    if analysis.contrasts:
+        table = opinion_tables.verdicts(analysis, analysis.opinions)
+        found = [
+            analysis.verdict(arm, opinion) for arm in analysis.contrasts for opinion in analysis.opinions
+        ]
+        outer = [f"Outer {side} {level_text(analysis.level)}" for side in ("lower", "upper")]
+        numbers = pd.DataFrame(
+            [(*each.estimates, *each.limits) if each else [np.nan] * 4 for each in found],
+            columns=["Lowest difference", "Highest difference", *outer],
+        )
+        frame = table.frame[["Opinion", "Arm", "Conclusion holds"]].join(numbers).join(table.frame["Reasons"])
+        yield "Verdicts", replace(table, frame=frame)
+
+
+def _data(analysis: Analysis, subjects: bool) -> Named:
+    def as_read(table: ResultTable) -> ResultTable:
+        return replace(table, title=table.title + ", before exclusions" * bool(analysis.exclusions))
+
+    if analysis.trial.account:
+        yield "Account", summaries.reading(analysis, analysis.trial.account)
+    yield "Subjects", summaries.disposition(analysis)
+    if analysis.exclusions:
+        yield "Exclusions", summaries.exclusions(analysis, subjects)
+    yield "Visits", as_read(result_tables.visits(analysis.trial))
+    yield "Patterns", as_read(result_tables.patterns(analysis.trial))
+
+
+def _model(analysis: Analysis) -> Named:
+    plan, cache, arms = analysis.plan, analysis.cache, analysis.fitted
+    fits = cache(goodness_by_arm, arms)
+    bandwidths, goodness = (
+        result_tables.bandwidths(arms),
+        result_tables.goodness(facts.fitted_trial(analysis), fits),
+    )
+    if plan.imputes:
+        for symbol, part in zip(("σH", "σF"), PARTS, strict=True):
+            ends = [np.quantile(arm.sigmas(part), [0, 1]) for arm in arms]
+            bandwidths = _with_ends(bandwidths, f"{symbol} over imputations", ends)
+        spreads = [fit.spread("distance") for _, by_visit in fits for fit in by_visit]
+        goodness = _with_ends(goodness, "Over imputations", spreads)
+    yield "Bandwidths", bandwidths
+    yield "Goodness of fit", goodness
+    if plan.imputes or facts.truncates(analysis):
+        compared = cache(compare_missed_visit_methods, plan, cache=cache)
+        frames = {
+            name: result_tables.benchmark(a).frame for name, a in compared.items() if isinstance(a, Analysis)
+        }
+        frame = pd.concat(frames, names=["Method", None]).reset_index("Method").reset_index(drop=True)
+        yield "Missed visits", replace(imputation_tables.methods(analysis, compared), frame=frame)
+    if plan.imputes:
+        if facts.has_benchmark(analysis):
+            yield "Imputation variance", imputation_tables.variance(analysis)
+        yield "Imputation models", imputation_tables.models(analysis)
+
+
+def _checks(analysis: Analysis) -> Named:
+    trial = facts.fitted_trial(analysis)
+    with suppress(InputError):  # these do not apply to every trial, and their pages say why
+        check = analysis.check_model()
+        yield "Model checks", model_checks.summary_table(check)
+        yield "Check statistics", model_checks.statistics_table(trial, check)
+    with suppress(InputError):
+        comparison, kernel = analysis.comparators(), analysis.cache(goodness_by_arm, analysis.fitted)
+        yield "Parametric fit", comparators.fit_table(trial, kernel, comparison)
+        yield "Parametric estimates", comparators.curve_table(analysis, comparison)
+    if analysis.simulation:
+        yield "Simulation study", simulation.whole_table(analysis.simulation)
+
+
+def _with_ends(table: ResultTable, column: str, ends: list[Any]) -> ResultTable:
+    frame, place = table.frame.drop(columns=column), table.frame.columns.get_loc(column)
+    frame.insert(place, f"{column}, highest", [pair[1] for pair in ends])
+    frame.insert(place, f"{column}, lowest", [pair[0] for pair in ends])
+    return replace(table, frame=frame)
+
+
+def _single_subjects(analysis: Analysis) -> Named:
+    trial = analysis.trial
+    if facts.has_jackknife(analysis):
+        pulls = opinion_tables.pulls(
+            analysis, dict.fromkeys(analysis.arms, facts.central_alpha(analysis)), None
+        )
+        yield "Pulls", replace(pulls, title="Every subject's pull on the estimate")
+    rows = [
+        (arm.label, arm.subjects[row], trial.visits[visit], arm.values[row, visit])
+        for arm in trial.arms
+        for row, visit in np.argwhere(arm.seen)
+    ]
+    frame = pd.DataFrame(rows, columns=["Arm", "Patient", "Visit", "Outcome"])
+    yield "Outcomes", ResultTable("Every outcome seen, before any exclusion or rounding", frame)
+
+
+def _setting(value: Any) -> Any:
+    if isinstance(value, tuple):
+        return ", ".join(f"({_setting(v)})" if isinstance(v, tuple) else str(v) for v in value) or "none"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return "default" if value is None else value
+
+
+def _contents(
+    analysis: Analysis, found: dict[str, ResultTable], subjects: bool
+) -> dict[str, list[tuple[str, Any]]]:
+    trial, settings, bias = analysis.trial, analysis.settings, analysis.bias
+    points = "".join(f"; r({plain_number(y)}) = {plain_number(r)}" for y, r in bias.points or ())
+    others = [each.name for each in fields(settings) if each.name not in _SAID_ELSEWHERE]
+    return {
+        "Sensitivity to drop-out": [
+            ("Trial", trial.name),
+            *[("Sample", facts.SYNTHETIC)] * facts.is_synthetic(trial),
+            ("Privacy", facts.privacy(subjects)),
+            ("Estimated", f"{wording.sentence_case(wording.target_name(analysis))}, had everybody stayed"),
+            ("Control arm", analysis.control),
+        ],
+        "Warnings and notes": [
+            *([("Warning", text) for text in analysis.warnings] or [("Warning", "None.")]),
+            *(("Note", text) for text in (*analysis.notes, *trial.notes)),
+        ],
+        "Exclusions": [
+            (f"{each.subject} of {each.arm}" if subjects else f"A subject of {each.arm}", each.reason)
+            for each in analysis.exclusions
+        ],
+        "Sheets": [(name, table.title) for name, table in found.items()],
+        "Settings": [
+            ("bias", f"{bias}{points}"),
+            ("alpha", facts.grid_text(analysis.plan.tilting.alpha)),
+            ("interval", wording.interval_name(analysis.plan)),
+            *((name, _setting(getattr(settings, name))) for name in others),
+        ],
+        "Opinions": [(each.name, each.note or "No reasons were given.") for each in analysis.opinions],
+        "To reproduce": [
+            *((f"SHA-256 of {name}", digest) for name, digest in trial.sources),
+            ("Command", reproduce.command_line(analysis, subjects=subjects)),
+            ("Software", facts.software()),
+        ],
+    }

@@ -1,0 +1,227 @@
+"""What a contrast shows, where that tips, and what an opinion makes of it, in sentences."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from samon_core.analyses.tilting.cautions import LARGE_PULL
+from samon_core.analyses.tilting.judgement.opinions import GapRange, Opinion
+from samon_core.analyses.tilting.judgement.surface import sides
+from samon_core.analyses.tilting.results import Analysis
+from samon_core.output.numbers import Digits, level_text
+from samon_core.output.sentences import wording
+from samon_core.output.sentences.wording import arm_name
+from samon_core.resampling.curves import estimate_arm
+from samon_core.text import listing, plain_number
+
+_NO_VERDICT = "No α gives the range that was judged plausible, so there is no verdict."
+
+
+def good_sign(analysis: Analysis) -> int:
+    """The sign of a difference that favours the active arm, or 0 if nobody has said."""
+    return analysis.trial.outcome.good_sign * analysis.estimand.direction
+
+
+def finding(analysis: Analysis, active: str, side: int) -> tuple[str, str]:
+    """What an interval on this side of the margin shows: as a clause, and as a label for a chart."""
+    active, control = arm_name(active), arm_name(analysis.control)
+    margin, good = analysis.settings.margin, good_sign(analysis)
+    size, favours = plain_number(abs(margin)), side * good
+    if not margin:
+        if not side:
+            return f"there is no clear difference between {active} and {control}", "no clear difference"
+        word = ("better" if favours > 0 else "worse") if good else ("higher" if side > 0 else "lower")
+        return f"{active} is {word} than {control}", word
+    if not good:
+        place = {1: "above", -1: "below", 0: "not clearly above or below"}[side]
+        return (
+            f"{active} minus {control} is {place} {plain_number(margin)}",
+            f"{place} {plain_number(margin)}",
+        )
+    if margin * good < 0:
+        return {
+            1: (f"{active} is non-inferior to {control} (margin {size})", "non-inferior"),
+            0: (f"{active} is not shown to be non-inferior to {control} (margin {size})", "not shown"),
+            -1: (f"{active} is worse than {control} by more than {size}", "inferior"),
+        }[favours]
+    return {
+        1: (f"{active} is better than {control} by more than {size}", f"better by over {size}"),
+        0: (f"{active} may or may not be better than {control} by {size}", "not clear"),
+        -1: (f"{active} is not better than {control} by as much as {size}", f"falls short of {size}"),
+    }[favours]
+
+
+def _clause(analysis: Analysis, active: str, side: int) -> str:
+    return finding(analysis, active, side)[0]
+
+
+def difference(analysis: Analysis, active: str, control_alpha: float = 0, active_alpha: float = 0) -> str:
+    contrast, digits = analysis.contrasts[active], Digits.of_estimates(analysis)
+    at = analysis.index_of(control_alpha), analysis.index_of(active_alpha)
+    assumption = "If those who left were like those who stayed"
+    if control_alpha or active_alpha:
+        assumption = (
+            f"With α = {plain_number(control_alpha)} in {arm_name(contrast.control)} "
+            f"and {plain_number(active_alpha)} in {arm_name(active)}"
+        )
+    side = int(sides(contrast, analysis.settings.margin)[at])
+    return (
+        f"{assumption}, {_clause(analysis, active, side)}: the difference in {wording.target_name(analysis)} "
+        f"is {digits(contrast.estimate[at])} ({level_text(analysis.level)} interval "
+        f"{digits.range(contrast.lower[at], contrast.upper[at])})."
+    )
+
+
+def headline(analysis: Analysis) -> list[str]:
+    return [difference(analysis, active) for active in analysis.contrasts] or [wording.curves(analysis)]
+
+
+def gap_text(analysis: Analysis, low: float, high: float | None = None) -> str:
+    """A non-completer gap, or a range of them: '3.1 points worse', '2.0 points better to 5.5 worse'."""
+    digits, better = Digits.of(analysis.trial).coarser(), analysis.trial.outcome.better
+
+    def word(gap: float) -> str:
+        direction = "higher" if gap > 0 else "lower"
+        return direction if better is None else "better" if direction == better else "worse"
+
+    if high is None or digits(low) == digits(high):
+        return f"{digits(abs(low))} points {word(low)}"
+    near, far = sorted([low, high], key=abs)
+    if word(low) == word(high) or digits(near) == digits(0):
+        return f"{digits.range(abs(near), abs(far))} points {word(far)}"
+    first, second = (high, low) if better == "higher" else (low, high)
+    return f"{digits(abs(first))} points {word(first)} to {digits(abs(second))} {word(second)}"
+
+
+def _scenario(analysis: Analysis, active: str, alphas: tuple[float, float]) -> str:
+    """A pair of α in the clinician's terms."""
+    gaps = [
+        (arm_name(label), gap_text(analysis, analysis.gap_curve(label)(alpha)[0]))
+        for label, alpha in zip((analysis.control, active), alphas, strict=True)
+        if analysis.arms[label].noncompleter_gap is not None
+    ]
+    first = [f"{arm}'s leavers ended {gap} than its finishers" for arm, gap in gaps[:1]]
+    return listing(first + [f"{arm}'s {gap}" for arm, gap in gaps[1:]])
+
+
+def tipping_point(analysis: Analysis, active: str) -> str:
+    point = analysis.tipping_point(active)
+    if point is None:
+        ends = f"{plain_number(analysis.alpha.min())} to {plain_number(analysis.alpha.max())}"
+        return f"There is no tipping point in range: the conclusion is the same for every α from {ends}."
+    alphas = point.control_alpha, point.active_alpha
+    shown = Digits(1 if analysis.alpha.max() - analysis.alpha.min() >= 5 else 3)
+    return (
+        f"The nearest tipping point is where {_scenario(analysis, active, alphas)} "
+        f"(α = {shown(alphas[0])} in {arm_name(analysis.control)} and {shown(alphas[1])} "
+        f"in {arm_name(active)}). "
+        f"Beyond it, {_clause(analysis, active, point.side_beyond)}."
+    )
+
+
+def short_verdict(analysis: Analysis, active: str, opinion: Opinion) -> str:
+    """The verdict in a few words, to stand before it."""
+    result = analysis.verdict(active, opinion)
+    if result is None:
+        return "No verdict: that range is out of reach."
+    if len(result.sides) > 1:
+        return "It depends: the conclusion changes within this range."
+    opening = "The conclusion stands" if result.holds else "The conclusion changes"
+    return f"{opening}: {_clause(analysis, active, result.sides[0])}."
+
+
+def out_of_reach(analysis: Analysis, opinion: Opinion) -> list[str]:
+    """A sentence for each arm in which no α gives an end of the range asked for."""
+    sentences, asked = [], dict(opinion.ranges)
+    for label, used in analysis.plausible_ranges(opinion).items():
+        wanted, curve = asked[label], analysis.gap_curve(label)
+        if isinstance(wanted, GapRange) and not all(used.reached) and not curve.is_level:
+            sentences.append(
+                f"“{opinion.name}” says {gap_text(analysis, wanted.low, wanted.high)} in {arm_name(label)}, "
+                f"but from the scores seen the method can reach only {gap_text(analysis, *curve.reach)}."
+                + f" The results use {gap_text(analysis, *used.gap)}."
+                * used.is_possible
+            )
+    return sentences
+
+
+def verdict(analysis: Analysis, active: str, opinion: Opinion) -> str:
+    result = analysis.verdict(active, opinion)
+    if result is None:
+        return _NO_VERDICT
+    benchmark = f"The conclusion that {_clause(analysis, active, result.benchmark_side)}"
+    if result.holds:
+        opening = f"{benchmark} holds throughout the plausible range"
+    elif result.benchmark_side in result.sides:
+        opening = (
+            f"{benchmark} holds in only part of the plausible range: if "
+            f"{_scenario(analysis, active, result.weakest)}, {_clause(analysis, active, result.weakest_side)}"
+        )
+    else:
+        instead = " or ".join(_clause(analysis, active, side) for side in result.sides)
+        opening = f"{benchmark} fails throughout the plausible range, where {instead}"
+    digits, good = Digits.of_estimates(analysis), good_sign(analysis)
+    span = digits.range(*result.estimates)
+    if good:
+        least, most = result.estimates[::good]
+        span = f"{digits(least)} (least favourable) to {digits(most)} (most favourable)"
+    return (
+        f"{opening}; the difference in {wording.target_name(analysis)} runs from {span}, "
+        f"with outer {level_text(analysis.level)} limits of {digits.range(*result.limits)}."
+    )
+
+
+def implied_gap(analysis: Analysis, label: str, alpha: float) -> str:
+    arm, limits = analysis.arms[label], analysis.trial.outcome.limits
+    if arm.noncompleter_gap is None:
+        return f"Nobody left {arm_name(label)}, so its α does not matter."
+    gap = analysis.gap_curve(label)(alpha)[0]
+    sentence = (
+        f"In {arm_name(label)}, α = {plain_number(alpha)} means that those who left would have ended "
+        f"{gap_text(analysis, gap)} than those who finished."
+    )
+    if limits and not limits[0] <= arm.completers_mean + gap <= limits[1]:
+        sentence += " That is off the scale, so this α cannot be right."
+    return sentence
+
+
+def contour_key(analysis: Analysis, active: str, opinion: Opinion | None) -> str:
+    """What the contour plot's marks mean."""
+    margin = plain_number(analysis.settings.margin) if analysis.settings.margin else "zero"
+    parts = [f"The conclusion changes at the black line; in the grey area the interval includes {margin}."]
+    if analysis.spans_benchmark and analysis.tipping_point(active):
+        parts.append("◇ is the nearest tipping point.")
+    return " ".join(parts + ["The yellow box is the plausible range."] * bool(opinion))
+
+
+def lone_arm(analysis: Analysis, opinion: Opinion) -> str:
+    """In place of a verdict, for a trial with nothing to compare."""
+    arm, plausible = analysis.arms[analysis.control], analysis.plausible_ranges(opinion)[analysis.control]
+    if not plausible.is_possible:
+        return _NO_VERDICT
+    target = replace(analysis.plan.tilting, alpha=tuple(np.linspace(*plausible.alpha, 16).tolist()))
+    estimates = estimate_arm(arm.fitted, target).estimate
+    span = Digits.of_estimates(analysis).range(estimates.min(), estimates.max())
+    return f"Over the plausible range, the {wording.target_name(analysis)} would have been {span}."
+
+
+def largest_pull(analysis: Analysis, alphas: Mapping[str, float]) -> str:
+    pulls = []
+    for label, arm in analysis.arms.items():
+        at, pull = analysis.index_of(alphas[label]), arm.pull
+        if pull is not None and arm.se_jk is not None and not arm.quantity.is_noise(arm.se_jk)[at]:
+            row = int(np.abs(pull[:, at]).argmax())
+            pulls.append((abs(pull[row, at]) / arm.se_jk[at], pull[row, at], arm.subjects[row], label))
+    if not pulls:
+        return "No patient has any pull on the estimates."
+    errors, size, subject, label = max(pulls)
+    opening = "One patient moves an estimate a lot"
+    if errors <= LARGE_PULL:
+        opening = "No single patient moves an estimate much"
+    return (
+        f"{opening}: the largest pull is that of {subject}, without whom the "
+        f"{wording.target_name(analysis)} in {arm_name(label)} "
+        f"would be {Digits.of_estimates(analysis)(abs(size))} {'lower' if size > 0 else 'higher'} "
+        f"({errors:.2f} of a standard error)."
+    )

@@ -1,0 +1,143 @@
+"""Results in plain sentences, in the outcome's own name."""
+
+import re
+from collections.abc import Sequence
+
+from samon_core.analyses.tilting.planning.plan import Plan
+from samon_core.analyses.tilting.results import Analysis
+from samon_core.data.trial import Trial
+from samon_core.models.estimand import ADJUSTED, AT_MOST, CHANGE, MEAN
+from samon_core.models.filling_rule import TRUNCATE
+from samon_core.models.fitted import FittedArm
+from samon_core.models.goodness import Goodness
+from samon_core.output.numbers import Digits, level_text, percent
+from samon_core.text import counted, listing, plain_number
+
+ALPHA_MEANING = (
+    "α says how patients who left differ from those who stayed. At 0 they are alike, given their last score. "
+    "Above 0 the leavers were heading for higher scores, and below 0 for lower ones."
+)
+
+
+def sentence_case(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def _named(label: str, noun: str) -> str:
+    return f"{noun} {label}" if re.fullmatch(r"[-+]?[\d.,]+", label) else label
+
+
+def arm_name(label: str) -> str:
+    """For a sentence, in which a bare number would be taken for a result."""
+    return _named(label, "arm")
+
+
+def arm_title(label: str) -> str:
+    return _named(label, "Arm")
+
+
+def visit_name(label: str) -> str:
+    return _named(label, "visit")
+
+
+def worse_direction(trial: Trial) -> tuple[int, str]:
+    """The sign that turns a non-completer gap into points worse, and the word for a positive one."""
+    better = trial.outcome.better
+    return -1 if better == "higher" else 1, "worse" if better else "higher"
+
+
+def target_name(analysis: Analysis) -> str:
+    return plan_target_name(analysis.plan)
+
+
+def plan_target_name(plan: Plan) -> str:
+    estimand, name, visit = plan.tilting.estimand, plan.trial.outcome.name, visit_name(plan.visits[-1])
+    if estimand.is_share:
+        side = "or less" if estimand.kind == AT_MOST else "or more"
+        return f"share with {name} {plain_number(estimand.threshold)} {side} at {visit}"
+    kind = {MEAN: "mean", CHANGE: "mean change from baseline in", ADJUSTED: "baseline-adjusted mean"}
+    return f"{kind[estimand.kind]} {name} at {visit}"
+
+
+def interval_name(plan: Plan) -> str:
+    draws = f", from {plan.settings.bootstrap:,} draws" if plan.interval not in ("wald-if", "wald-jk") else ""
+    return f"{level_text(plan.settings.level)} {plan.interval}{draws}"
+
+
+def gap_handling(plan: Plan) -> str:
+    if not plan.imputes:
+        return "treated as drop-out" if plan.settings.gaps == TRUNCATE else "none in what is analysed"
+    return f"filled in {plan.settings.imputations} times ({plan.settings.gaps})"
+
+
+def missed_visits(analysis: Analysis) -> str:
+    trial, at = analysis.trial, analysis.index_of(0)
+    subjects = counted(sum(arm.with_gaps for arm in trial.arms), "patient")
+    if not analysis.plan.imputes and analysis.settings.gaps != TRUNCATE:
+        return f"{subjects} missed a visit and came back, but no such visit is part of this analysis."
+    if not analysis.plan.imputes:
+        return f"{subjects} missed a visit and came back. They count as having left at that visit."
+    shares = [
+        f"{percent(arm.imputation_share[at])} in {arm_name(label)}"
+        for label, arm in analysis.arms.items()
+        if arm.imputation_share is not None
+    ]
+    return (
+        f"{subjects} missed a visit and came back. Those visits are filled in from similar patients, "
+        f"and not knowing them makes up this much of the uncertainty: {listing(shares)}."
+    )
+
+
+def drop_out(trial: Trial) -> str:
+    subjects = sum(arm.n for arm in trial.arms)
+    left = subjects - sum(arm.completers for arm in trial.arms)
+    skipped = sum(arm.with_gaps for arm in trial.arms)
+    last = visit_name(trial.visits[-1])
+    gaps = f" {counted(skipped, 'patient')} missed a visit and came back." if skipped else ""
+    if not left:
+        ending = f".{gaps}" if gaps else ", so nothing depends on drop-out."
+        return f"All {subjects:,} patients stayed until {last}{ending}"
+    shares = [f"{percent(1 - arm.completers / arm.n)} in {arm_name(arm.label)}" for arm in trial.arms]
+    return f"{left:,} of {counted(subjects, 'patient')} left before {last}: {listing(shares)}.{gaps}"
+
+
+def bandwidths(trial: Trial, arms: Sequence[FittedArm]) -> str:
+    def reaches(sigmas: Sequence[float]) -> str:
+        return listing(
+            [f"{sigma:.3g} in {arm_name(label)}" for label, sigma in zip(trial.labels, sigmas, strict=True)]
+        )
+
+    return (
+        f"The model learns from patients whose last {trial.outcome.name} was similar: within about "
+        f"{reaches([arm.sigma('leaving') for arm in arms])} to predict who leaves, and "
+        f"{reaches([arm.sigma('next') for arm in arms])} to predict the next score."
+    )
+
+
+def goodness(trial: Trial, fits: Goodness) -> str:
+    visits = [fit for _, by_visit in fits for fit in by_visit]
+    leaving = max(abs(fit.observed_leaving - fit.model_leaving) for fit in visits)
+    distance = max(fit.distance for fit in visits)
+    return (
+        f"At every visit, the model matches the share who left to within {100 * leaving:.1f} percentage "
+        f"points, and the share at or below any {trial.outcome.name} to within {100 * distance:.1f}."
+    )
+
+
+def curves(analysis: Analysis) -> str:
+    digits, at = Digits.of_estimates(analysis), analysis.index_of(0)
+    means = [f"{digits(arm.estimate[at])} in {arm_name(label)}" for label, arm in analysis.arms.items()]
+    return (
+        f"If those who left were like those who stayed (α = 0), the {target_name(analysis)} "
+        f"would have been {listing(means)}."
+    )
+
+
+def curve_ranges(analysis: Analysis) -> str:
+    digits = Digits.of_estimates(analysis)
+    ranges = [
+        f"{digits.range(arm.estimate.min(), arm.estimate.max())} in {arm_name(label)}"
+        for label, arm in analysis.arms.items()
+    ]
+    first, last = plain_number(analysis.alpha.min()), plain_number(analysis.alpha.max())
+    return f"For α from {first} to {last} it ranges over {listing(ranges)}."

@@ -1,0 +1,1 @@
+"""Estimates, jackknife, bootstrap and intervals. These know the protocol, and no model."""

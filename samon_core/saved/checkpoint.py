@@ -1,0 +1,79 @@
+"""The finished trials of a simulation study, in a file from which it can resume. No patient data."""
+
+import hashlib
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import fields, replace
+from pathlib import Path
+
+from samon_core.analyses.tilting.planning.settings import Settings
+from samon_core.analyses.tilting.simulation.study import Study
+from samon_core.data.reading.read import read_source
+from samon_core.disk import write_atomically
+from samon_core.errors import InputError
+from samon_core.saved import archive, documents
+from samon_core.text import listing
+
+_SECONDS_BETWEEN_WRITES = 20
+
+
+def _data_digest(study: Study) -> str:
+    digest = hashlib.sha256()
+    for model in study.plan.specs:
+        digest.update(f"{model.arm.label}\n{model.arm.n}\n".encode())
+        # NaN has many bit patterns.
+        digest.update(model.arm.seen.tobytes() + model.arm.values[model.arm.seen].astype("<f8").tobytes())
+    return digest.hexdigest()
+
+
+def _settings(study: Study) -> Settings:
+    """With the defaults that come from the whole file. Exclusions name patients, and are in the digest."""
+    plan, rule = study.plan, study.plan.specs[0].rule
+    resolved = replace(plan.settings, bias=plan.tilting.bias, min_bandwidth=rule.low, max_bandwidth=rule.high)
+    return replace(resolved, exclusions=(), margin=0.0)
+
+
+def _write(path: Path, study: Study) -> None:
+    described = {"data": _data_digest(study), "sample_size": study.design.sample_size}
+    members = {
+        archive.MANIFEST: archive.manifest(archive.CHECKPOINT) | described,
+        "settings.json": documents.settings_document(_settings(study)),
+        "trials.npy": study.stored,
+    }
+    write_atomically(path, archive.pack(members))
+
+
+def resume(path: Path, study: Study) -> None:
+    """Give the study the trials that the file holds, if there is one."""
+    if not path.exists():
+        return
+    with archive.opened(read_source(path), archive.CHECKPOINT) as file:
+        theirs, own = documents.settings_from(file.json("settings.json")), _settings(study)
+        changed = [each.name for each in fields(own) if getattr(own, each.name) != getattr(theirs, each.name)]
+        changed += ["data"] * (file.manifest["data"] != _data_digest(study))
+        changed += ["sample size"] * (file.manifest["sample_size"] != study.design.sample_size)
+        if not changed:
+            study.stored = file.array("trials.npy", len(study.truth), None, *study.design.shape, finite=False)
+            return
+    raise InputError(
+        f"{path} is the checkpoint of a study that differs in {listing(changed).replace('_', ' ')}. Repeat "
+        "that study's command and file, or name another checkpoint file."
+    )
+
+
+@contextmanager
+def kept_in(path: Path, study: Study) -> Iterator[Callable[[], None]]:
+    """Gives a function to call as the study advances. The file is written too when it ends or fails."""
+    written, at = study.done, time.monotonic()
+
+    def keep(pause: float = _SECONDS_BETWEEN_WRITES) -> None:
+        nonlocal written, at
+        if study.done > written and time.monotonic() - at >= pause:
+            _write(path, study)
+            written, at = study.done, time.monotonic()
+
+    try:
+        yield keep
+    finally:
+        keep(0)

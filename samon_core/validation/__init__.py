@@ -1,1 +1,0 @@
-"""Proof that this installation gives the numbers of the R package samon."""

@@ -1,0 +1,69 @@
+"""The sample trials come from their script, and resemble the published summaries."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from samon_core.data.describe import visit_table
+from samon_core.data.reading.read import check_limits, read_trial
+from samon_core.data.reading.samples import SAMPLES, load_sample
+from samon_core.errors import InputError
+from samon_core.models.bias import BiasFunction
+from sample_data.make_samples import STUDIES, write_samples
+from tests.support.places import ROOT
+
+FOLDER = ROOT / "sample_data"
+
+
+def test_the_script_reproduces_the_files(tmp_path):
+    write_samples(tmp_path)
+    for key in STUDIES:
+        assert (tmp_path / f"{key}.csv").read_text() == (FOLDER / f"{key}.csv").read_text()
+
+
+@pytest.mark.parametrize("key", SAMPLES)
+def test_a_sample_opens_ready_to_analyse(key):
+    sample, trial = SAMPLES[key], load_sample(key)
+    check_limits(trial)
+    bias = BiasFunction(*sample.bias)
+    assert bias.lower <= trial.outcome.limits[0] < trial.outcome.limits[1] <= bias.upper
+    assert (trial.control, trial.labels[0]) == ("Placebo", "Placebo")
+    # The pain trial is there to show missed visits.
+    assert ["missed a visit" in text for text in trial.warnings] == ([True, True] if key == "pain" else [])
+    assert "synthetic" in trial.name
+    assert "synthetic" in sample.description
+
+
+def test_an_unknown_sample_is_refused():
+    with pytest.raises(InputError, match="The samples are schizophrenia"):
+        load_sample("asthma")
+
+
+@pytest.mark.parametrize("key", STUDIES)
+def test_counts_means_and_spreads_are_as_designed(key):
+    study = STUDIES[key]
+    trial = read_trial(FOLDER / f"{key}.csv", limits=study.limits)
+    for design in study.arms:
+        table = visit_table(trial).set_index("Arm").loc[design.label]
+        assert tuple(table["On study"]) == design.on_study
+        assert tuple(table["Seen"]) == (design.seen or design.on_study)
+        np.testing.assert_allclose(table[["Mean", "SD"]].T, [design.means, design.sds], atol=0.25)
+
+
+@pytest.mark.parametrize("key", SAMPLES)
+def test_those_doing_worse_leave(key):
+    trial = load_sample(key)
+    values = np.vstack([arm.values - np.nanmean(arm.values, axis=0) for arm in trial.arms])
+    before_leaving = np.nanmean(values[:, :-1][np.isnan(values[:, 1:])])
+    assert (before_leaving > 0) == (trial.outcome.better == "lower")
+
+
+def test_neighbouring_panss_visits_correlate_as_published():
+    for arm in load_sample("schizophrenia").arms:
+        correlations = np.diag(pd.DataFrame(arm.values).corr(), 1)
+        assert ((correlations > 0.5) & (correlations < 0.93)).all()
+
+
+def test_two_fifths_of_the_pain_trial_have_a_gap():
+    for arm in read_trial(FOLDER / "pain.csv").arms:
+        assert arm.with_gaps / arm.n == pytest.approx(0.4, abs=0.04)

@@ -1,0 +1,140 @@
+"""Every chart is valid Vega-Lite, can be drawn, and shows what the analysis found."""
+
+from dataclasses import replace
+from xml.etree import ElementTree
+
+import altair as alt
+import jsonschema
+import numpy as np
+import pytest
+
+from samon_core import analyze
+from samon_core.analyses.tilting.judgement import leavers
+from samon_core.analyses.tilting.judgement.opinions import Opinion
+from samon_core.models.goodness import goodness_by_arm
+from samon_core.models.teaching_families import FAMILIES
+from samon_core.output.charts import contour, curves, data, images, imputation, model, patients, teaching
+from samon_core.output.charts.style import as_json, to_spec
+from tests.support import uploads
+
+ACTIVE = uploads.ODD_LABELS[1]
+OPINION = Opinion("Mine", {"Placebo": (-3, -1), ACTIVE: (-2, 1)})
+CHARTS = {
+    "patterns": lambda a: data.patterns(a.trial, ACTIVE),
+    "trajectories": lambda a: data.trajectories(a.trial, ACTIVE),
+    "loss_curves": lambda a: model.loss_curves(a.trial, fitted(a), "leaving"),
+    "chance_of_leaving": lambda a: model.chance_of_leaving(a.trial, fitted(a), 0),
+    "next_outcome": lambda a: model.next_outcome(a.trial, fitted(a), 1),
+    "shares_leaving": lambda a: model.shares_leaving(a.trial, goodness_by_arm(fitted(a))),
+    "distances": lambda a: model.distances(a.trial, goodness_by_arm(fitted(a))),
+    "distributions": lambda a: model.distributions(a.trial, goodness_by_arm(fitted(a)), 2),
+    "sensitivity": curves.sensitivity,
+    "equal_alpha": lambda a: curves.equal_alpha(a, ACTIVE),
+    "bias_function": lambda a: curves.bias_function(a.trial, a.bias),
+    "noncompleter_gaps": lambda a: curves.noncompleter_gaps(a),
+    "contour": lambda a: contour.contour(a, ACTIVE),
+    "contour_in_points": lambda a: contour.contour(a, ACTIVE, (0, 0), OPINION, True),
+    "plausible_curves": lambda a: curves.sensitivity(a, OPINION),
+    "plausible_gaps": lambda a: curves.noncompleter_gaps(a, OPINION),
+    "leavers_next": lambda a: patients.next_outcome(
+        a.trial, ACTIVE, 1, leavers.next_outcome(fitted(a)[1], 1, 50), a.bias, 4
+    ),
+    "leavers_course": lambda a: patients.trajectories(a.trial, fitted(a)[1], a.bias, 4),
+    "pulls": lambda a: patients.pulls(a, ACTIVE, 0),
+    "hardest_pullers": lambda a: patients.hardest_pullers(a, ACTIVE, 0),
+    "filled_against_seen": lambda _: filled(),
+    "assumption": lambda _: teaching.assumption(),
+    "tilted_curve": lambda _: teaching.tilting(FAMILIES["beta"], -3),
+    "tilted_bars": lambda _: teaching.tilting(FAMILIES["bernoulli"], 1),
+}
+
+
+def filled():
+    analysis = analyze(uploads.missed_visits(), alpha=0, imputations=3)
+    return imputation.filled_against_seen(analysis.trial, fitted(analysis)[0])
+
+
+def fitted(analysis):
+    return tuple(arm.fitted for arm in analysis.arms.values())
+
+
+@pytest.fixture(scope="module")
+def analysis():
+    # A lopsided grid, so that swapped axes would show.
+    return analyze(uploads.frame(["Placebo", ACTIVE], n=80, leaving=0.35), alpha=tuple(range(-20, 13, 2)))
+
+
+@pytest.fixture(scope="module")
+def schema():
+    return jsonschema.Draft7Validator(alt.vegalite.core.load_schema())
+
+
+def words(svg):
+    return [element.text for element in ElementTree.fromstring(svg).iterfind(".//{*}text")]
+
+
+@pytest.mark.parametrize("name", CHARTS)
+def test_a_chart_is_valid_and_can_be_drawn(name, analysis, schema):
+    spec = to_spec(CHARTS[name](analysis))
+    schema.validate(as_json(spec))
+    svg = images.to_svg(spec)
+    assert spec["title"] in words(svg)
+    assert "NaN" not in svg
+
+
+def test_a_legend_shows_a_label_as_it_was_written(analysis):
+    assert ACTIVE in words(images.to_svg(to_spec(curves.sensitivity(analysis))))
+
+
+def test_a_chart_can_be_saved_as_png(analysis):
+    assert images.to_png(to_spec(curves.sensitivity(analysis))).startswith(b"\x89PNG")
+
+
+def is_inside(outlines, x, y):
+    """Whether a ray from the point crosses the outlines an odd number of times."""
+    crossings = 0
+    for _, path in outlines.groupby("path"):
+        start = path[["x", "y"]].to_numpy()
+        for (x0, y0), (x1, y1) in zip(start, np.roll(start, -1, axis=0), strict=True):
+            crossings += (y0 > y) != (y1 > y) and x < x0 + (y - y0) * (x1 - x0) / (y1 - y0)
+    return crossings % 2 == 1
+
+
+def test_the_grey_region_is_where_the_interval_includes_zero(analysis):
+    contrast, alpha = analysis.contrasts[ACTIVE], analysis.alpha * (1 - 1e-6)  # just inside the frame
+    grey = contour.contour(analysis, ACTIVE).layer[1].data
+    includes_zero = (contrast.lower <= 0) & (contrast.upper >= 0)
+    assert (includes_zero != includes_zero.T).any()
+    assert [[is_inside(grey, x, y) for y in alpha] for x in alpha] == includes_zero.tolist()
+
+
+def test_each_cell_of_the_contour_plot_holds_its_own_difference(analysis):
+    cells = contour.contour(analysis, ACTIVE, (0, 0)).layer[-1].data
+    assert len(cells) == len(analysis.alpha) ** 2
+    for cell in cells.itertuples():
+        active = analysis.arms[ACTIVE].estimate[analysis.index_of(cell.active)]
+        control = analysis.arms["Placebo"].estimate[analysis.index_of(cell.control)]
+        assert cell.Difference == pytest.approx(active - control, abs=0.006)
+        assert cell.x <= cell.control <= cell.x2
+        assert cell.y <= cell.active <= cell.y2
+
+
+@pytest.mark.parametrize(("better", "sign"), [("lower", 1), ("higher", -1)])
+def test_axes_in_points_run_towards_worse(analysis, better, sign):
+    trial = replace(analysis.trial, outcome=replace(analysis.trial.outcome, better=better))
+    analysis = analyze(trial, alpha=tuple(analysis.alpha))
+    chart = contour.contour(analysis, ACTIVE, None, OPINION, True)
+    assert chart.layer[3].data.iloc[0].tolist() == pytest.approx(sign * np.array([-3, -1, -2, 1]), abs=0.05)
+    assert "points worse than those who finished" in images.to_svg(to_spec(chart))
+    x, y = (contour.Axis.of(analysis, label, True) for label in ("Placebo", ACTIVE))
+    contrast, inner = analysis.contrasts[ACTIVE], np.ix_(x.index[1:-1], y.index[1:-1])
+    grey = [[is_inside(chart.layer[1].data, a, b) for b in y.place[1:-1]] for a in x.place[1:-1]]
+    assert grey == ((contrast.lower <= 0) & (contrast.upper >= 0))[inner].tolist()
+
+
+@pytest.mark.parametrize("name", CHARTS)
+def test_no_chart_makes_altair_search_its_schema(analysis, name, monkeypatch):
+    searched = []
+    monkeypatch.setattr(alt.SchemaBase, "from_dict", lambda part, **_: searched.append(part) or part)
+    CHARTS[name](analysis)
+    assert searched == []

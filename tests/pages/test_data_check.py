@@ -1,0 +1,89 @@
+"""Questions, choices and remedies on the Data check page, without a browser."""
+
+import pandas as pd
+import pytest
+
+from pages.widgets import display
+from samon_core import read_trial
+from tests.support import uploads
+from tests.support.app import button, change, start, text, upload
+from tests.support.long_trials import VISITS, adam, long, wide, with_rows
+
+CLEAN = read_trial(wide())
+
+
+def work(app):
+    assert not app.exception
+    return app.session_state["workspace"]
+
+
+def test_an_adam_file_opens_with_one_choice_and_can_be_filtered():
+    app = start(adam())
+    assert work(app).sample
+    assert "--" not in text(app.main)
+    assert app.selectbox(key="answer").options == ["PAIN (Pain score)", "SLEEP (Sleep score)"]
+    change(app, "answer", "PARAMCD=PAIN")
+    assert work(app).trial.arms == CLEAN.arms
+    assert work(app).trial.sources[0][0] == "trial.csv"
+    assert "Imputed (DTYPE is LOCF)" in text(app)
+    assert app.selectbox(key="map_baseline").value == "ABLFL"
+    app.multiselect(key="map_where").set_value(["PARAMCD=SLEEP", "EFFFL=Y"]).run()
+    assert (work(app).trial.outcome.name, work(app).trial.arms[0].n) == ("Sleep score", 27)
+
+
+def test_suggested_visits_take_one_click_and_can_be_changed():
+    app = start(with_rows(long(), ["S00", "Placebo", "Week 3", 50]))
+    button(app, "Use these").click().run()
+    assert work(app).trial.arms == CLEAN.arms
+    app.multiselect(key="map_visit_order").set_value([VISITS[0], VISITS[2]]).run()
+    assert work(app).trial.visits == (VISITS[0], VISITS[2])
+
+
+def test_a_common_baseline_takes_one_click():
+    app = start(long(("Week 8", "Week 16")))
+    assert "--" not in text(app.main)
+    button(app, "Accept").click().run()
+    assert work(app).trial.visits == ("Baseline", "Week 8", "Week 16")
+    change(app, "map_baseline", "")
+    assert work(app).trial.visits == ("Week 8", "Week 16")
+
+
+def test_a_code_and_sorted_rows_each_have_a_button():
+    app = start(wide().sort_values("Baseline").fillna(-99))
+    button(app, "Treat −99 as missing").click().run()
+    assert work(app).trial.distinct_values[0] > 0
+    assert "unlike each other" in text(app)
+    button(app, "Shuffle the folds").click().run()
+    assert work(app).form["shuffle_folds"]
+    assert "unlike each other" not in text(app)
+
+
+def test_a_sheet_is_asked_for_and_can_be_changed(tmp_path):
+    with pd.ExcelWriter(tmp_path / "trial.xlsx") as book:
+        wide().to_excel(book, sheet_name="all", index=False)
+        long(n=20).to_excel(book, sheet_name="some", index=False)
+    app = start()
+    app.file_uploader[0].set_value([("trial.xlsx", (tmp_path / "trial.xlsx").read_bytes(), "")]).run()
+    change(app, "answer", "all")
+    assert work(app).trial.arms == CLEAN.arms
+    change(app, "map_sheet", "some")
+    assert work(app).trial.arms[0].n == 20
+
+
+@pytest.mark.parametrize("table", [wide(), long()])
+def test_a_wrong_shape_leaves_the_trial_and_can_be_undone(table):
+    app = start(table)
+    change(app, "map_shape", "visit" not in table)
+    assert work(app).upload.problem
+    assert work(app).trial.arms == CLEAN.arms
+    button(app, "Guess again").click().run()
+    assert work(app).upload.problem is None
+
+
+def test_a_file_with_a_bad_row_is_shown_as_plain_text_and_leaves_the_trial(monkeypatch):
+    monkeypatch.setattr(display, "folded", lambda title, draw: draw())
+    app = start(long())
+    upload(app, uploads.csv(long().replace("S00", "<b>x</b>").replace("Week 2", "Baseline")))
+    assert "more than one row" in app.error[0].value
+    assert "&lt;b&gt;x&lt;/b&gt;" in text(app)
+    assert work(app).trial.arms == CLEAN.arms

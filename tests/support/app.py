@@ -1,0 +1,69 @@
+"""The app, run without a browser."""
+
+import re
+
+from streamlit.testing.v1 import AppTest
+
+from pages.widgets.navigation import TITLES
+from tests.support import uploads
+from tests.support.places import ROOT
+
+_WITHOUT_TABLES = ("how_it_works", "simulation_study", "save_and_report")
+
+
+def start(table=None):
+    app = AppTest.from_file(ROOT / "app.py", default_timeout=180).run()
+    return app if table is None else upload(app, uploads.csv(table))
+
+
+def upload(app, content):
+    return app.file_uploader[0].set_value([("trial.csv", content, "text/csv")]).run()
+
+
+def go(app, page):
+    app.switch_page(f"pages/{page}.py").run()
+    assert not app.exception
+    assert app.header[0].value == TITLES[page]
+    return app
+
+
+def text(block):
+    said = [
+        part.value for kind in ("markdown", "caption", "info", "warning", "error") for part in block.get(kind)
+    ]
+    tables = [part.proto.body for part in block.get("html")]
+    return re.sub(r"[\\\u2060]", "", " ".join(said + tables))
+
+
+def button(app, label):
+    return next(button for button in app.button if button.label.startswith(label))
+
+
+def change(app, key, value):
+    next(w for w in (*app.number_input, *app.selectbox, *app.checkbox) if w.key == key).set_value(value).run()
+    assert not app.exception
+
+
+def finish(app):
+    if job := app.session_state["workspace"].job:
+        job.wait()
+    app.run()
+
+
+def bootstrap(app, draws):
+    change(app, "draws", draws)
+    button(app, "Run bootstrap").click().run()
+    finish(app)
+
+
+def pages_of(app):
+    has_gaps = app.session_state["workspace"].trial.has_gaps
+    return [page for page in TITLES if page not in _WITHOUT_TABLES and (has_gaps or page != "missed_visits")]
+
+
+def assert_every_page_has_results(app):
+    for page in pages_of(app):
+        go(app, page)
+        assert not app.error
+        assert not re.search(r"\b(nan|inf)\b", text(app), re.IGNORECASE)
+        assert "<table>" in text(app) or page == "plausibility"  # which has none until it is answered
