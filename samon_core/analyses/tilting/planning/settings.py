@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any
@@ -44,6 +44,7 @@ def alpha_grid(first: float, last: float, step: float) -> tuple[float, ...]:
 class Settings:
     """See docs/api.md. None stands for a default that depends on the trial."""
 
+    model: str = "markov"
     bias: BiasFunction | None = None
     alpha: tuple[float, ...] = alpha_grid(-10, 10, 0.5)
     folds: int | str = 10
@@ -74,6 +75,8 @@ class Settings:
     def __post_init__(self) -> None:
         for name, value in self._normalised().items():
             object.__setattr__(self, name, value)
+        if not isinstance(self.model, str):
+            raise InputError(f"The setting model is {self.model!r}. Give a name, as text.")
         Estimand.named(self.estimand)
         names = [opinion.name for opinion in self.opinions]
         if len(set(names)) < len(names):
@@ -91,6 +94,10 @@ class Settings:
             _choice("interval", self.interval, tuple(INTERVALS))
             if needs_bootstrap(self.interval) and not self.bootstrap:
                 raise InputError(f"The {self.interval} interval needs draws. Add --bootstrap 1000.")
+
+    def without_opinions(self) -> "Settings":
+        """These settings with nobody's plausible ranges, which affect no estimate."""
+        return replace(self, plausible_gap=None, opinions=(), opinion=None)
 
     def _normalised(self) -> dict[str, Any]:
         """Plain, hashable values in place of the lists, arrays and dictionaries that callers may give."""
