@@ -1,7 +1,7 @@
 """Notes, warnings and errors as data, so that the terminal, a page and a report can each word them."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, Self
@@ -95,6 +95,17 @@ def _filled(
         return field if isinstance(field, str) else word(field)
 
     return _PLACE.sub(lambda place: text(fields[place[1]]), template)
+
+
+def places_in(template: str) -> list[str]:
+    """The name of the field at each place in a template."""
+    return _PLACE.findall(template)
+
+
+def joined(parts: Iterable[Field], separator: str = "") -> Notice:
+    """`separator.join(parts)`, which keeps the parts' fields. The separator is our own literal."""
+    fields = {f"part{number}": part for number, part in enumerate(parts, 1)}
+    return Notice("joined", separator.join(f"{{{name}}}" for name in fields), **fields)
 
 
 def kind_of(text: str) -> str:

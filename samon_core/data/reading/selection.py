@@ -1,14 +1,16 @@
 """Which rows belong to the trial: those that are not empty, and that pass the user's filters."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Sequence
 
 import numpy as np
 
 from samon_core.data.choice import NeedsChoice
 from samon_core.data.reading.draft import Draft
+from samon_core.data.reading.names import names_a_subject
 from samon_core.data.reading.rows import Rows
 from samon_core.errors import InputError
+from samon_core.notices import Notice, Private
 from samon_core.text import listing
 
 EMPTY = "Empty"
@@ -28,6 +30,18 @@ def values_by_column(where: Iterable[tuple[str, str]]) -> dict[str, list[str]]:
     for column, value in where:
         values[column].append(value)
     return dict(values)
+
+
+def identifies_subjects(column: str, subject_columns: Collection[str]) -> bool:
+    """Whether a column is the identifier in use or is named like another, as SUBJID is beside USUBJID."""
+    return column in subject_columns or names_a_subject(column)
+
+
+def filter_reason(column: str, values: Sequence[str], *, private: bool) -> Notice:
+    """Why a filter set rows aside. `private` says that its values are identifiers."""
+    wanted = " or ".join(value or "blank" for value in values)
+    shown = Private(wanted, tuple(filter(None, values))) if private else wanted
+    return Notice("filtered", "{column} is not {values}", column=column, values=shown)
 
 
 def select_rows(draft: Draft) -> None:

@@ -137,12 +137,13 @@ def out_of_reach(analysis: Analysis, opinion: Opinion) -> list[str]:
     for label, used in analysis.plausible_ranges(opinion).items():
         wanted, curve = asked[label], analysis.gap_curve(label)
         if isinstance(wanted, GapRange) and not all(used.reached) and not curve.is_level:
-            sentences.append(
+            sentence = (
                 f"“{opinion.name}” says {gap_text(analysis, wanted.low, wanted.high)} in {arm_name(label)}, "
                 f"but from the scores seen the method can reach only {gap_text(analysis, *curve.reach)}."
-                + f" The results use {gap_text(analysis, *used.gap)}."
-                * used.is_possible
             )
+            if used.is_possible:
+                sentence += f" The results use {gap_text(analysis, *used.gap)}."
+            sentences.append(sentence)
     return sentences
 
 
@@ -189,10 +190,14 @@ def implied_gap(analysis: Analysis, label: str, alpha: float) -> str:
 def contour_key(analysis: Analysis, active: str, opinion: Opinion | None) -> str:
     """What the contour plot's marks mean."""
     margin = plain_number(analysis.settings.margin) if analysis.settings.margin else "zero"
-    parts = [f"The conclusion changes at the black line; in the grey area the interval includes {margin}."]
+    changes = np.ptp(sides(analysis.contrasts[active], analysis.settings.margin)) > 0
+    border = "changes at the black line" if changes else "is the same throughout"
+    parts = [f"The conclusion {border}; in the grey area the interval includes {margin}."]
     if analysis.spans_benchmark and analysis.tipping_point(active):
         parts.append("◇ is the nearest tipping point.")
-    return " ".join(parts + ["The yellow box is the plausible range."] * bool(opinion))
+    if opinion:
+        parts.append("The yellow box is the plausible range.")
+    return " ".join(parts)
 
 
 def lone_arm(analysis: Analysis, opinion: Opinion) -> str:
@@ -206,7 +211,8 @@ def lone_arm(analysis: Analysis, opinion: Opinion) -> str:
     return f"Over the plausible range, the {wording.target_name(analysis)} would have been {span}."
 
 
-def largest_pull(analysis: Analysis, alphas: Mapping[str, float]) -> str:
+def largest_pull(analysis: Analysis, alphas: Mapping[str, float], *, named: bool = True) -> str:
+    """Who moves an estimate most at each arm's α, and by how much. Unless `named`, it is "a patient"."""
     pulls = []
     for label, arm in analysis.arms.items():
         at, pull = analysis.index_of(alphas[label]), arm.pull
@@ -220,7 +226,7 @@ def largest_pull(analysis: Analysis, alphas: Mapping[str, float]) -> str:
     if errors <= LARGE_PULL:
         opening = "No single patient moves an estimate much"
     return (
-        f"{opening}: the largest pull is that of {subject}, without whom the "
+        f"{opening}: the largest pull is that of {subject if named else 'a patient'}, without whom the "
         f"{wording.target_name(analysis)} in {arm_name(label)} "
         f"would be {Digits.of_estimates(analysis)(abs(size))} {'lower' if size > 0 else 'higher'} "
         f"({errors:.2f} of a standard error)."

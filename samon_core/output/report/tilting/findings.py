@@ -11,7 +11,6 @@ from samon_core.output.document.blocks import Block, Heading, Paragraph, Table
 from samon_core.output.document.pictures import figure
 from samon_core.output.report.tilting import facts, summaries
 from samon_core.output.report.tilting.judgement import contour_key
-from samon_core.output.report.tilting.privacy import without_lists
 from samon_core.output.sentences import conclusions, wording
 from samon_core.output.sentences.wording import arm_name
 from samon_core.output.tables import opinion_tables, result_tables
@@ -98,8 +97,7 @@ def influence(analysis: Analysis, subjects: bool) -> Iterator[Block]:
         return
     alpha = facts.central_alpha(analysis)
     alphas = dict.fromkeys(analysis.arms, alpha)
-    sentence = conclusions.largest_pull(analysis, alphas)
-    yield Paragraph(sentence if subjects else without_lists(sentence, "a patient"))
+    yield Paragraph(conclusions.largest_pull(analysis, alphas, named=subjects))
     note = "A subject's pull is how far the estimate moves when they are left out."
     yield Table.of(summaries.influence(analysis), f"{note} A large pull is no reason to exclude anybody.")
     if not subjects:

@@ -3,10 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-import numpy as np
-
 from samon_core.analyses.tilting.judgement.opinions import GapRange, Opinion
-from samon_core.analyses.tilting.judgement.surface import sides
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.output.charts import contour, curves
 from samon_core.output.document.blocks import Block, Caution, Heading, Paragraph, Table
@@ -31,8 +28,6 @@ def verdicts(analysis: Analysis, opinion: Opinion) -> list[str]:
 def contour_key(analysis: Analysis, active: str, opinion: Opinion | None) -> str:
     """The pages' key, and what a reader who cannot hover would otherwise misread."""
     key = conclusions.contour_key(analysis, active, opinion)
-    if np.ptp(sides(analysis.contrasts[active], analysis.settings.margin)) == 0:
-        key = key.replace("changes at the black line", "is the same throughout")
     if opinion:
         ranges = analysis.plausible_ranges(opinion)
         if flat := [arm_name(arm) for arm in (analysis.control, active) if len(set(ranges[arm].alpha)) == 1]:
