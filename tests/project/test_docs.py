@@ -1,4 +1,4 @@
-"""The examples in the docs run."""
+"""The examples in the docs run, and what the docs point to exists."""
 
 import re
 import shlex
@@ -40,10 +40,26 @@ def test_command_examples_run(code, folder_with_samples):
         assert (program, finished.status) == ("samon", 0), finished.err
 
 
+def prose(page):
+    return re.sub(r"```.*?```", "", page.read_text("utf-8"), flags=re.S)
+
+
+def anchors(page):
+    """As GitHub makes them from the headings."""
+    headings = re.findall(r"^#+ (.+)$", prose(page), re.M)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def resolves(link, page):
+    file, _, anchor = link.partition("#")
+    target = page.parent / file if file else page
+    return target.exists() and (not anchor or anchor in anchors(target))
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_to_files(page):
-    targets = re.findall(r"\]\(([\w./-]+)(?:#[\w-]+)?\)", page.read_text("utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+def test_links_lead_to_files_and_headings(page):
+    links = re.findall(r"\]\((?!https?://)([^)]+)\)", prose(page))
+    assert [link for link in links if not resolves(link, page)] == []
 
 
 def test_the_method_page_names_functions_and_tests_that_exist():
@@ -52,4 +68,5 @@ def test_the_method_page_names_functions_and_tests_that_exist():
     assert functions
     for file, name in functions:
         assert re.search(rf"(def|class) {name}\b", (ROOT / "samon_core" / file).read_text("utf-8")), name
-    assert all((ROOT / "tests" / name).exists() for name in re.findall(r"`(test_\w+\.py)`", page))
+    tests = {path.name for path in (ROOT / "tests").rglob("test_*.py")}
+    assert set(re.findall(r"`(test_\w+\.py)`", page)) <= tests
