@@ -1,12 +1,14 @@
 """Notes, warnings and errors as data, so that the terminal, a page and a report can each word them."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, Self
 
-_PLACE = re.compile(r"\{(\w+)\}")
+from samon_core.text import listing
+
+_PLACE = re.compile(r"\{([\w-]+)\}")
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,8 @@ class Notice(str):
 
     It is the text that the terminal shows, so `warnings` and `notes` are lists of text. The template is
     always our own literal: whatever comes from a user or a file goes in a field, which may be another notice.
-    Joining notices as strings loses their fields, and with them what a report must withhold.
+    Joining notices as strings loses their fields, and with them what a report must withhold: use `joined`.
+    In a template, `{--visit-order}` is short for a field that holds `Option("visit_order")`.
 
     >>> Notice("no-baseline", "Left out: {who}.", who=Private("7003", ("7003",))).subjects
     ('7003',)
@@ -56,6 +59,9 @@ class Notice(str):
     fields: Mapping[str, Field]
 
     def __new__(cls, kind: str, template: str, /, **fields: Field) -> Self:
+        for place in places_in(template):
+            if place.startswith("--"):
+                fields[place] = Option(place[2:].replace("-", "_"))
         notice = super().__new__(cls, _filled(template, fields, lambda field: field.text, {}))
         notice.kind, notice.template, notice.fields = kind, template, fields
         return notice
@@ -95,6 +101,11 @@ def _filled(
         return field if isinstance(field, str) else word(field)
 
     return _PLACE.sub(lambda place: text(fields[place[1]]), template)
+
+
+def naming(subjects: Sequence[str], most: int | None = 12) -> Private:
+    """A list of subjects that knows them all, even where its text is cut short after `most`."""
+    return Private(listing(subjects, most), tuple(subjects))
 
 
 def places_in(template: str) -> list[str]:

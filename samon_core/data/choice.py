@@ -28,5 +28,5 @@ class NeedsChoice(InputError):
         self.several = several or option in ("subject", "visits", "visit_order")
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
-        parts = str(self), self.option, self.candidates, self.suggested, self.meanings, self.several
+        parts = self.notice, self.option, self.candidates, self.suggested, self.meanings, self.several
         return type(self), parts

@@ -9,6 +9,7 @@ import numpy as np
 from samon_core.arrays import Floats
 from samon_core.data.account import Account
 from samon_core.data.arm import Arm
+from samon_core.notices import kind_of
 from samon_core.text import plain_number
 
 
@@ -28,7 +29,54 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Trial:
-    """Arms in file order, with what was inferred while reading (`notes`) and what is amiss (`warnings`)."""
+    """A trial's outcomes, by arm, subject and visit, with what was found while reading them.
+
+    `read_trial` and `load_sample` make one, and `analyze` takes it. It cannot be changed;
+    `dataclasses.replace` gives a changed copy. Each parameter is also an attribute.
+
+    Parameters
+    ----------
+    arms : tuple of Arm
+        Each arm's label, subjects and values, in the file's order.
+    visits : tuple of str
+        The visits' names in time order, baseline first.
+    control : str
+        The label of the control arm.
+    outcome : Outcome
+        What was measured, the ends of its scale, and which way is better.
+    name : str
+        The trial's name in messages and reports.
+    notes : tuple of str
+        What was inferred while reading.
+    warnings : tuple of str
+        What is amiss in the data. An analysis repeats these.
+    sorting_warning : str or None
+        The one of `warnings` that says that the subjects seem sorted. Shuffled folds answer it.
+    account : Account or None
+        The rows and subjects that were read, set aside and used.
+    sources : tuple of (str, str)
+        Each file's name and SHA-256 checksum.
+    options : tuple of (str, object)
+        The arguments of `read_trial` that read the files this way, with those that were inferred.
+
+    Attributes
+    ----------
+    labels : tuple of str
+        The arms' labels.
+    has_gaps : bool
+        Whether anybody missed a visit and came back.
+    distinct_values : numpy.ndarray
+        Every value seen in any arm, sorted.
+
+    Examples
+    --------
+    >>> import samon_core as samon
+    >>> trial = samon.load_sample("bipolar")
+    >>> trial.control, len(trial.visits)
+    ('Placebo', 3)
+    >>> trial.arm("Placebo").values.shape[1]
+    3
+    """
 
     arms: tuple[Arm, ...]
     visits: tuple[str, ...]
@@ -37,11 +85,11 @@ class Trial:
     name: str = "trial"
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
-    sorting_warning: str | None = None  # the one of `warnings` that shuffled folds answer
+    sorting_warning: str | None = None
     # How the trial was read has no bearing on its results, so it is no part of a cache's key.
     account: Account | None = field(default=None, compare=False)
-    sources: tuple[tuple[str, str], ...] = field(default=(), compare=False)  # each file's name and SHA-256
-    options: tuple[tuple[str, Any], ...] = field(default=(), compare=False)  # for `read_trial`, completed
+    sources: tuple[tuple[str, str], ...] = field(default=(), compare=False)
+    options: tuple[tuple[str, Any], ...] = field(default=(), compare=False)
 
     @property
     def labels(self) -> tuple[str, ...]:
@@ -57,9 +105,19 @@ class Trial:
         return np.unique(np.concatenate([arm.values[arm.seen] for arm in self.arms]))
 
     def warnings_for(self, *, folds_in_file_order: bool) -> tuple[str, ...]:
-        return tuple(text for text in self.warnings if folds_in_file_order or text != self.sorting_warning)
+        """The warnings, less that of a sorted file if the folds are not cut in its order."""
+        return tuple(text for text in self.warnings if folds_in_file_order or not self._is_of_sorting(text))
+
+    @property
+    def seems_sorted(self) -> bool:
+        """Whether a warning says that the subjects seem to be sorted."""
+        return any(map(self._is_of_sorting, self.warnings))
+
+    def _is_of_sorting(self, warning: str) -> bool:
+        return kind_of(warning) == "sorted-file" or warning == self.sorting_warning
 
     def arm(self, label: str) -> Arm:
+        """The arm with this label."""
         return self.arms[self.labels.index(label)]
 
     def through(self, visit: int) -> "Trial":
@@ -68,7 +126,7 @@ class Trial:
         return replace(self, arms=arms, visits=self.visits[: visit + 1])
 
     def values_outside(self, lower: float, upper: float) -> list[str]:
-        """Each such value, with its arm, subject and visit."""
+        """Each value outside these limits, with its arm, subject and visit."""
         return [
             f"{plain_number(arm.values[row, visit])} ({arm.label}, {arm.subjects[row]}, {self.visits[visit]})"
             for arm in self.arms

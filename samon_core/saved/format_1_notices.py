@@ -40,7 +40,7 @@ _SENTENCES = [
         ("repeated-header", rf"{_PLACE}: the header again, and left out\."),
         ("blank-arm", rf"{_PLACE}: the arm is blank, .*"),
         ("arm-spellings", r".* were read as one arm, .* If they are separate arms, rename them\."),
-        ("decimal-marks", r".*?: numbers such as .* were read as .*"),
+        ("decimal-marks", r".*?: numbers such as (?P<quoted>.*) were read as (?P<quoted_again>.*)\."),
         ("common-baseline", r"All subjects start from one common baseline, .*"),
         ("imputed-rows", r"Set aside [\d,]+ imputed rows? .*"),
         ("first-arm-as-control", r"No arm's label says .* with (?P<option>--control)\."),
@@ -57,7 +57,7 @@ _STEP = re.compile(r"(.*?)(: [\d,]+ rows?(?: and [\d,]+ subjects?)?\.(?: |\Z))",
 def notice_from_sentence(text: str, subject_columns: Collection[str] = ()) -> str:
     """The same text, as a notice if it is known. `subject_columns` are those of the trial's identifier."""
     if found := _SORTED.fullmatch(text):
-        remedy = Notice("shuffle-folds", "Use {option}", option=Option("shuffle_folds"))
+        remedy = Notice("shuffle-folds", "Use {--shuffle-folds}")
         return Notice("sorted-file", "{found}{remedy}.", found=found[1], remedy=remedy)
     if found := _ACCOUNT.fullmatch(text):
         steps = _STEP.findall(found[2])
@@ -90,7 +90,7 @@ def _parts(found: re.Match[str]) -> list[Field]:
 def _marked(group: str, words: str) -> Field:
     if group == "option":
         return Option(words.removeprefix("--").replace("-", "_"))
-    if group == "quoted":
+    if group.startswith("quoted"):
         return Private(words)
     listed = re.sub(r" and [\d,]+ more\Z", "", words)
     if group == "seen":

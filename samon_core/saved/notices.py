@@ -55,8 +55,8 @@ def _field_from(document: Any, depth: int) -> Field:
 
 def _check_places(template: str, fields: dict[str, Field]) -> None:
     for name, uses in Counter(places_in(template)).items():
-        if name not in fields:
+        if name not in fields and not name.startswith("--"):
             raise ValueError(f"a notice has no field {name!r}")
         # A field used over and over, at each depth, would make a vast text from a small file.
-        if uses > (1 if isinstance(fields[name], Notice) else _MOST_USES):
+        if uses > (1 if isinstance(fields.get(name), Notice) else _MOST_USES):
             raise ValueError(f"a notice repeats its field {name!r}")

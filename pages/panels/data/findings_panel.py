@@ -20,14 +20,14 @@ def show(trial: Trial) -> None:
     else:
         st.markdown("None.")
     with st.container(horizontal=True):
-        if trial.sorting_warning and in_order:
+        if trial.seems_sorted and in_order:
             st.button("Shuffle the folds", on_click=work.form.update, kwargs={"shuffle_folds": True})
         if work.upload.is_open and (codes := tuple(map(plain_number, suspect_codes(trial)))):
             declared = (*work.upload.mapping.missing, *(code.replace("−", "-") for code in codes))
             st.button(
                 f"Treat {listing(codes)} as missing", on_click=uploading.choose, kwargs={"missing": declared}
             )
-    if trial.sorting_warning and not in_order:
+    if trial.seems_sorted and not in_order:
         display.caption("The subjects seem to be sorted, but the folds are not cut in file order.")
     if trial.account and not work.sample:
         display.table("account", account_table(trial.account))

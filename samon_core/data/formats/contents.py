@@ -12,6 +12,7 @@ from samon_core.arrays import Ints
 from samon_core.data.choice import NeedsChoice
 from samon_core.data.limits import KEEP_LESS
 from samon_core.errors import InputError
+from samon_core.notices import Notice
 from samon_core.text import listing
 
 ValueLabels = dict[str, dict[Any, str]]
@@ -29,14 +30,24 @@ class Request:
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
-            raise InputError(f"The decimal mark is given as {self.decimal!r}. Set --decimal to '.' or ','.")
+            raise InputError(
+                Notice(
+                    "unknown-decimal-mark",
+                    "The decimal mark is given as {mark}. Set {--decimal} to '.' or ','.",
+                    mark=repr(self.decimal),
+                )
+            )
         try:
             if self.encoding:
                 "a".encode(codecs.lookup(self.encoding).name)
         except (LookupError, ValueError):
             raise InputError(
-                f"The encoding {self.encoding!r} is not known. Set --encoding to a name such as utf-8, "
-                "cp1252, cp1250 or shift_jis."
+                Notice(
+                    "unknown-encoding",
+                    "The encoding {encoding} is not known. Set {--encoding} to a name such as utf-8, cp1252, "
+                    "cp1250 or shift_jis.",
+                    encoding=repr(self.encoding),
+                )
             ) from None
 
 
@@ -65,14 +76,34 @@ def choose_sheet(
         alike = [other for other in names if other.strip().casefold() == asked.strip().casefold()]
         if asked in names or len(alike) == 1:
             return asked if asked in names else alike[0], ()
-        message = f"{name} has no {noun} {asked!r}. Set --sheet to one of {listing(names)}."
+        message = Notice(
+            "unknown-sheet",
+            "{file} has no {noun} {asked}. Set {--sheet} to one of {names}.",
+            file=name,
+            noun=noun,
+            asked=repr(asked),
+            names=listing(names),
+        )
         raise NeedsChoice(message, "sheet", names)
     candidates = plausible or names
     if len(candidates) > 1:
-        message = f"{name} has more than one {noun}. Set --sheet to one of {listing(candidates)}."
+        message = Notice(
+            "which-sheet",
+            "{file} has more than one {noun}. Set {--sheet} to one of {names}.",
+            file=name,
+            noun=noun,
+            names=listing(candidates),
+        )
         raise NeedsChoice(message, "sheet", candidates)
     others = [other for other in names if other != candidates[0]]
-    note = f"{name}: read the {noun} {candidates[0]}, and not {listing(others)}. --sheet chooses another."
+    note = Notice(
+        "chosen-sheet",
+        "{file}: read the {noun} {chosen}, and not {others}. {--sheet} chooses another.",
+        file=name,
+        noun=noun,
+        chosen=candidates[0],
+        others=listing(others),
+    )
     return candidates[0], (note,) if others else ()
 
 

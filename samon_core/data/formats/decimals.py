@@ -9,6 +9,7 @@ import pandas as pd
 from samon_core.data.cells import is_missing
 from samon_core.data.choice import NeedsChoice
 from samon_core.data.formats.contents import Contents, Request
+from samon_core.notices import Notice, Private
 
 _GAPS = " '’\u202f\u2009"
 
@@ -64,7 +65,13 @@ def with_decimal_points(
             example = example or next(iter(respelt.items()))
     if example is None:
         return found
-    note = f"{request.name}: numbers such as {example[0]} were read as {example[1]}."
+    note = Notice(
+        "decimal-marks",
+        "{file}: numbers such as {written} were read as {read}.",
+        file=request.name,
+        written=Private(example[0]),
+        read=Private(example[1]),
+    )
     return replace(found, frame=frame).remarked([note])
 
 
@@ -114,9 +121,16 @@ def _question(found: Contents, name: str, column: _Marked) -> NeedsChoice:
     row = int(np.argmax(found.frame.iloc[:, column.place] == cell))
     line = row + 1 if found.lines is None else found.lines[row]
     return NeedsChoice(
-        f"{name}, {found.line_word} {line}, column {found.frame.columns[column.place]} holds {cell}, where "
-        "the mark may come before decimals or between thousands. Set --decimal to the file's decimal mark, "
-        "'.' or ','.",
+        Notice(
+            "which-decimal-mark",
+            "{file}, {line_word} {line}, column {column} holds {cell}, where the mark may come before "
+            "decimals or between thousands. Set {--decimal} to the file's decimal mark, '.' or ','.",
+            file=name,
+            line_word=found.line_word,
+            line=str(line),
+            column=str(found.frame.columns[column.place]),
+            cell=Private(cell),
+        ),
         "decimal",
         (".", ","),
     )

@@ -8,6 +8,7 @@ from itertools import islice
 from samon_core.data.choice import NeedsChoice
 from samon_core.data.formats.contents import Request
 from samon_core.errors import InputError
+from samon_core.notices import Notice, Private
 from samon_core.text import listing
 
 CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257")
@@ -42,7 +43,7 @@ def text_encoding(content: bytes, request: Request) -> Encoding:
     if not request.encoding:
         for name, high, low in (("utf-16-le", 1, 0), ("utf-16-be", 0, 1)):
             if start[high::2].count(0) > len(start) / 8 + 1 + 10 * start[low::2].count(0):
-                return Encoding(name, (f"{request.name}: read as UTF-16 text.",))
+                return Encoding(name, (Notice("utf-16", "{file}: read as UTF-16 text.", file=request.name),))
         if b"\0" in start:
             raise not_text(request.name)
     return unmarked_encoding(content, request)
@@ -62,9 +63,13 @@ def unmarked_encoding(content: bytes, request: Request) -> Encoding:
     else:
         name = _likeliest(request.name, b"\n".join(words), possible)
     examples = listing([repr(word.decode(name, "replace")) for word in words[:3]])
-    remark = (
-        f"{request.name} is not in UTF-8, and was read in the code page {name}, which gives {examples}. "
-        "If that is misspelt, set --encoding."
+    remark = Notice(
+        "guessed-encoding",
+        "{file} is not in UTF-8, and was read in the code page {encoding}, which gives {examples}. If "
+        "that is misspelt, set {--encoding}.",
+        file=request.name,
+        encoding=name,
+        examples=Private(examples),
     )
     return Encoding(name, warnings=(remark,))
 
@@ -75,8 +80,14 @@ def decoded(content: bytes, encoding: str, name: str) -> str:
     except UnicodeDecodeError as error:
         line = content[: error.start].decode(encoding, "replace").count("\n") + 1
         raise InputError(
-            f"{name}, line {line} is not valid {encoding}. Check --encoding and that the file is whole, or "
-            "save the data as CSV in UTF-8."
+            Notice(
+                "wrong-encoding",
+                "{file}, line {line} is not valid {encoding}. Check {--encoding} and that the file is whole, "
+                "or save the data as CSV in UTF-8.",
+                file=name,
+                line=str(line),
+                encoding=encoding,
+            )
         ) from None
 
 
@@ -98,8 +109,13 @@ def _check_not_mixed(name: str, words: list[bytes]) -> None:
     """One label in two encodings would be read as two arms."""
     if in_utf8 := [word.decode() for word in words if _decodes(word, "utf-8")]:
         raise InputError(
-            f"{name} is partly in UTF-8, as in {in_utf8[0]!r}, and partly in another encoding. Save all of "
-            "it as UTF-8, or set --encoding."
+            Notice(
+                "mixed-encodings",
+                "{file} is partly in UTF-8, as in {word}, and partly in another encoding. Save all of it as "
+                "UTF-8, or set {--encoding}.",
+                file=name,
+                word=Private(repr(in_utf8[0])),
+            )
         )
 
 
@@ -110,8 +126,13 @@ def _likeliest(name: str, words: bytes, possible: list[str]) -> str:
     best = from_bytes(words, cp_isolation=possible).best()
     if best is None or best.encoding not in possible:
         raise NeedsChoice(
-            f"{name} is not in UTF-8, and its code page is not clear. Set --encoding to one of "
-            f"{listing(possible, None)}, or save the data as CSV in UTF-8.",
+            Notice(
+                "which-encoding",
+                "{file} is not in UTF-8, and its code page is not clear. Set {--encoding} to one of {names}, "
+                "or save the data as CSV in UTF-8.",
+                file=name,
+                names=listing(possible, None),
+            ),
             "encoding",
             possible,
         )

@@ -9,6 +9,7 @@ from samon_core.data.formats import margins
 from samon_core.data.formats.contents import ROW_NAMES, Contents
 from samon_core.data.formats.grid import Grid
 from samon_core.errors import InputError
+from samon_core.notices import Notice, Private
 from samon_core.text import counted, listing
 
 _ROWS_COMPARED = 200
@@ -54,12 +55,20 @@ class _Search:
         lines = self.grid.lines[rows].tolist()
         return f"{self.name}, {self.line_word}{'s' if len(lines) > 1 else ''} {listing(lines)}"
 
-    def _quoted(self, rows: Ints) -> str:
-        return f"{self._place(rows)} ({' '.join(filter(None, self.grid.row(rows[0])))[:40]!r})"
+    def _quoted(self, rows: Ints) -> Notice:
+        """The rows' place, with the start of the first of them."""
+        start = " ".join(filter(None, self.grid.row(rows[0])))[:40]
+        return Notice("quoted-rows", "{place} ({start})", place=self._place(rows), start=Private(repr(start)))
 
     def _skip_titles(self) -> None:
         if count := margins.count_titles(self._cells(self.rows[:_ROWS_COMPARED])):
-            self.notes.append(f"{self._quoted(self.rows[:count])}: above the table, and left out.")
+            self.notes.append(
+                Notice(
+                    "title-rows",
+                    "{rows}: above the table, and left out.",
+                    rows=self._quoted(self.rows[:count]),
+                )
+            )
             self.rows = self.rows[count:]
 
     def _take_header(self) -> margins.Row | None:
@@ -67,18 +76,31 @@ class _Search:
         if margins.is_header(first, below):
             if margins.could_be_a_subject(first):
                 self.warnings.append(
-                    f"{self._quoted(self.rows[:1])} was read as the names of the columns. If it is a "
-                    "subject, add a header above it."
+                    Notice(
+                        "doubtful-header",
+                        "{row} was read as the names of the columns. If it is a subject, add a header above "
+                        "it.",
+                        row=self._quoted(self.rows[:1]),
+                    )
                 )
             self.rows = self.rows[1:]
             if below and margins.gives_units(below[0]):
-                self.notes.append(f"{self._quoted(self.rows[:1])}: taken for units, and left out.")
+                self.notes.append(
+                    Notice(
+                        "units-row", "{row}: taken for units, and left out.", row=self._quoted(self.rows[:1])
+                    )
+                )
                 self.rows = self.rows[1:]
             return first
         if margins.counts_time(first):
             self.warnings.append(
-                f"{self._place(self.rows[:1])} ({', '.join(first)}) was read as a subject's values. "
-                "If it names the visits, put a letter in each name, as in V0."
+                Notice(
+                    "doubtful-first-row",
+                    "{place} ({cells}) was read as a subject's values. If it names the visits, put a letter "
+                    "in each name, as in V0.",
+                    place=self._place(self.rows[:1]),
+                    cells=Private(", ".join(first)),
+                )
             )
         return None
 
@@ -93,15 +115,31 @@ class _Search:
     def _skip_footers(self) -> None:
         tail = self._cells(self.rows[-_ROWS_COMPARED:])
         if count := margins.count_footnotes(tail, self._after_last_gap()):
-            self.notes.append(f"{self._quoted(self.rows[-count:])}: below the table, and left out.")
+            self.notes.append(
+                Notice(
+                    "footnote-rows",
+                    "{rows}: below the table, and left out.",
+                    rows=self._quoted(self.rows[-count:]),
+                )
+            )
             self.rows, tail = self.rows[:-count], tail[:-count]
         if count := margins.count_summaries(tail):
-            self.warnings.append(f"{self._quoted(self.rows[-count:])}: taken for a summary, and left out.")
+            self.warnings.append(
+                Notice(
+                    "summary-rows",
+                    "{rows}: taken for a summary, and left out.",
+                    rows=self._quoted(self.rows[-count:]),
+                )
+            )
             self.rows = self.rows[:-count]
         if 0 < (count := self._after_last_gap()) <= min(3, len(self.rows) // 5):
             self.warnings.append(
-                f"{self._quoted(self.rows[-count:])}: set apart by a blank {self.line_word}, but read as "
-                "data. Remove any totals or means."
+                Notice(
+                    "rows-set-apart",
+                    "{rows}: set apart by a blank {line_word}, but read as data. Remove any totals or means.",
+                    rows=self._quoted(self.rows[-count:]),
+                    line_word=self.line_word,
+                )
             )
 
     def _skip_repeats_of(self, header: margins.Row) -> None:
@@ -112,7 +150,11 @@ class _Search:
                 same = pc.equal(self.grid.column(place, repeats), heading)
                 repeats = repeats[same.to_numpy(zero_copy_only=False)]
         if len(repeats):
-            self.notes.append(f"{self._place(repeats)}: the header again, and left out.")
+            self.notes.append(
+                Notice(
+                    "repeated-header", "{place}: the header again, and left out.", place=self._place(repeats)
+                )
+            )
             self.rows = self.rows[~np.isin(self.rows, repeats)]
 
     def _note_empty_rows(self, first: int) -> None:
@@ -122,7 +164,7 @@ class _Search:
         among = empty < self.rows[-1]
         for rows, remarks in ((empty[among], self.warnings), (empty[~among], self.notes)):
             if len(rows):
-                remarks.append(f"{self._place(rows)}: empty, and left out.")
+                remarks.append(Notice("empty-rows", "{place}: empty, and left out.", place=self._place(rows)))
 
     def _fitted(self, header: margins.Row | None, first: int, like_r: bool) -> margins.Row | None:
         """The header, lined up with the data. A line of another length may have its cells shifted."""
@@ -138,8 +180,12 @@ class _Search:
             elif width == expected + 1 and distinct:
                 if not like_r:
                     self.warnings.append(
-                        f"{self._place(np.array([first]))} is one name short, so the first column was taken "
-                        "for R's row names. If another column lacks its name, add it."
+                        Notice(
+                            "short-header",
+                            "{place} is one name short, so the first column was taken for R's row names. If "
+                            "another column lacks its name, add it.",
+                            place=self._place(np.array([first])),
+                        )
                     )
                 return ["", *header]
         if len(misfits := self.rows[widths != expected]):
@@ -162,14 +208,28 @@ class _Search:
             used = list(range(used[0], used[-1] + 1))
             names = [f"V{place - used[0] + 1}" for place in range(width)]
         if len(used) < width:
-            self.notes.append(f"{self.name}: left out {counted(width - len(used), 'empty column')}.")
+            self.notes.append(
+                Notice(
+                    "empty-columns",
+                    "{file}: left out {columns}.",
+                    file=self.name,
+                    columns=counted(width - len(used), "empty column"),
+                )
+            )
         columns = {place: pd.Series(self.grid.column(place, self.rows), dtype="str") for place in used}
         if not names[used[0]] and len(used) > 1 and (labels := columns[used[0]]).is_unique:
             names[used[0]] = ROW_NAMES
             if _only_counts(labels):
                 del columns[used[0]]
             fate = f"is called {ROW_NAMES!r}" if used[0] in columns else "only counts rows, and is left out"
-            self.notes.append(f"{self.name}: the first column has no name. It {fate}.")
+            self.notes.append(
+                Notice(
+                    "unnamed-first-column",
+                    "{file}: the first column has no name. It {fate}.",
+                    file=self.name,
+                    fate=fate,
+                )
+            )
         headings = [names[place] or f"column {place + 1}" for place in columns]
         return pd.DataFrame(columns).set_axis(headings, axis="columns")
 

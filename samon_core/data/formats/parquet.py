@@ -10,6 +10,7 @@ from samon_core.data.formats.contents import ROW_NAMES, Contents, Request
 from samon_core.data.formats.decimals import with_decimal_points
 from samon_core.data.formats.typed import as_text, factor_column, text_column, widened
 from samon_core.data.limits import check_shape, check_unpacked_size
+from samon_core.notices import Notice
 from samon_core.text import listing
 
 
@@ -31,7 +32,16 @@ def read_parquet(content: bytes, request: Request) -> Contents:
     names = [ROW_NAMES if heading == "__index_level_0__" else heading for heading in table.column_names]
     found = Contents(pd.DataFrame(dict(enumerate(series))).set_axis(names, axis="columns"))
     if others := [field.name for field in schema if not _is_plain(field.type)]:
-        found = found.remarked([f"{name}: left out {listing(others)}, which hold lists or raw bytes."])
+        found = found.remarked(
+            [
+                Notice(
+                    "unreadable-columns",
+                    "{file}: left out {columns}, which hold lists or raw bytes.",
+                    file=name,
+                    columns=listing(others),
+                )
+            ]
+        )
     return with_decimal_points(found, request)
 
 

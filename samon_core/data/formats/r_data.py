@@ -15,6 +15,7 @@ from samon_core.data.formats.r_objects import pairs, parse
 from samon_core.data.formats.typed import as_text, factor_column, text_column
 from samon_core.data.limits import check_shape
 from samon_core.errors import InputError
+from samon_core.notices import Notice
 from samon_core.text import listing
 
 _ATOMIC = (RObjectType.LGL, RObjectType.INT, RObjectType.REAL, RObjectType.STR)
@@ -65,14 +66,28 @@ class _Reader:
             named = list(zip(self._attribute(node, "names"), node.value, strict=True))
             plain = [(n, vector) for n, vector in named if _is_column(vector, rows)]
             if others := [n for n, vector in named if not _is_column(vector, rows)]:
-                notes.append(f"{name}: left out {listing(others)}, which hold lists or matrices.")
+                notes.append(
+                    Notice(
+                        "unreadable-columns",
+                        "{file}: left out {columns}, which hold lists or matrices.",
+                        file=name,
+                        columns=listing(others),
+                    )
+                )
             columns = [(n, self._column(vector)) for n, vector in plain]
             labels = {n: found for n, vector in plain if (found := self._value_labels(vector))}
         else:
             columns, row_names = self._matrix(node)
         if row_names.info.type is RObjectType.STR:
             columns.insert(0, (ROW_NAMES, self._column(row_names)))
-            notes.append(f"{name}: R's row names are in the column {ROW_NAMES!r}.")
+            notes.append(
+                Notice(
+                    "row-names",
+                    "{file}: R's row names are in the column {column}.",
+                    file=name,
+                    column=repr(ROW_NAMES),
+                )
+            )
         frame = pd.DataFrame({place: column for place, (_, column) in enumerate(columns)})
         frame = frame.set_axis([heading for heading, _ in columns], axis="columns")
         return Contents(frame, notes=tuple(notes), warnings=self.warnings, value_labels=labels)

@@ -14,6 +14,7 @@ from samon_core.data.formats.encoding import Encoding, unmarked_encoding
 from samon_core.data.formats.typed import as_text, text_column, widened
 from samon_core.data.limits import MOST_CELLS, MOST_ROWS, check_shape, check_unpacked_size
 from samon_core.errors import InputError
+from samon_core.notices import Notice
 
 Reader = Callable[..., tuple[Any, Any]]
 # In this encoding every byte is a character, so the bytes can be had back and decoded here.
@@ -86,7 +87,14 @@ def _contents(columns: dict[str, Any], about: Any, request: Request, *, recode: 
         try:
             return text.encode(_BYTES).decode(encoding.name) if recode else text
         except UnicodeDecodeError:
-            raise InputError(f"{request.name} is not in {encoding.name}. Check --encoding.") from None
+            raise InputError(
+                Notice(
+                    "wrong-encoding",
+                    "{file} is not in {encoding}. Check {--encoding}.",
+                    file=request.name,
+                    encoding=encoding.name,
+                )
+            ) from None
 
     frame, value_labels = {}, ValueLabels()
     for column, values in columns.items():

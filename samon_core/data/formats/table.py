@@ -14,6 +14,7 @@ from samon_core.data.formats.contents import Request, ValueLabels
 from samon_core.data.formats.detect import read_contents
 from samon_core.data.limits import check_file_size
 from samon_core.errors import InputError
+from samon_core.notices import Notice
 from samon_core.text import counted, listing
 
 
@@ -66,7 +67,14 @@ def read_table(
     frame = _with_names(found.frame, name)
     notes = found.notes
     if dropped := found.frame.shape[1] - frame.shape[1]:
-        notes += (f"{name}: left out {counted(dropped, 'empty column')}.",)
+        notes += (
+            Notice(
+                "empty-columns",
+                "{file}: left out {columns}.",
+                file=name,
+                columns=counted(dropped, "empty column"),
+            ),
+        )
     lines = np.arange(1, len(frame) + 1) if found.lines is None else found.lines
     labels = {label_of(column): codes for column, codes in found.value_labels.items()}
     return Table(

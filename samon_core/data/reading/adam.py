@@ -9,6 +9,7 @@ from samon_core.arrays import Bools
 from samon_core.data.choice import NeedsChoice
 from samon_core.data.reading.draft import Draft
 from samon_core.data.reading.rows import Rows
+from samon_core.notices import Notice, Option
 from samon_core.text import counted, listing
 
 ARM_COLUMNS = ("TRTP", "TRT01P", "TRTPN", "TRT01PN")
@@ -59,8 +60,16 @@ def require_one_parameter(draft: Draft) -> None:
                 named = zip(codes[first], rows.labels(name)[first], strict=True)
                 meanings |= {level: f"{level} ({text})" for level, text in named if level and text}
         raise NeedsChoice(
-            f"{draft.name} holds {len(levels):,} values of {column}: {listing(levels, 30)}. Which one is to "
-            f"be analysed? Choose it with --where {column}=VALUE.",
+            Notice(
+                "which-parameter",
+                "{file} holds {count} values of {column}: {values}. Which one is to be analysed? Choose it "
+                "with {option}.",
+                file=draft.name,
+                count=f"{len(levels):,}",
+                column=column,
+                values=listing(levels, 30),
+                option=Option("where", f"--where {column}=VALUE"),
+            ),
             "where",
             [f"{column}={level}" for level in levels],
             meanings={f"{column}={level}": text for level, text in meanings.items()},
@@ -74,19 +83,29 @@ def keep_measurements(draft: Draft) -> None:
     if dtype and "DTYPE" in filtered:
         if kept := _imputed(draft.levels(dtype)):
             draft.warnings.append(
-                f"Imputed rows ({dtype} {listing(kept)}) were kept, as asked. They count as seen values and "
-                "hide drop-out, so the sensitivity analysis understates it."
+                Notice(
+                    "imputed-rows-kept",
+                    "Imputed rows ({column} {types}) were kept, as asked. They count as seen values and hide "
+                    "drop-out, so the sensitivity analysis understates it.",
+                    column=dtype,
+                    types=listing(kept),
+                )
             )
     elif dtype:
         _set_aside_imputed(draft, dtype)
     if analysed and not any(re.fullmatch(r"ANL\d+FL", column) for column in filtered):
         if any(flagged(rows, analysed).any() for rows in draft.selected):
             draft.measured = [
-                rows.without(~flagged(rows, analysed) & ~_at_baseline(draft, rows), f"{analysed} is not Y")
+                rows.without(
+                    ~flagged(rows, analysed) & ~_at_baseline(draft, rows),
+                    Notice("not-flagged", "{flag} is not Y", flag=analysed),
+                )
                 for rows in draft.measured
             ]
         else:
-            draft.warnings.append(f"No row has {analysed} = Y, so that flag was not used.")
+            draft.warnings.append(
+                Notice("unused-flag", "No row has {flag} = Y, so that flag was not used.", flag=analysed)
+            )
     if dtype:
         if "DTYPE" not in filtered:
             _require_known_types(draft, dtype)
@@ -116,12 +135,22 @@ def _set_aside_imputed(draft: Draft, dtype: str) -> None:
             # A baseline carried over from screening hides no drop-out, unless it copies another baseline.
             subjects, baseline = rows.groups(draft.mapping.subject or ()), flagged(rows, flag)
             imputed &= ~baseline | np.isin(subjects, subjects[baseline & ~imputed])
-        measured.append(rows.without(imputed, f"Imputed ({dtype} is {' or '.join(types)})"))
+        measured.append(
+            rows.without(
+                imputed,
+                Notice("imputed", "Imputed ({column} is {types})", column=dtype, types=" or ".join(types)),
+            )
+        )
     draft.measured = measured
     if count := before - sum(map(len, measured)):
         draft.warnings.append(
-            f"Set aside {counted(count, 'imputed row')} ({dtype} {listing(types)}), which would hide the "
-            "drop-out."
+            Notice(
+                "imputed-rows",
+                "Set aside {rows} ({column} {types}), which would hide the drop-out.",
+                rows=counted(count, "imputed row"),
+                column=dtype,
+                types=listing(types),
+            )
         )
 
 
@@ -132,9 +161,16 @@ def _require_known_types(draft: Draft, dtype: str) -> None:
             types = ["", *draft.levels(dtype)]
             safe = [name for name in types if not name or _FROM_SEEN_VALUES.fullmatch(name.upper())]
             raise NeedsChoice(
-                f"{later.place(later.holding(dtype, unknown), 5)}: {dtype} is {listing(unknown)}, and it is "
-                "not known whether such rows were seen or imputed. Imputed rows would hide drop-out. Name "
-                f"each kind to keep with --where {dtype}=VALUE; ordinary rows have a blank.",
+                Notice(
+                    "which-derived-rows",
+                    "{place}: {column} is {types}, and it is not known whether such rows were seen or "
+                    "imputed. Imputed rows would hide drop-out. Name each kind to keep with {option}; "
+                    "ordinary rows have a blank.",
+                    place=later.place(later.holding(dtype, unknown), 5),
+                    column=dtype,
+                    types=listing(unknown),
+                    option=Option("where", f"--where {dtype}=VALUE"),
+                ),
                 "where",
                 [f"{dtype}={name}" for name in types],
                 [f"{dtype}={name}" for name in safe],
@@ -152,4 +188,12 @@ def _without_sources_of_summaries(draft: Draft, rows: Rows, dtype: str) -> Rows:
     replaced = rows.blank(dtype) & np.isin(visits, visits[rows.holding(dtype, types)])
     if flag := draft.column("ABLFL"):
         replaced &= ~flagged(rows, flag)
-    return rows.without(replaced, f"Summarised by a row whose {dtype} is {' or '.join(types)}")
+    return rows.without(
+        replaced,
+        Notice(
+            "summarised",
+            "Summarised by a row whose {column} is {types}",
+            column=dtype,
+            types=" or ".join(types),
+        ),
+    )

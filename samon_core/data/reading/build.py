@@ -16,14 +16,15 @@ from samon_core.data.reading.long import BASELINE, read_long
 from samon_core.data.reading.mapping import complete
 from samon_core.data.reading.names import outcome_name
 from samon_core.data.reading.rows import Rows
-from samon_core.data.reading.selection import EMPTY
+from samon_core.data.reading.selection import EMPTY, filtered_out
 from samon_core.data.reading.subjects import Subjects, check_size
 from samon_core.data.reading.wide import read_wide
 from samon_core.data.trial import Outcome, Trial
 from samon_core.errors import InputError
+from samon_core.notices import Notice, Option, Private, joined, kind_of, naming
 from samon_core.text import counted, listing, plain_number
 
-_NO_BASELINE = "No baseline value"
+_NO_BASELINE = Notice("no-baseline-value", "No baseline value")
 
 
 def build_trial(tables: Sequence[Table], mapping: Mapping) -> Trial:
@@ -50,7 +51,7 @@ def finish(draft: Draft) -> Trial:
         control=arms[0].label if mapping.control is None else mapping.control,
         outcome=Outcome(_outcome_name(draft)),
         name=listing([table.label for table in draft.tables]),
-        notes=(*draft.notes, *_account_notes(account)),
+        notes=(*draft.notes, *_account_notes(draft, account)),
         sorting_warning=suspicions.sorting_warning(arms, visits),
         account=account,
         options=tuple((k, v) for k, v in asdict(mapping).items() if v != getattr(Mapping(), k)),
@@ -73,13 +74,22 @@ def _subjects(draft: Draft) -> list[Subjects]:
     check_size(draft.name, sum(len(subjects.names) for subjects in files), 0)
     if len({subjects.visits for subjects in files}) > 1:
         raise InputError(
-            f"{draft.name}: the first visit repeats the baseline column in some of the files only. Leave it "
-            "out of --visit-order, or correct the files."
+            Notice(
+                "baseline-in-some-files",
+                "{file}: the first visit repeats the baseline column in some of the files only. Leave it out "
+                "of {--visit-order}, or correct the files.",
+                file=draft.name,
+            )
         )
     if len(files[0].visits) + draft.mapping.common_baseline < 2:
         raise InputError(
-            f"{draft.name} has fewer than two visits to use ({listing(files[0].visits) or 'none'}). The "
-            "analysis needs a baseline and a later visit: check --visit, --visit-order and --where."
+            Notice(
+                "too-few-visits",
+                "{file} has fewer than two visits to use ({visits}). The analysis needs a baseline and a "
+                "later visit: check {--visit}, {--visit-order} and {--where}.",
+                file=draft.name,
+                visits=listing(files[0].visits) or "none",
+            )
         )
     return _from_a_common_baseline(draft, files) if draft.mapping.common_baseline else files
 
@@ -91,9 +101,14 @@ def _from_a_common_baseline(draft: Draft, files: list[Subjects]) -> list[Subject
         raise InputError(f"{draft.name} has no outcome values at all. Check which columns hold them.")
     value = float(np.quantile(seen, 0.5, method="lower"))
     draft.warnings.append(
-        f"All subjects start from one common baseline, {plain_number(value)}, the median of the values seen. "
-        "It is not a measurement, so a change from it means nothing. Anyone who left before "
-        f"{files[0].visits[0]} counts only if the file has a row for them."
+        Notice(
+            "common-baseline",
+            "All subjects start from one common baseline, {value}, the median of the values seen. It is not "
+            "a measurement, so a change from it means nothing. Anyone who left before {visit} counts only if "
+            "the file has a row for them.",
+            value=plain_number(value),
+            visit=files[0].visits[0],
+        )
     )
     name = "Common baseline" if BASELINE in files[0].visits else BASELINE
     return [
@@ -107,20 +122,34 @@ def _arm(draft: Draft, subjects: Subjects, label: str) -> Arm:
     member, baseline = subjects.arms == label, subjects.visits[0]
     kept = member & ~np.isnan(subjects.values[:, 0])
     if not kept.any():
-        option = "--visit-order" if draft.is_long else "--visits"
+        option = Option("visit_order" if draft.is_long else "visits")
         raise InputError(
-            f"{subjects.rows.table.name}: no subject in the arm {label} has a value in {baseline}, the "
-            f"baseline. Check that {option} starts with the baseline and that --arm is the right column."
+            Notice(
+                "arm-without-baseline",
+                "{file}: no subject in the arm {arm} has a value in {baseline}, the baseline. Check that "
+                "{option} starts with the baseline and that {--arm} is the right column.",
+                file=subjects.rows.table.name,
+                arm=label,
+                baseline=baseline,
+                option=option,
+            )
         )
     if left_out := subjects.names[member & ~kept].tolist():
         draft.warnings.append(
-            f"{label}: left out {counted(len(left_out), 'subject')} with no baseline value ({baseline}): "
-            f"{listing(left_out, None)}."
+            Notice(
+                "no-baseline",
+                "{arm}: left out {count} with no baseline value ({baseline}): {subjects}.",
+                arm=label,
+                count=counted(len(left_out), "subject"),
+                baseline=baseline,
+                subjects=naming(left_out, None),
+            )
         )
     return Arm(label, tuple(subjects.names[kept]), subjects.values[kept])
 
 
 def _account(draft: Draft, selected: Rows, subjects: Subjects) -> Account:
+    """One file's rows and subjects, from those read to those analysed."""
     table, identifier = selected.table, draft.mapping.subject
     everyone = Rows.of(table).groups(identifier) if identifier else np.arange(len(table.frame))
     # Only a filter loses subjects here. Going backwards finds the last filter that left any of their rows.
@@ -129,7 +158,7 @@ def _account(draft: Draft, selected: Rows, subjects: Subjects) -> Account:
     steps: list[Exclusion] = []
     for reason, index in reversed(selected.set_aside):
         before = int(present.sum())
-        present[everyone[index]] |= reason != EMPTY
+        present[everyone[index]] |= kind_of(reason) != EMPTY.kind
         steps.insert(0, Exclusion(reason, len(index), int(present.sum()) - before))
     steps += [Exclusion(why, len(index)) for why, index in subjects.rows.set_aside[len(selected.set_aside) :]]
     lost = np.isnan(subjects.values[:, 0])
@@ -140,15 +169,24 @@ def _account(draft: Draft, selected: Rows, subjects: Subjects) -> Account:
     return Account(len(table.frame), int(present.sum()), tuple(steps), used, int((~lost).sum()))
 
 
-def _account_notes(account: Account) -> list[str]:
+def _account_notes(draft: Draft, account: Account) -> list[str]:
     if not account.exclusions:
         return []
-    steps = [
-        f"{step.reason}: {counted(step.rows, 'row')}"
-        + (f" and {counted(step.subjects, 'subject')}" if step.subjects else "")
-        for step in account.exclusions
-    ]
-    return [f"Of {counted(account.rows_read, 'row')}, these were set aside. {'. '.join(steps)}."]
+    steps = []
+    for step in account.exclusions:
+        lost = counted(step.rows, "row")
+        if step.subjects:
+            lost += f" and {counted(step.subjects, 'subject')}"
+        steps.append(joined([step.reason, lost], ": "))
+    note = Notice(
+        "rows-set-aside",
+        "Of {rows}, these were set aside. {steps}.",
+        rows=counted(account.rows_read, "row"),
+        steps=joined(steps, ". "),
+        # Not shown, but a report must know them in case the user's own words name one.
+        filtered_out=Private("", filtered_out(draft)),
+    )
+    return [note]
 
 
 def _outcome_name(draft: Draft) -> str:
@@ -161,15 +199,23 @@ def _outcome_name(draft: Draft) -> str:
 
 
 def _arm_warnings(draft: Draft, arms: Sequence[Arm]) -> list[str]:
-    warnings = []
+    warnings: list[str] = []
     counts = Counter(subject for arm in arms for subject in arm.subjects)
     if draft.mapping.subject and (shared := [subject for subject, count in counts.items() if count > 1]):
         warnings.append(
-            f"Identifiers found in more than one file were read as different subjects: {listing(shared)}."
+            Notice(
+                "shared-identifiers",
+                "Identifiers found in more than one file were read as different subjects: {subjects}.",
+                subjects=naming(shared),
+            )
         )
     if draft.mapping.control is None:
         warnings.append(
-            f"No arm's label says that it is the control, so the first, {arms[0].label}, was taken. "
-            "Choose the control arm with --control."
+            Notice(
+                "first-arm-as-control",
+                "No arm's label says that it is the control, so the first, {arm}, was taken. Choose the "
+                "control arm with {--control}.",
+                arm=arms[0].label,
+            )
         )
     return warnings

@@ -6,8 +6,11 @@ from typing import Any
 
 from samon_core.data.formats.table import Table
 from samon_core.data.reading.rows import Rows
+from samon_core.notices import Notice
 
 NO_ARM_COLUMN = NO_BASELINE_COLUMN = ""
+GIVE_NO_ARM = Notice("give-no-arm", 'give {--arm} ""')
+GIVE_NO_BASELINE = Notice("give-no-baseline", 'give {--baseline} ""')
 
 
 @dataclass(frozen=True)
@@ -69,7 +72,7 @@ class Draft:
     def levels(self, column: str) -> tuple[str, ...]:
         return tuple(dict.fromkeys(level for rows in self.selected for level in rows.levels(column)))
 
-    def settle(self, note: str | None = None, **fields: Any) -> None:
+    def settle(self, note: Notice | None = None, **fields: Any) -> None:
         self.mapping = replace(self.mapping, **fields)
         if note:
             self.notes.append(note)

@@ -3,10 +3,11 @@
 from samon_core.data.cells import folded, label_of
 from samon_core.data.choice import NeedsChoice
 from samon_core.data.reading import adam
-from samon_core.data.reading.draft import NO_ARM_COLUMN, Draft
+from samon_core.data.reading.draft import GIVE_NO_ARM, NO_ARM_COLUMN, Draft
 from samon_core.data.reading.names import control_labels, names_a_covariate, names_an_arm
 from samon_core.data.reading.rows import Rows, declared_order
 from samon_core.errors import InputError
+from samon_core.notices import Notice
 from samon_core.text import listing
 
 _MOST_ARMS_GUESSED = 8
@@ -27,15 +28,28 @@ def settle_arm(draft: Draft) -> None:
     if draft.mapping.arm is None and len(draft.tables) > 1:
         for rows in draft.selected:
             _check_one_arm(rows)
-        draft.settle(f"Each file is one arm: {listing(arm_labels(draft), None)}.", arm=NO_ARM_COLUMN)
+        draft.settle(
+            Notice(
+                "file-for-each-arm", "Each file is one arm: {arms}.", arms=listing(arm_labels(draft), None)
+            ),
+            arm=NO_ARM_COLUMN,
+        )
     elif draft.mapping.arm is None:
         arm = _guess_arm(draft)
-        none = "No arm column was found, so all the subjects are in one arm."
-        draft.settle(f"The arm is in the column {arm}." if arm else none, arm=arm)
+        none = Notice("one-arm", "No arm column was found, so all the subjects are in one arm.")
+        draft.settle(
+            Notice("arm-column", "The arm is in the column {column}.", column=arm) if arm else none, arm=arm
+        )
     if (count := len(arm_labels(draft))) > _MOST_ARMS:
         raise InputError(
-            f"{draft.name} would have {count:,} arms, and the limit is {_MOST_ARMS}. Check that --arm is the "
-            "right column."
+            Notice(
+                "too-many-arms",
+                "{file} would have {count} arms, and the limit is {most}. Check that {--arm} is the right "
+                "column.",
+                file=draft.name,
+                count=f"{count:,}",
+                most=str(_MOST_ARMS),
+            )
         )
 
 
@@ -48,10 +62,19 @@ def settle_control(draft: Draft) -> None:
     found = list(labels) if len(labels) == 1 else control_labels(labels)
     if len(found) > 1:
         raise NeedsChoice(
-            f"{listing(found)} could each be the control arm. Choose with --control.", "control", labels
+            Notice(
+                "which-control",
+                "{arms} could each be the control arm. Choose with {--control}.",
+                arms=listing(found),
+            ),
+            "control",
+            labels,
         )
     if found:
-        draft.settle(f"The control arm is {found[0]}." if len(labels) > 1 else None, control=found[0])
+        draft.settle(
+            Notice("control-arm", "The control arm is {arm}.", arm=found[0]) if len(labels) > 1 else None,
+            control=found[0],
+        )
 
 
 def _guess_arm(draft: Draft) -> str:
@@ -74,8 +97,14 @@ def _guess_arm(draft: Draft) -> str:
         return likely[0]
     if candidates := likely or few:
         raise NeedsChoice(
-            f"{draft.name}: it is not clear which column holds the arm, of {listing(candidates)}. "
-            'Choose with --arm, or give --arm "" if all the subjects are in one arm.',
+            Notice(
+                "which-arm-column",
+                "{file}: it is not clear which column holds the arm, of {columns}. Choose with {--arm}, or "
+                "{one_arm} if all the subjects are in one arm.",
+                file=draft.name,
+                columns=listing(candidates),
+                one_arm=GIVE_NO_ARM,
+            ),
             "arm",
             candidates,
         )
@@ -86,8 +115,15 @@ def _check_one_arm(rows: Rows) -> None:
     for column in filter(names_an_arm, rows.table.columns):
         if len(levels := rows.levels(column)) > 1:
             raise InputError(
-                f"Several files are one arm each, but the column {column} of {rows.table.name} holds "
-                f'{listing(levels)}. Put all the arms in one file, or give --arm "" to ignore that column.'
+                Notice(
+                    "arms-within-a-file",
+                    "Several files are one arm each, but the column {column} of {file} holds {arms}. Put all "
+                    "the arms in one file, or {one_arm} to ignore that column.",
+                    column=column,
+                    file=rows.table.name,
+                    arms=listing(levels),
+                    one_arm=GIVE_NO_ARM,
+                )
             )
 
 
@@ -102,5 +138,12 @@ def _known_control(draft: Draft, control: str) -> str:
     if len(found) == 1:
         return found[0]
     raise NeedsChoice(
-        f"No arm is called {control!r}. Set --control to one of {listing(labels)}.", "control", labels
+        Notice(
+            "unknown-control",
+            "No arm is called {name}. Set {--control} to one of {arms}.",
+            name=repr(control),
+            arms=listing(labels),
+        ),
+        "control",
+        labels,
     )

@@ -4,7 +4,7 @@ import numpy as np
 
 from samon_core.data.choice import NeedsChoice
 from samon_core.data.reading import adam
-from samon_core.data.reading.draft import NO_BASELINE_COLUMN, Draft
+from samon_core.data.reading.draft import GIVE_NO_BASELINE, NO_BASELINE_COLUMN, Draft
 from samon_core.data.reading.guess_visits import has_series, holds_numbers
 from samon_core.data.reading.names import (
     names_a_baseline,
@@ -19,6 +19,7 @@ from samon_core.data.reading.names import (
 )
 from samon_core.data.reading.schedule import Schedule
 from samon_core.data.reading.visit_labels import is_first_of_a_count, kind_of
+from samon_core.notices import Notice
 from samon_core.text import listing
 
 # An answer to the question about the baseline that sets `common_baseline` instead.
@@ -55,13 +56,21 @@ def settle_visit(draft: Draft) -> None:
     if len(named) != 1:
         varying = [column for column in draft.free_columns if not rows.is_constant(column, subject)]
         raise NeedsChoice(
-            f"{draft.name} has several rows for each subject, and it is not clear which column says the "
-            f"visit. Choose from {listing(named or varying or draft.free_columns, 40)} with --visit.",
+            Notice(
+                "which-visit-column",
+                "{file} has several rows for each subject, and it is not clear which column says the visit. "
+                "Choose from {columns} with {--visit}.",
+                file=draft.name,
+                columns=listing(named or varying or draft.free_columns, 40),
+            ),
             "visit",
             list(dict.fromkeys([*named, *varying])) or draft.free_columns,
             named[:1],
         )
-    draft.settle(f"Each row is one visit, named in the column {named[0]}.", visit=named[0])
+    draft.settle(
+        Notice("visit-column", "Each row is one visit, named in the column {column}.", column=named[0]),
+        visit=named[0],
+    )
 
 
 def settle_outcome(draft: Draft) -> None:
@@ -71,13 +80,20 @@ def settle_outcome(draft: Draft) -> None:
     if len(found) != 1 or names_a_change(found[0]):
         candidates = found or _numeric(draft) or draft.free_columns
         raise NeedsChoice(
-            f"{draft.name} has a row for each visit, and it is not clear which column is the outcome. "
-            f"Choose from {listing(candidates, 40)} with --outcome.",
+            Notice(
+                "which-outcome-column",
+                "{file} has a row for each visit, and it is not clear which column is the outcome. Choose "
+                "from {columns} with {--outcome}.",
+                file=draft.name,
+                columns=listing(candidates, 40),
+            ),
             "outcome",
             candidates,
             [c for c in found if any(_is_baseline_of(draft, b, c) for b in _baseline_columns(draft))][:1],
         )
-    draft.settle(f"The outcome is in the column {found[0]}.", outcome=found[0])
+    draft.settle(
+        Notice("outcome-column", "The outcome is in the column {column}.", column=found[0]), outcome=found[0]
+    )
 
 
 def settle_baseline(draft: Draft, schedule: Schedule) -> None:
@@ -90,9 +106,14 @@ def settle_baseline(draft: Draft, schedule: Schedule) -> None:
         column for column in _baseline_columns(draft) if column.upper() != "BASE" or not draft.column("AVAL")
     ]
     if flag and adam.is_flag(draft, flag):
-        draft.settle(f"The baseline is each subject's row with {flag} = Y.", baseline=flag)
+        draft.settle(
+            Notice("baseline-flag", "The baseline is each subject's row with {flag} = Y.", flag=flag),
+            baseline=flag,
+        )
     elif base:
-        draft.settle(f"The baseline is in the column {base}.", baseline=base)
+        draft.settle(
+            Notice("baseline-column", "The baseline is in the column {column}.", column=base), baseline=base
+        )
     elif not order or any(kind_of(label) == "baseline" for label in order):
         draft.settle(baseline=NO_BASELINE_COLUMN)
     elif len(columns) == 1 and (
@@ -100,9 +121,15 @@ def settle_baseline(draft: Draft, schedule: Schedule) -> None:
         or set(words_in(outcome)) < set(words_in(columns[0]))
         or (_is_bare(columns[0]) and not _measurements(draft))
     ):
-        draft.settle(f"The baseline is in the column {columns[0]}.", baseline=columns[0])
+        draft.settle(
+            Notice("baseline-column", "The baseline is in the column {column}.", column=columns[0]),
+            baseline=columns[0],
+        )
     elif not columns and _first_visit_will_do(draft, schedule, order[0]):
-        draft.settle("The first visit is taken as the baseline.", baseline=NO_BASELINE_COLUMN)
+        draft.settle(
+            Notice("first-visit-as-baseline", "The first visit is taken as the baseline."),
+            baseline=NO_BASELINE_COLUMN,
+        )
     else:
         _ask_for_baseline(draft, columns, order[0])
 
@@ -123,13 +150,25 @@ def _first_visit_will_do(draft: Draft, schedule: Schedule, first: str) -> bool:
 def _ask_for_baseline(draft: Draft, columns: list[str], first: str) -> None:
     if columns:
         cause = f"{listing(columns)} may hold the baseline of {draft.mapping.outcome}"
-        remedy = "Name its column with --baseline. If there is none, use"
+        remedy = Notice(
+            "name-a-baseline",
+            "Name its column with {--baseline}. If there is none, use {--common-baseline} to start",
+        )
     else:
-        cause, remedy = "no column holds one", "Use"
+        cause = "no column holds one"
+        remedy = Notice("use-common-baseline", "Use {--common-baseline} to start")
     raise NeedsChoice(
-        f"{draft.name} has no baseline visit: the first is {first}, and {cause}. The analysis needs a value "
-        f"for everybody from before anyone left. {remedy} --common-baseline to start all subjects from one "
-        f'common value, as suits a rating of change; or, if {first} is the baseline, give --baseline "".',
+        Notice(
+            "which-baseline",
+            "{file} has no baseline visit: the first is {first}, and {cause}. The analysis needs a value for "
+            "everybody from before anyone left. {remedy} all subjects from one common value, as suits a "
+            "rating of change; or, if {first} is the baseline, {no_baseline}.",
+            file=draft.name,
+            first=first,
+            cause=cause,
+            remedy=remedy,
+            no_baseline=GIVE_NO_BASELINE,
+        ),
         "baseline",
         [*columns, COMMON_BASELINE, NO_BASELINE_COLUMN],
         columns[:1] or [COMMON_BASELINE],

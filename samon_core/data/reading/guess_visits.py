@@ -12,6 +12,7 @@ from samon_core.data.choice import NeedsChoice
 from samon_core.data.formats.table import Table
 from samon_core.data.reading.names import VisitName, names_a_covariate, names_a_time, visit_name, words_in
 from samon_core.errors import InputError
+from samon_core.notices import Notice
 from samon_core.text import listing
 
 _FEWEST_ROWS_TO_SPOT_A_COUNTER = 8
@@ -39,8 +40,14 @@ def guess_visits(table: Table, taken: Collection[str], missing: Sequence[str]) -
         return visits
     candidates = [column for column in free if column in numeric or column in visits]
     raise NeedsChoice(
-        f"{table.name}: it is not clear which columns are the visits, because {doubt}. List them in time "
-        f"order, baseline first, with --visits. The columns of numbers are {listing(candidates, 40)}.",
+        Notice(
+            "which-visits",
+            "{file}: it is not clear which columns are the visits, because {doubt}. List them in time order, "
+            "baseline first, with {--visits}. The columns of numbers are {columns}.",
+            file=table.name,
+            doubt=doubt,
+            columns=listing(candidates, 40),
+        ),
         "visits",
         candidates,
         visits,

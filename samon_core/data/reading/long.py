@@ -7,7 +7,7 @@ from samon_core.arrays import Floats, Ints
 from samon_core.data.cells import folded
 from samon_core.data.choice import NeedsChoice
 from samon_core.data.reading import adam
-from samon_core.data.reading.draft import Draft
+from samon_core.data.reading.draft import GIVE_NO_BASELINE, Draft
 from samon_core.data.reading.guess_long import standard_baseline
 from samon_core.data.reading.names import names_a_change, names_a_site
 from samon_core.data.reading.rows import Rows
@@ -15,6 +15,7 @@ from samon_core.data.reading.schedule import flagged_visit
 from samon_core.data.reading.subjects import Subjects, as_do, check_size, subject_arms, subject_names
 from samon_core.data.reading.visit_labels import kind_of, time_of
 from samon_core.errors import InputError
+from samon_core.notices import Notice, naming
 from samon_core.text import counted, listing, plain_number
 
 BASELINE = "Baseline"
@@ -48,7 +49,14 @@ def read_long(draft: Draft, selected: Rows, measured: Rows) -> Subjects:
         baselines = _baselines(draft, mapping.baseline, selected, owners, names)
         values, visits = _with_baseline(draft, baselines, values, visits, names)
     blank = np.isnan(outcomes)
-    return Subjects(names, arms, values, visits, rows.without(blank, "No outcome value"), theirs[~blank])
+    return Subjects(
+        names,
+        arms,
+        values,
+        visits,
+        rows.without(blank, Notice("no-outcome-value", "No outcome value")),
+        theirs[~blank],
+    )
 
 
 def _visits(draft: Draft) -> tuple[str, ...]:
@@ -58,8 +66,14 @@ def _visits(draft: Draft) -> tuple[str, ...]:
     start = flagged_visit(draft) or BASELINE
     if start in order[1:]:
         raise InputError(
-            f"{draft.name}: the baseline was taken at {start}, so no visit can come before it. Start "
-            '--visit-order there, or give --baseline "" to start from the first visit.'
+            Notice(
+                "visit-before-baseline",
+                "{file}: the baseline was taken at {visit}, so no visit can come before it. Start "
+                "{--visit-order} there, or {no_baseline} to start from the first visit.",
+                file=draft.name,
+                visit=start,
+                no_baseline=GIVE_NO_BASELINE,
+            )
         )
     return start, *(label for label in order if label != start)
 
@@ -72,11 +86,16 @@ def _at_visits(draft: Draft, rows: Rows, visits: tuple[str, ...]) -> tuple[Rows,
     if flag:
         baseline = adam.flagged(rows, flag)
         unflagged = (places == 0) & ~baseline
-        rows = rows.without(unflagged, f"At {visits[0]}, but {flag} is not Y")
+        rows = rows.without(
+            unflagged,
+            Notice("not-the-flagged-baseline", "At {visit}, but {flag} is not Y", visit=visits[0], flag=flag),
+        )
         places = np.where(baseline, 0, places)[~unflagged]
     unused = places < 0
     others = [label or "blank" for label in rows.labels(column)[unused].unique()]
-    return rows.without(unused, f"At a visit not in use ({listing(others, 8)})"), places[~unused]
+    return rows.without(
+        unused, Notice("visit-not-in-use", "At a visit not in use ({visits})", visits=listing(others, 8))
+    ), places[~unused]
 
 
 def _require_one_row_a_visit(
@@ -98,14 +117,27 @@ def _require_one_row_a_visit(
         )
         if is_part_of_name and rows.count([column, *identifier, draft.mapping.visit or ""]) == len(rows):
             raise NeedsChoice(
-                f"{found}. The rows differ in {column}. If it takes {listing([column, *identifier])} "
-                "together to identify a subject, give both to --subject; otherwise correct the file.",
+                Notice(
+                    "which-identifier",
+                    "{found}. The rows differ in {column}. If it takes {columns} together to identify a "
+                    "subject, give both to {--subject}; otherwise correct the file.",
+                    found=found,
+                    column=column,
+                    columns=listing([column, *identifier]),
+                ),
                 "subject",
                 rows.table.columns,
                 [column, *identifier],
             )
     how = f"The rows differ in {listing(differing, 6)}" if differing else "The rows are the same"
-    raise InputError(f"{found}. {how}. Keep one of them, in the file or with --where.")
+    raise InputError(
+        Notice(
+            "repeated-visit",
+            "{found}. {how}. Keep one of them, in the file or with {--where}.",
+            found=found,
+            how=how,
+        )
+    )
 
 
 def _baselines(draft: Draft, column: str, rows: Rows, owners: Ints, names: np.ndarray) -> Floats:
@@ -115,9 +147,16 @@ def _baselines(draft: Draft, column: str, rows: Rows, owners: Ints, names: np.nd
     if len(split := pd.unique(owners[filled & (given != baselines[owners])])):
         theirs = filled & (owners == split[0])
         raise InputError(
-            f"{rows.place(theirs)}: the subject {names[split[0]]} has more than one baseline in the column "
-            f"{column}, {listing([plain_number(value) for value in pd.unique(given[theirs])])}"
-            f"{as_do(names[split[1:]])}. Correct it, or check that --baseline is the right column."
+            Notice(
+                "several-baselines",
+                "{place}: the subject {subject} has more than one baseline in the column {column}, "
+                "{values}{others}. Correct it, or check that {--baseline} is the right column.",
+                place=rows.place(theirs),
+                subject=names[split[0]],
+                column=column,
+                values=listing([plain_number(value) for value in pd.unique(given[theirs])]),
+                others=as_do(names[split[1:]]),
+            )
         )
     return baselines
 
@@ -126,11 +165,16 @@ def _with_baseline(
     draft: Draft, baselines: Floats, values: Floats, visits: tuple[str, ...], names: np.ndarray
 ) -> tuple[Floats, tuple[str, ...]]:
     """The baseline column goes first, unless the first visit is the baseline over again."""
-    column, outcome = draft.mapping.baseline, draft.mapping.outcome or ""
+    column, outcome = draft.mapping.baseline or "", draft.mapping.outcome or ""
     if names_a_change(outcome):
         draft.warnings.append(
-            f"{outcome} sounds like a change from baseline, which is not on the scale of {column}. Choose "
-            "the score itself with --outcome."
+            Notice(
+                "outcome-is-a-change",
+                "{outcome} sounds like a change from baseline, which is not on the scale of {baseline}. "
+                "Choose the score itself with {--outcome}.",
+                outcome=outcome,
+                baseline=column,
+            )
         )
     if visits:
         both = ~np.isnan(baselines) & ~np.isnan(values[:, 0])
@@ -138,13 +182,26 @@ def _with_baseline(
         is_copy = both.sum() >= _FEWEST_TO_SPOT_A_COPY and not differ.any()
         if is_copy or kind_of(visits[0]) == "baseline":
             if differ.any() and time_of(visits[0]) and differ.sum() > both.sum() / 2:
-                draft.warnings.append(f"{visits[0]} differs from {column}, and was read as a later visit.")
+                draft.warnings.append(
+                    Notice(
+                        "later-baseline-visit",
+                        "{visit} differs from {column}, and was read as a later visit.",
+                        visit=visits[0],
+                        column=column,
+                    )
+                )
                 return np.column_stack([baselines, values]), (BASELINE, *visits)
             if differ.any():
                 draft.warnings.append(
-                    f"{column} differs from the value at {visits[0]} for "
-                    f"{counted(int(differ.sum()), 'subject')}: {listing(names[differ].tolist())}. {column} "
-                    "was used."
+                    Notice(
+                        "baselines-differ",
+                        "{column} differs from the value at {visit} for {count}: {subjects}. {column} was "
+                        "used.",
+                        column=column,
+                        visit=visits[0],
+                        count=counted(int(differ.sum()), "subject"),
+                        subjects=naming(names[differ].tolist()),
+                    )
                 )
             values[:, 0] = np.where(np.isnan(baselines), values[:, 0], baselines)
             return values, visits

@@ -12,6 +12,7 @@ from samon_core.data.reading.names import names_a_subject, names_an_arm
 from samon_core.data.reading.schedule import Schedule, settle_visit_order
 from samon_core.data.reading.selection import select_rows
 from samon_core.errors import InputError
+from samon_core.notices import Notice, Option
 from samon_core.text import listing
 
 __all__ = ["Mapping", "NeedsChoice", "complete", "complete_mapping"]
@@ -41,14 +42,23 @@ def complete(draft: Draft) -> None:
     settle_control(draft)
     unused = [column for table in draft.tables for column in table.columns if column in draft.free_columns]
     if unused and None in (given.arm, given.visits or given.outcome) and not adam.is_adam(draft):
-        draft.notes.append(f"Columns not used: {listing(list(dict.fromkeys(unused)))}.")
+        draft.notes.append(
+            Notice(
+                "unused-columns", "Columns not used: {columns}.", columns=listing(list(dict.fromkeys(unused)))
+            )
+        )
 
 
 def _complete_long(draft: Draft) -> None:
     if not draft.mapping.subject:
         raise NeedsChoice(
-            f"{draft.name} has a row for each visit, so a column must say whose visit it is. Choose from "
-            f"{listing(draft.free_columns, 40)} with --subject.",
+            Notice(
+                "which-identifier",
+                "{file} has a row for each visit, so a column must say whose visit it is. Choose from "
+                "{columns} with {--subject}.",
+                file=draft.name,
+                columns=listing(draft.free_columns, 40),
+            ),
             "subject",
             draft.free_columns,
         )
@@ -72,8 +82,11 @@ def _check_files(draft: Draft) -> None:
         )
     if draft.given.arm and len(draft.tables) > 1:
         raise InputError(
-            "Several files are one arm each, so they have no arm column. Leave out --arm, or put all the "
-            "arms in one file."
+            Notice(
+                "arm-column-with-several-files",
+                "Several files are one arm each, so they have no arm column. Leave out {--arm}, or put all "
+                "the arms in one file.",
+            )
         )
 
 
@@ -81,11 +94,19 @@ def _check_columns(draft: Draft) -> None:
     given = draft.given
     if given.visits is not None and draft.is_long:
         raise InputError(
-            "Wide data take --visits, and long data --visit, --outcome, --baseline and --visit-order. "
-            "Give the options of one shape only."
+            Notice(
+                "mixed-shapes",
+                "Wide data take {--visits}, and long data {--visit}, {--outcome}, {--baseline} and "
+                "{--visit-order}. Give the options of one shape only.",
+            )
         )
     if given.baseline and given.common_baseline:
-        raise InputError("There can be only one baseline. Leave out --baseline or --common-baseline.")
+        raise InputError(
+            Notice(
+                "two-baselines",
+                "There can be only one baseline. Leave out {--baseline} or {--common-baseline}.",
+            )
+        )
     single = {"arm": given.arm, "visit": given.visit, "outcome": given.outcome, "baseline": given.baseline}
     named: dict[str, tuple[str, ...]] = {
         option: (column,) if column else () for option, column in single.items()
@@ -94,17 +115,25 @@ def _check_columns(draft: Draft) -> None:
     for table in draft.tables:
         for option, columns in {**named, "where": tuple(column for column, _ in given.where)}.items():
             if absent := [repr(column) for column in columns if column not in table.columns]:
-                message = (
-                    f"{table.name} has no column {listing(absent)}. Set --{option} from its columns: "
-                    f"{listing(table.columns, 40)}."
+                message = Notice(
+                    "unknown-column",
+                    "{file} has no column {absent}. Set {option} from its columns: {columns}.",
+                    file=table.name,
+                    absent=listing(absent),
+                    option=Option(option),
+                    columns=listing(table.columns, 40),
                 )
-                raise (
-                    InputError(message) if option == "where" else NeedsChoice(message, option, table.columns)
-                )
+                if option == "where":
+                    raise InputError(message)
+                raise NeedsChoice(message, option, table.columns)
     if given.visits is not None and len(given.visits) + given.common_baseline < 2:
         raise InputError(
-            f"{draft.tables[0].name}: fewer than two visits were chosen. Give --visits the baseline and at "
-            "least one later visit."
+            Notice(
+                "too-few-visits",
+                "{file}: fewer than two visits were chosen. Give {--visits} the baseline and at least one "
+                "later visit.",
+                file=draft.tables[0].name,
+            )
         )
     # The arm may be part of the identifier, where each arm numbers its subjects from 1.
     who = {*named.pop("arm"), *named.pop("subject")}
@@ -128,13 +157,21 @@ def _settle_subject(draft: Draft) -> None:
     # Columns that tell the same subjects apart differ only in what the subjects are called.
     if any(rows.count([column]) != rows.count(found) for rows in draft.selected for column in found):
         raise NeedsChoice(
-            f"{draft.tables[0].name}: {listing(found)} could each identify the subjects. Choose with "
-            "--subject.",
+            Notice(
+                "which-identifier",
+                "{file}: {columns} could each identify the subjects. Choose with {--subject}.",
+                file=draft.tables[0].name,
+                columns=listing(found),
+            ),
             "subject",
             found,
         )
-    none = "No identifier was found, so subjects are named by their row of data."
-    note = f"Subjects are identified by the column {found[0]}." if found else none
+    none = Notice("no-identifier", "No identifier was found, so subjects are named by their row of data.")
+    note = (
+        Notice("identifier-column", "Subjects are identified by the column {column}.", column=found[0])
+        if found
+        else none
+    )
     draft.settle(note, subject=tuple(found[:1]))
 
 
@@ -150,8 +187,17 @@ def _settle_visits(draft: Draft) -> None:
     for table, visits in zip(tables[1:], rest, strict=True):
         if visits != first:
             raise InputError(
-                f"{tables[0].name} has the visits {listing(first, 40)}, but {table.name} has "
-                f"{listing(visits, 40)}. Give the files the same column names, or choose the visits that "
-                "they share with --visits."
+                Notice(
+                    "visits-differ",
+                    "{first_file} has the visits {first_visits}, but {file} has {visits}. Give the files the "
+                    "same column names, or choose the visits that they share with {--visits}.",
+                    first_file=tables[0].name,
+                    first_visits=listing(first, 40),
+                    file=table.name,
+                    visits=listing(visits, 40),
+                )
             )
-    draft.settle(f"The visits, baseline first, are {listing(first, None)}.", visits=first)
+    draft.settle(
+        Notice("visit-columns", "The visits, baseline first, are {visits}.", visits=listing(first, None)),
+        visits=first,
+    )

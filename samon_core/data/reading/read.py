@@ -18,6 +18,7 @@ from samon_core.data.reading.draft import Mapping
 from samon_core.data.reading.selection import condition
 from samon_core.data.trial import Outcome, Trial
 from samon_core.errors import InputError
+from samon_core.notices import Notice, Private
 from samon_core.text import counted, listing, plain_number
 
 File = str | os.PathLike[str] | Source
@@ -47,15 +48,71 @@ def read_trial(
 ) -> Trial:
     """Read a trial from wide data (a row for each subject) or long data (a row for each visit).
 
-    `source` is a DataFrame or a file with all the arms, a list of files with one arm each, or a dict from
-    each arm's label to its DataFrame. `arm` and `subject` name columns, and `control` an arm. Wide data
-    take `visits`, baseline first. Long data take the columns `visit`, `outcome` and `baseline`, and the
-    visits to use in `visit_order`. `where` keeps matching rows, as in {"PARAMCD": "ACTOT"}, and `missing`
-    adds codes for a missing value. `common_baseline` starts all subjects from one value.
+    An argument that is left out is inferred from the data, and recorded in the trial's `notes`.
 
-    What is left out is inferred and recorded in the trial's `notes`; `arm=""`, `baseline=""` and
-    `subject=()` say that there is no such column. Raises InputError if the data cannot be read, allow
-    more than one reading, or lie outside `limits`.
+    Parameters
+    ----------
+    source : DataFrame, path, list of paths, or dict of DataFrames
+        A DataFrame or a file with all the arms; a list of files with one arm each, labelled by their names;
+        or a dict from each arm's label to its DataFrame.
+    arm : str, optional
+        The column of arms. "" says that all the subjects are in one arm.
+    control : str or number, optional
+        The control arm's label or code.
+    subject : str or list of str, optional
+        The column that identifies a subject, or the columns that do so together. () says that none does.
+    visits : list of str, optional
+        For wide data, the outcome's columns in time order, baseline first.
+    visit, outcome : str, optional
+        For long data, the column of visits and that of the outcome.
+    baseline : str, optional
+        For long data, a column that holds the baseline or flags its rows. "" says that the first visit is
+        the baseline.
+    visit_order : list, optional
+        For long data, the visits to use, in time order. Rows at other visits are set aside.
+    where : dict, str or list of str, optional
+        Keep the rows that match every column, with any of its values: {"PARAMCD": "ACTOT"} or
+        "PARAMCD=ACTOT".
+    common_baseline : bool, default False
+        Start all subjects from one value, for an outcome that has no baseline.
+    missing : str, number or list, optional
+        Codes for a missing value, besides a blank, NA and the like.
+    sheet : str, optional
+        The worksheet, R object or member of a SAS transport file.
+    encoding : str, optional
+        The file's text encoding, such as "cp1250".
+    decimal : {".", ","}, optional
+        The file's decimal mark.
+    outcome_name : str, optional
+        What results call the outcome.
+    limits : (float, float), optional
+        The ends of the outcome's scale. These are never inferred.
+    better : {"higher", "lower"}, optional
+        Which way is better for the patient. This is never inferred.
+
+    Returns
+    -------
+    Trial
+        Its `warnings` say what is amiss, and its `account` which rows and subjects were set aside.
+
+    Raises
+    ------
+    InputError
+        If the data cannot be read, allow more than one reading, or lie outside `limits`.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import samon_core as samon
+    >>> frame = pd.DataFrame({
+    ...     "id": ["a", "b", "c", "d"],
+    ...     "arm": ["Placebo", "Placebo", "Drug", "Drug"],
+    ...     "week0": [21, 25, 24, 22],
+    ...     "week4": [20, None, 15, 17],
+    ... })
+    >>> trial = samon.read_trial(frame, better="lower")
+    >>> trial.labels, trial.control, trial.visits
+    (('Placebo', 'Drug'), 'Placebo', ('week0', 'week4'))
     """
     if better not in (None, "higher", "lower"):
         raise InputError(f"The better direction is given as {better!r}. Give 'higher' or 'lower'.")
@@ -111,9 +168,15 @@ def check_limits(trial: Trial) -> None:
         raise InputError(f"The outcome's limits are {span}. Give two finite numbers, the lower one first.")
     if outside := trial.values_outside(lower, upper):
         raise InputError(
-            f"{trial.name} has {counted(len(outside), 'value')} outside the outcome's limits, {span}: "
-            f"{listing(outside)}. Correct the data, widen the limits, or declare a code for a missing "
-            "value with --missing."
+            Notice(
+                "outside-limits",
+                "{trial} has {count} outside the outcome's limits, {span}: {values}. Correct the data, widen "
+                "the limits, or declare a code for a missing value with {--missing}.",
+                trial=trial.name,
+                count=counted(len(outside), "value"),
+                span=span,
+                values=Private(listing(outside)),
+            )
         )
 
 

@@ -11,6 +11,7 @@ from samon_core.arrays import Bools, Floats, Ints
 from samon_core.data.cells import folded, is_missing, label_of, numbers_in
 from samon_core.data.formats.table import Table
 from samon_core.errors import InputError
+from samon_core.notices import Notice, Private
 from samon_core.text import counted
 
 _MOST_CELLS_NAMED = 5
@@ -93,8 +94,13 @@ class Rows:
         if len(cells) > len(named):
             named.append(f"and there are {counted(len(cells), 'such cell')} in all")
         raise InputError(
-            f"{table.name}, {'; '.join(named)}. An outcome must be a finite number. "
-            "Correct it, leave it blank, or declare a code for a missing value with --missing."
+            Notice(
+                "not-a-number",
+                "{file}, {cells}. An outcome must be a finite number. Correct it, leave it blank, or declare "
+                "a code for a missing value with {--missing}.",
+                file=table.name,
+                cells=Private("; ".join(named)),
+            )
         )
 
     def groups(self, columns: Sequence[str]) -> Ints:

@@ -74,5 +74,29 @@ def sample_path(key: str) -> Path:
 
 
 def load_sample(key: str) -> Trial:
+    """One of the synthetic trials that come with the app.
+
+    Parameters
+    ----------
+    key : {"schizophrenia", "bipolar", "schizoaffective", "pain"}
+        The sample's name. Only in "pain" do subjects miss a visit and come back.
+
+    Returns
+    -------
+    Trial
+        Two arms, of which Placebo is the control, with the outcome's name, limits and better direction.
+
+    Raises
+    ------
+    InputError
+        If no sample has that name.
+
+    Examples
+    --------
+    >>> import samon_core as samon
+    >>> trial = samon.load_sample("schizophrenia")
+    >>> trial.outcome
+    Outcome(name='PANSS', limits=(30.0, 210.0), better='lower')
+    """
     trial = read_trial(sample_path(key), arm="arm", control="Placebo", subject="subject")
     return replace(trial, name=SAMPLES[key].title, outcome=SAMPLES[key].outcome, notes=())

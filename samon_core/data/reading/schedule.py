@@ -10,10 +10,11 @@ from samon_core.data.cells import folded
 from samon_core.data.choice import NeedsChoice
 from samon_core.data.limits import MOST_VISITS
 from samon_core.data.reading import adam
-from samon_core.data.reading.draft import Draft
+from samon_core.data.reading.draft import GIVE_NO_BASELINE, Draft
 from samon_core.data.reading.rows import Rows, declared_order
 from samon_core.data.reading.visit_labels import in_time_order, is_first_of_a_count, kind_of, time_of
 from samon_core.errors import InputError
+from samon_core.notices import Notice
 from samon_core.text import counted, listing
 
 # A visit is off the schedule if it has under this share of the values of the visits around it.
@@ -31,9 +32,16 @@ class Schedule:
             self.labels = [label for label in self.labels if folded(label) in named]
         if len(self.labels) > MOST_VISITS:
             raise InputError(
-                f"{draft.name}: the column {self._column} holds {len(self.labels):,} different visits, and "
-                f"the limit is {MOST_VISITS:,}. Set --visit to the column of scheduled visits, not of dates "
-                "or study days, or choose the visits with --visit-order."
+                Notice(
+                    "too-many-visits",
+                    "{file}: the column {column} holds {count} different visits, and the limit is {most}. "
+                    "Set {--visit} to the column of scheduled visits, not of dates or study days, or choose "
+                    "the visits with {--visit-order}.",
+                    file=draft.name,
+                    column=self._column,
+                    count=f"{len(self.labels):,}",
+                    most=f"{MOST_VISITS:,}",
+                )
             )
         self.kinds = {label: kind_of(label) for label in self.labels}
         self.order, self.doubt = self._ordered(self.of_kind("baseline", "scheduled"))
@@ -100,19 +108,31 @@ def settle_visit_order(draft: Draft, schedule: Schedule) -> None:
         suggested = [screening[-1], *suggested]
     if doubts:
         _ask(draft, schedule, "; and ".join(doubts), suggested)
-    draft.settle(f"The visits, in order, are {listing(order, None)}.", visit_order=tuple(order))
+    draft.settle(
+        Notice("visit-order", "The visits, in order, are {visits}.", visits=listing(order, None)),
+        visit_order=tuple(order),
+    )
     for rows in draft.measured:
         blank = rows.blank(column) & ~np.isnan(rows.numbers(draft.mapping.outcome or "")[0])
         # ADaM leaves the visit blank on purpose, for a value outside every window.
         if blank.any() and not adam.is_adam(draft):
             raise InputError(
-                f"{rows.place(blank)}: the visit is missing from the column {column}. Fill it in, or set "
-                "such rows aside by listing the visits with --visit-order."
+                Notice(
+                    "blank-visit",
+                    "{place}: the visit is missing from the column {column}. Fill it in, or set such rows "
+                    "aside by listing the visits with {--visit-order}.",
+                    place=rows.place(blank),
+                    column=column,
+                )
             )
     if aside := [label for label in schedule.labels if label not in order and label != start]:
         draft.warnings.append(
-            f"The rows at {listing(aside)} were set aside, as these are not scheduled visits from the "
-            "baseline on. To use any of them, list the visits with --visit-order."
+            Notice(
+                "unscheduled-visits",
+                "The rows at {visits} were set aside, as these are not scheduled visits from the baseline "
+                "on. To use any of them, list the visits with {--visit-order}.",
+                visits=listing(aside),
+            )
         )
 
 
@@ -180,12 +200,25 @@ def _known_visits(draft: Draft, schedule: Schedule) -> tuple[str, ...]:
             _ask(draft, schedule, f"no row has the visit {named!r} in the column {column}", ())
         order.append(found[0])
     if repeated := [label for label, count in Counter(order).items() if count > 1]:
-        raise InputError(f"{listing(repeated)} was chosen more than once. Name each once in --visit-order.")
+        raise InputError(
+            Notice(
+                "visit-chosen-twice",
+                "{visits} was chosen more than once. Name each once in {--visit-order}.",
+                visits=listing(repeated),
+            )
+        )
     early = [v for p, v in enumerate(order) if kind_of(v) == "screening" or (p and kind_of(v) == "baseline")]
     if early and draft.mapping.baseline and not early == order[:1] == [flagged_visit(draft)]:
         raise InputError(
-            f"{draft.name}: the baseline comes from {draft.mapping.baseline}, so {listing(early)} cannot "
-            'follow it. Take that out of --visit-order, or give --baseline "" to start from the first visit.'
+            Notice(
+                "visit-before-baseline",
+                "{file}: the baseline comes from {column}, so {visits} cannot follow it. Take that out of "
+                "{--visit-order}, or {no_baseline} to start from the first visit.",
+                file=draft.name,
+                column=draft.mapping.baseline,
+                visits=listing(early),
+                no_baseline=GIVE_NO_BASELINE,
+            )
         )
     return tuple(order)
 
@@ -193,10 +226,19 @@ def _known_visits(draft: Draft, schedule: Schedule) -> tuple[str, ...]:
 def _ask(draft: Draft, schedule: Schedule, doubt: str, suggested: Sequence[str]) -> None:
     column = draft.mapping.visit or ""
     candidates = list(dict.fromkeys([*schedule.order, *draft.levels(column)]))
-    hint = f" Suggested: {','.join(suggested)}" if suggested else f" It holds {listing(candidates, 40)}."
+    hint = f" It holds {listing(candidates, 40)}."
+    if suggested:
+        hint = Notice("suggested-visits", " Suggested: {visits}", visits=",".join(suggested))
     raise NeedsChoice(
-        f"{draft.name}: it is not clear which visits in the column {column} to use, because {doubt}. List "
-        f"them in time order with --visit-order; other rows are then set aside.{hint}",
+        Notice(
+            "which-visit-order",
+            "{file}: it is not clear which visits in the column {column} to use, because {doubt}. List them "
+            "in time order with {--visit-order}; other rows are then set aside.{hint}",
+            file=draft.name,
+            column=column,
+            doubt=doubt,
+            hint=hint,
+        ),
         "visit_order",
         candidates,
         suggested,

@@ -9,18 +9,26 @@ from samon_core.data.choice import NeedsChoice
 from samon_core.data.reading.draft import Draft
 from samon_core.data.reading.names import names_a_subject
 from samon_core.data.reading.rows import Rows
+from samon_core.data.reading.subjects import identifiers
 from samon_core.errors import InputError
-from samon_core.notices import Notice, Private
+from samon_core.notices import Notice, Option, Private
 from samon_core.text import listing
 
-EMPTY = "Empty"
+EMPTY = Notice("empty", "Empty")
 
 
 def condition(text: str) -> tuple[str, str]:
     """'PARAMCD=ACTOT' as a column and a value."""
     column, equals, value = text.partition("=")
     if not equals or not column.strip():
-        raise InputError(f"The filter {text!r} is not a column and a value. Give --where COL=VALUE.")
+        raise InputError(
+            Notice(
+                "not-a-filter",
+                "The filter {text} is not a column and a value. Give {option}.",
+                text=repr(text),
+                option=Option("where", "--where COL=VALUE"),
+            )
+        )
     return column.strip(), value.strip()
 
 
@@ -45,15 +53,39 @@ def filter_reason(column: str, values: Sequence[str], *, private: bool) -> Notic
 
 
 def select_rows(draft: Draft) -> None:
+    """Set aside the empty rows, and those that fail a filter."""
     draft.selected = [_without_empty_rows(rows, draft) for rows in draft.selected]
     for column, values in values_by_column(draft.mapping.where).items():
         _check_values(draft, column, values)
-        reason = f"{column} is not {' or '.join(value or 'blank' for value in values)}"
+        # An identifier that is inferred later is always named like one.
+        private = identifies_subjects(column, draft.mapping.subject or ())
+        reason = filter_reason(column, values, private=private)
         draft.selected = [rows.without(~rows.holding(column, values), reason) for rows in draft.selected]
         for rows in draft.selected:
             if not len(rows):
-                raise InputError(f"{rows.table.name}: in every row, {reason}. Change --where.")
+                raise InputError(
+                    Notice(
+                        "no-rows-left",
+                        "{file}: in every row, {reason}. Change {--where}.",
+                        file=rows.table.name,
+                        reason=reason,
+                    )
+                )
     draft.measured = draft.selected
+
+
+def filtered_out(draft: Draft) -> tuple[str, ...]:
+    """The identifiers of the subjects who lost every row to a filter."""
+    columns = draft.mapping.subject
+    if not (columns and draft.mapping.where):
+        return ()
+    names = []
+    for rows in draft.selected:
+        everyone = Rows.of(rows.table)
+        owners = everyone.groups(columns)
+        lost = everyone.only(~np.isin(owners, owners[rows.index]))
+        names += identifiers(lost, columns, lost.groups(columns)).tolist()
+    return tuple(filter(None, names))
 
 
 def _without_empty_rows(rows: Rows, draft: Draft) -> Rows:
@@ -64,7 +96,11 @@ def _without_empty_rows(rows: Rows, draft: Draft) -> Rows:
     if len(suspects) == len(rows):
         raise InputError(f"{rows.table.name} has only empty rows. Give one row of values for each subject.")
     if len(suspects):
-        draft.warnings.append(f"{rows.table.place(suspects.index, None)}: empty, and left out.")
+        draft.warnings.append(
+            Notice(
+                "empty-rows", "{place}: empty, and left out.", place=rows.table.place(suspects.index, None)
+            )
+        )
     return rows.without(np.isin(rows.index, suspects.index), EMPTY)
 
 
@@ -74,8 +110,15 @@ def _check_values(draft: Draft, column: str, values: list[str]) -> None:
         if not any(Rows.of(table).holding(column, [value]).any() for table in draft.tables):
             levels = draft.levels(column)
             raise NeedsChoice(
-                f"{draft.name}: no row has {value!r} in the column {column}, which holds "
-                f"{listing(levels, 30) or 'only blanks'}. Change --where.",
+                Notice(
+                    "unknown-filter-value",
+                    "{file}: no row has {value} in the column {column}, which holds {values}. Change "
+                    "{--where}.",
+                    file=draft.name,
+                    value=repr(value),
+                    column=column,
+                    values=listing(levels, 30) or "only blanks",
+                ),
                 "where",
                 [f"{column}={level}" for level in levels],
             )

@@ -11,6 +11,7 @@ from samon_core.data.limits import MOST_SUBJECTS, MOST_VISITS
 from samon_core.data.reading.draft import Draft
 from samon_core.data.reading.rows import Rows
 from samon_core.errors import InputError
+from samon_core.notices import Notice
 from samon_core.text import listing
 
 
@@ -29,14 +30,21 @@ class Subjects:
 def check_size(file: str, subjects: int, visits: int) -> None:
     if subjects > MOST_SUBJECTS:
         raise InputError(
-            f"{file} has {subjects:,} subjects, and the limit is {MOST_SUBJECTS:,}. Check that --subject is "
-            "the right column, or keep fewer rows with --where."
+            Notice(
+                "too-many-subjects",
+                "{file} has {count} subjects, and the limit is {most}. Check that {--subject} is the right "
+                "column, or keep fewer rows with {--where}.",
+                file=file,
+                count=f"{subjects:,}",
+                most=f"{MOST_SUBJECTS:,}",
+            )
         )
     if visits > MOST_VISITS:
         raise InputError(f"{file} has {visits:,} visits, and the limit is {MOST_VISITS:,}. Choose fewer.")
 
 
 def first_rows(owners: Ints) -> Ints:
+    """Where each subject first appears."""
     return np.unique(owners, return_index=True)[1]
 
 
@@ -45,6 +53,11 @@ def subject_names(rows: Rows, columns: Sequence[str], owners: Ints) -> np.ndarra
         return np.array([f"row {row + 1}" for row in rows.index.tolist()], dtype=object)
     for column in columns:
         _require(rows, rows.blank(column), "identifier", column)
+    return identifiers(rows, columns, owners)
+
+
+def identifiers(rows: Rows, columns: Sequence[str], owners: Ints) -> np.ndarray:
+    """Each subject's cells in the columns, joined by "/". `owners` numbers the subject of each row."""
     parts = [rows.cells(column)[first_rows(owners)].tolist() for column in columns]
     return np.array(["/".join(part) for part in zip(*parts, strict=True)], dtype=object)
 
@@ -61,27 +74,45 @@ def subject_arms(draft: Draft, rows: Rows, owners: Ints, names: np.ndarray) -> n
     if len(split := pd.unique(owners[~blank & (labels.codes != codes[owners])])):
         theirs = ~blank & (owners == split[0])
         raise InputError(
-            f"{rows.place(theirs)}: the subject {names[split[0]]} is in more than one arm, "
-            f"{listing(rows.only(theirs).levels(column))}{as_do(names[split[1:]], 'are')}. Correct the "
-            f"column {column}. If it takes two columns to identify a subject, give both to --subject."
+            Notice(
+                "several-arms",
+                "{place}: the subject {subject} is in more than one arm, {arms}{others}. Correct the column "
+                "{column}. If it takes two columns to identify a subject, give both to {--subject}.",
+                place=rows.place(theirs),
+                subject=names[split[0]],
+                arms=listing(rows.only(theirs).levels(column)),
+                others=as_do(names[split[1:]], "are"),
+                column=column,
+            )
         )
     if blank.any():
         draft.warnings.append(
-            f"{rows.place(blank)}: the arm is blank, and was taken from the subject's other rows."
+            Notice(
+                "blank-arm",
+                "{place}: the arm is blank, and was taken from the subject's other rows.",
+                place=rows.place(blank),
+            )
         )
     _warn_of_spellings(draft, rows, column)
     return labels.categories.to_numpy()[codes]
 
 
 def as_do(others: np.ndarray, verb: str = "do") -> str:
+    """The aside that lists other subjects with the same fault: " (as do 7 and 9)"."""
     return f" (as {verb} {listing(others.tolist(), 5)})" if len(others) else ""
 
 
 def _require(rows: Rows, blank: Bools, meaning: str, column: str) -> None:
     if blank.any():
         raise InputError(
-            f"{rows.place(blank)}: the {meaning} is missing from the column {column}. "
-            "Fill it in, remove the row, or keep only the other rows with --where."
+            Notice(
+                "blank-cell",
+                "{place}: the {meaning} is missing from the column {column}. Fill it in, remove the row, or "
+                "keep only the other rows with {--where}.",
+                place=rows.place(blank),
+                meaning=meaning,
+                column=column,
+            )
         )
 
 
@@ -92,7 +123,13 @@ def _warn_of_spellings(draft: Draft, rows: Rows, column: str) -> None:
         if len(spellings := cells.unique()) > 1:
             odd = np.asarray(cells != cells.value_counts().idxmax())
             draft.warnings.append(
-                f"{listing([repr(text) for text in spellings])} in the column {column} were read as one arm, "
-                f"{label}, as their labels differ only in capitals or spaces ({theirs.place(odd)}). "
-                "If they are separate arms, rename them."
+                Notice(
+                    "arm-spellings",
+                    "{spellings} in the column {column} were read as one arm, {arm}, as their labels differ "
+                    "only in capitals or spaces ({place}). If they are separate arms, rename them.",
+                    spellings=listing([repr(text) for text in spellings]),
+                    column=column,
+                    arm=label,
+                    place=theirs.place(odd),
+                )
             )

@@ -10,6 +10,7 @@ import pandas as pd
 from samon_core.arrays import Floats
 from samon_core.data.arm import Arm
 from samon_core.data.trial import Trial
+from samon_core.notices import Notice, Private
 from samon_core.text import counted, listing, plain_number
 
 _CODES = [
@@ -54,15 +55,21 @@ def suspect_codes(trial: Trial) -> tuple[float, ...]:
 
 def code_warnings(trial: Trial) -> Iterator[str]:
     for code in suspect_codes(trial):
-        places = [
-            f"{arm.subjects[row]} ({trial.visits[visit]})"
+        cells = [
+            (arm.subjects[row], trial.visits[visit])
             for arm in trial.arms
             for row, visit in np.argwhere(arm.values == code).tolist()
         ]
+        places = [f"{subject} ({visit})" for subject, visit in cells]
         yield (
-            f"{plain_number(code)} is far from the other values and may be a code for a missing one, but was "
-            f"read as a score {counted(len(places), 'time')}: {listing(places, 6)}. If it is a code, "
-            "declare it with --missing."
+            Notice(
+                "suspect-code",
+                "{code} is far from the other values and may be a code for a missing one, but was read as a "
+                "score {times}: {places}. If it is a code, declare it with {--missing}.",
+                code=plain_number(code),
+                times=counted(len(places), "time"),
+                places=Private(listing(places, 6), tuple(subject for subject, _ in cells)),
+            )
         )
 
 
@@ -70,8 +77,13 @@ def attendance_warnings(trial: Trial) -> Iterator[str]:
     for arm in trial.arms:
         if empty := [trial.visits[visit] for visit in np.flatnonzero(~arm.seen.any(axis=0))]:
             yield (
-                f"Nobody in {arm.label} was seen at {listing(empty)}, so that arm cannot be followed through "
-                "it. Leave it out of the visits."
+                Notice(
+                    "unattended-visits",
+                    "Nobody in {arm} was seen at {visits}, so that arm cannot be followed through it. Leave "
+                    "it out of the visits.",
+                    arm=arm.label,
+                    visits=listing(empty),
+                )
             )
     for arm in trial.arms:
         missed = defaultdict(list)
@@ -79,8 +91,13 @@ def attendance_warnings(trial: Trial) -> Iterator[str]:
             missed[arm.subjects[subject]].append(trial.visits[visit])
         if named := [f"{subject} ({', '.join(visits)})" for subject, visits in missed.items()]:
             yield (
-                f"{arm.label}: {counted(len(named), 'subject')} missed a visit and came back: "
-                f"{listing(named)}."
+                Notice(
+                    "missed-visits",
+                    "{arm}: {count} missed a visit and came back: {subjects}.",
+                    arm=arm.label,
+                    count=counted(len(named), "subject"),
+                    subjects=Private(listing(named), tuple(missed)),
+                )
             )
 
 
@@ -88,9 +105,12 @@ def sorting_warning(arms: Sequence[Arm], visits: Sequence[str]) -> str | None:
     found = [f"{arm.label} by {key}" for arm in arms if (key := _sorted_by(arm, visits))]
     if not found:
         return None
-    return (
-        f"The subjects seem to be sorted: {listing(found)}. Cross-validation cuts its folds in file order, "
-        "so they will be unlike each other and the bandwidths may be poor. Use --shuffle-folds."
+    return Notice(
+        "sorted-file",
+        "The subjects seem to be sorted: {found}. Cross-validation cuts its folds in file order, so they "
+        "will be unlike each other and the bandwidths may be poor. {remedy}.",
+        found=listing(found),
+        remedy=Notice("shuffle-folds", "Use {--shuffle-folds}"),
     )
 
 

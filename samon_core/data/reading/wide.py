@@ -7,6 +7,7 @@ from samon_core.data.reading.draft import Draft
 from samon_core.data.reading.rows import Rows
 from samon_core.data.reading.subjects import Subjects, as_do, check_size, subject_arms, subject_names
 from samon_core.errors import InputError
+from samon_core.notices import Notice
 from samon_core.text import listing
 
 
@@ -19,8 +20,15 @@ def read_wide(draft: Draft, rows: Rows) -> Subjects:
     names = subject_names(rows, columns, owners)
     if len(repeated := pd.unique(owners[pd.Series(owners).duplicated().to_numpy()])):
         raise InputError(
-            f"{rows.place(owners == repeated[0])}: the identifier {names[repeated[0]]} in {listing(columns)} "
-            f"appears more than once{as_do(names[repeated[1:]])}. Keep one row for each subject, with a "
-            "column for each visit. If it takes two columns to identify a subject, give both to --subject."
+            Notice(
+                "repeated-identifier",
+                "{place}: the identifier {subject} in {columns} appears more than once{others}. Keep one row "
+                "for each subject, with a column for each visit. If it takes two columns to identify a "
+                "subject, give both to {--subject}.",
+                place=rows.place(owners == repeated[0]),
+                subject=names[repeated[0]],
+                columns=listing(columns),
+                others=as_do(names[repeated[1:]]),
+            )
         )
     return Subjects(names, subject_arms(draft, rows, owners, names), values, visits, rows, owners)
