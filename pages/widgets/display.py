@@ -12,11 +12,10 @@ from pages.state.workspace import workspace
 from pages.widgets.messages import on_a_page
 from samon_core.output.charts import images
 from samon_core.output.charts.style import Chart, to_spec
-from samon_core.output.tables.table import ResultTable
+from samon_core.output.tables.table import SHORT_CELL, ResultTable
 
 _MOST_ROWS = 300
 _ROWS_IN_VIEW = 12
-_SHORT_CELL = 18  # letters; a column of such cells is never wrapped
 _STYLE = """<style>
 [data-testid="stMainBlockContainer"] { padding: 2.2rem 2.5rem 4rem; }
 [data-testid="stSidebarHeader"] { height: 2.5rem; margin-bottom: 0; }
@@ -66,6 +65,7 @@ def caption(text: str) -> None:
 
 
 def notices(warnings: Iterable[str] = (), notes: Iterable[str] = ()) -> None:
+    """Each in a box of its own, with options named as the pages' controls."""
     for warning in warnings:
         st.warning(literal(on_a_page(warning)))
     for note in notes:
@@ -130,16 +130,12 @@ def table(
     whole_label: str = "every α",
 ) -> None:
     """`whole` makes the table to download, where that is longer than the one shown."""
-    shown = result.head(_MOST_ROWS).shown()
-
-    def kind_of(name: str) -> str:
-        if name == "Pattern":
-            return "marks"
-        if result.is_numeric(name):
-            return "number"
-        return "short" if all(len(cell) <= _SHORT_CELL for cell in shown[name]) else ""
-
-    kinds = [kind_of(name) for name in shown]
+    head = result.head(_MOST_ROWS)
+    shown = head.shown()
+    kinds = [
+        "short" if alignment == "text" and all(len(cell) <= SHORT_CELL for cell in cells) else alignment
+        for alignment, cells in zip(head.alignments(), shown.values(), strict=True)
+    ]
 
     def row(tag: str, cells: Iterable[str]) -> str:
         cells = (cell.replace(" %", "\u00a0%").replace(" = ", "\u00a0=\u00a0") for cell in cells)

@@ -3,14 +3,11 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, fields, is_dataclass, replace
-from typing import Any, Literal
+from typing import Any
 
-from samon_core.output.tables.table import ResultTable
+from samon_core.output.tables.table import SHORT_CELL, Alignment, ResultTable
 
 ROWS_A_PAGE = 40
-SHORT_CELL = 18  # letters; such a cell is never wrapped
-Alignment = Literal["text", "number", "marks"]
-_RANGE = re.compile(r"[−\d. (]+ to [−\d.)]+")
 # XML forbids most of these, and the marks that override the direction of writing would reverse digits.
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
@@ -50,14 +47,8 @@ class Table:
     def of(cls, result: ResultTable, note: str = "") -> "Table":
         """With the digits that the pages show."""
         shown = result.shown()
-
-        def alignment(name: str) -> Alignment:
-            if name == "Pattern":
-                return "marks"
-            return "number" if result.is_numeric(name) or all(map(_RANGE.fullmatch, shown[name])) else "text"
-
         rows = tuple(zip(*shown.values(), strict=True))
-        return cls(result.title, tuple(shown), rows, tuple(map(alignment, shown)), note)
+        return cls(result.title, tuple(shown), rows, result.alignments(), note)
 
     def by_page(self) -> list["Table"]:
         """If it is too long for a page, a table for each label of its first column, which the title takes."""

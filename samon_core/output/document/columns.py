@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from samon_core.output.document.blocks import SHORT_CELL, Table
+from samon_core.output.document.blocks import Table
+from samon_core.output.tables.table import SHORT_CELL
 
 _LETTERS_A_LINE = 100
 _PADDING = 2.5

@@ -6,7 +6,6 @@ from html import escape
 
 from samon_core.output.document import pictures
 from samon_core.output.document.blocks import (
-    SHORT_CELL,
     Block,
     Caution,
     Code,
@@ -16,6 +15,7 @@ from samon_core.output.document.blocks import (
     Report,
     Table,
 )
+from samon_core.output.tables.table import SHORT_CELL
 
 _FONTS = "Arial, Helvetica, Liberation Sans, sans-serif"
 _SCREEN_SCALE = 1.25  # the column is this much wider than a printed page's
@@ -47,7 +47,7 @@ pre { background: #f4f4f4; padding: .7em; font-size: .85em; white-space: pre-wra
 
 def _row(tag: str, cells: Iterable[str], table: Table) -> str:
     tagged = (
-        f'<{tag} class="{alignment}{" short" * (len(cell) <= SHORT_CELL)}">{escape(cell)}</{tag}>'
+        f'<{tag} class="{alignment}{" short" if len(cell) <= SHORT_CELL else ""}">{escape(cell)}</{tag}>'
         for cell, alignment in zip(cells, table.alignments, strict=True)
     )
     return f"<tr>{''.join(tagged)}</tr>\n"
@@ -81,7 +81,7 @@ def _markup(block: Block) -> str:
         case Code(text):
             return f"<pre>{escape(text)}</pre>"
     body = _table(block) if isinstance(block, Table) else _pictures(block)
-    note = f'<p class="note">{escape(block.note)}</p>' * bool(block.note)
+    note = f'<p class="note">{escape(block.note)}</p>' if block.note else ""
     return f"<figure><figcaption>{escape(block.title)}</figcaption>\n{body}{note}</figure>"
 
 

@@ -2,15 +2,19 @@
 
 import csv
 import io
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Literal
 
 import pandas as pd
 
 from samon_core.text import plain_number
 
 BLANK = "–"
+SHORT_CELL = 18  # letters; such a cell is never wrapped
+Alignment = Literal["text", "number", "marks"]
+_RANGE = re.compile(r"[−\d. (]+ to [−\d.)]+")
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +37,16 @@ class ResultTable:
             write = self.formats.get(name) or (self.digits if column.dtype.kind == "f" else str)
             columns[name] = [BLANK if pd.isna(value) else write(value) for value in column.tolist()]
         return columns
+
+    def alignments(self) -> tuple[Alignment, ...]:
+        """How a page or a report sets each column. Ranges count as numbers; marks are a pattern of visits."""
+
+        def alignment(name: str, cells: list[str]) -> Alignment:
+            if name == "Pattern":
+                return "marks"
+            return "number" if self.is_numeric(name) or all(map(_RANGE.fullmatch, cells)) else "text"
+
+        return tuple(alignment(name, cells) for name, cells in self.shown().items())
 
     def to_text(self) -> str:
         aligned = []

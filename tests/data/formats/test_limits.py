@@ -23,7 +23,7 @@ from tests.support.saving import WIDE, as_ods, as_xlsx, frame_of
 UNDER_A_CAP = """
 import resource, sys
 resource.setrlimit(resource.RLIMIT_DATA, (900 * 2**20,) * 2)
-from samon_core.data.table import Source, read_table
+from samon_core.data.formats.table import Source, read_table
 from samon_core.errors import InputError
 try:
     read_table(Source("trial", sys.stdin.buffer.read()))

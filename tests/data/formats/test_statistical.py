@@ -72,7 +72,7 @@ def test_nothing_is_written_to_disk(tmp_path):
         (tmp_path / f"trial {kind}").write_bytes(saved(kind, tmp_path))
     script = """
 import pathlib, resource, sys
-from samon_core.data.table import Source, read_table
+from samon_core.data.formats.table import Source, read_table
 resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))
 print({len(read_table(Source("t", p.read_bytes())).frame) for p in pathlib.Path(sys.argv[1]).glob("trial *")})
 """
