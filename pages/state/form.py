@@ -16,12 +16,13 @@ from samon_core.models.estimand import AT_LEAST, AT_MOST, MEAN, Estimand
 
 Form = dict[str, Any]
 BEST = "best"  # in place of an interval's name
-# These share their name and their default with a field of Settings.
-AS_TYPED = (
-    "shuffle_folds", "loss", "min_bandwidth", "max_bandwidth", "hold_bandwidths", "round_to", "gaps",
-    "imputations", "gap_predictors", "target", "exclusions", "resample", "level", "seed",
-    "opinions", "opinion",
-)  # fmt: skip
+# The form has controls of its own for these settings, or leaves them to a run or to an opinion.
+_NOT_AS_TYPED = {
+    "bias", "alpha", "folds", "bandwidths", "arm_bandwidths", "estimand", "margin", "bootstrap", "interval",
+    "plausible_gap",
+}  # fmt: skip
+# Every other setting is in the form under its own name, and starts from its default.
+AS_TYPED = tuple(name for name in Settings.declared if name not in _NOT_AS_TYPED)
 
 
 def new_form(trial: Trial, sample: Sample | None = None) -> Form:

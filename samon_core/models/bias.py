@@ -7,7 +7,6 @@ from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import betainc
 
 from samon_core.arrays import Floats
 from samon_core.errors import InputError
@@ -16,7 +15,36 @@ from samon_core.text import plain_number
 
 @dataclass(frozen=True)
 class BiasFunction:
-    """The Beta(a, b) distribution function on [lower, upper], or straight lines through `points`."""
+    """The function r of the outcome that gives α its meaning, for the setting `bias`.
+
+    Of two subjects with the same past, one heading for y has exp(α·(r(y) − r(y′))) times the odds of leaving
+    of one heading for y′. So r says where on the scale a difference matters: where it is steep. It is the
+    Beta(a, b) distribution function, stretched over the scale. Call it with scores to get r.
+
+    Parameters
+    ----------
+    lower, upper : float
+        The scores at which r is 0 and 1.
+    a, b : float, default 1
+        The Beta distribution's shapes, both positive. 1 and 1 make a straight line.
+    points : tuple of (score, r), optional
+        Straight lines through these take the Beta curve's place. Give them to `from_points`, which checks
+        them.
+
+    Attributes
+    ----------
+    lower, upper, a, b, points
+        As given.
+
+    Examples
+    --------
+    >>> import samon_core as samon
+    >>> bias = samon.BiasFunction(30, 210, a=4, b=7)
+    >>> print(bias)
+    Beta(4, 7) on 30 to 210
+    >>> bias([30, 120, 210]).round(3).tolist()
+    [0.0, 0.828, 1.0]
+    """
 
     lower: float
     upper: float
@@ -40,7 +68,23 @@ class BiasFunction:
 
     @classmethod
     def from_points(cls, points: Iterable[tuple[float, float]]) -> "BiasFunction":
-        """Join (outcome, r) points by straight lines. r may not fall as the outcome rises."""
+        """A bias function of straight lines.
+
+        Parameters
+        ----------
+        points : sequence of (score, r)
+            At least two, in any order. r may not fall as the score rises, nor be level throughout.
+
+        Returns
+        -------
+        BiasFunction
+
+        Examples
+        --------
+        >>> import samon_core as samon
+        >>> float(samon.BiasFunction.from_points([(0, 0), (10, 0.8), (50, 1)])(5))
+        0.4
+        """
         table = sorted((float(y), float(r)) for y, r in points)
         if len(table) < 2 or not np.isfinite(table).all():
             raise InputError("The bias function's table needs at least two rows, each with two numbers.")
@@ -58,7 +102,27 @@ class BiasFunction:
 
     @classmethod
     def fitted_to(cls, values: Floats, lower: float, upper: float) -> "BiasFunction":
-        """The Beta curve with the values' mean and variance: steepest where most patients are."""
+        """The Beta curve with the mean and variance of some scores: steepest where most patients are.
+
+        Parameters
+        ----------
+        values : array of float
+            The scores, with none missing.
+        lower, upper : float
+            The ends of the scale.
+
+        Returns
+        -------
+        BiasFunction
+            With shapes rounded to two digits, or a straight line if the scores suggest no shape.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import samon_core as samon
+        >>> print(samon.BiasFunction.fitted_to(np.array([2.0, 4.0, 6.0]), 0, 10))
+        Beta(3.2, 4.8) on 0 to 10
+        """
         shares = (values - lower) / (upper - lower)
         mean, variance = float(shares.mean()), float(shares.var())
         size = mean * (1 - mean) / variance - 1 if variance else 0.0
@@ -67,6 +131,9 @@ class BiasFunction:
         return cls(lower, upper, float(f"{size * mean:.2g}"), float(f"{size * (1 - mean):.2g}"))
 
     def __call__(self, values: ArrayLike) -> Floats:
+        """r at each of `values`, which are scores. Beyond `lower` and `upper` it stays level."""
+        from scipy.special import betainc  # here, so that the command line's help does not wait for SciPy
+
         y = np.asarray(values, dtype=float)
         if self.points:
             return np.interp(y, *np.transpose(self.points))
@@ -82,5 +149,24 @@ class BiasFunction:
         return f"{shape} on {plain_number(self.lower)} to {plain_number(self.upper)}"
 
     def odds_ratio(self, alpha: float, score: float, against: float) -> float:
-        """The odds of leaving for a subject heading for `score`, over those of one heading for `against`."""
+        """What a value of α says about who leaves.
+
+        Parameters
+        ----------
+        alpha : float
+            The value of α.
+        score, against : float
+            The next scores of two subjects with the same past.
+
+        Returns
+        -------
+        float
+            The odds of leaving of the one heading for `score`, over those of the one heading for `against`.
+
+        Examples
+        --------
+        >>> import samon_core as samon
+        >>> round(samon.BiasFunction(0, 100).odds_ratio(5, score=60, against=40), 3)
+        2.718
+        """
         return float(np.exp(np.clip(alpha * (self(score) - self(against)), -700, 700)))

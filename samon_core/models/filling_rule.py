@@ -16,6 +16,8 @@ PREDICTORS = {
 
 @dataclass(frozen=True)
 class FillingRule:
+    """One of `GAP_METHODS`, how many filled copies of an arm to make, and which `PREDICTORS` to match on."""
+
     method: str
     imputations: int
     predictors: tuple[str, ...]

@@ -79,3 +79,13 @@ def test_a_named_opinion_stays_in_use_beside_a_range_for_all_arms(tmp_path):
     analysis = analysed(tmp_path, "everything")
     analysis = analyze(analysis.trial, analysis.settings, plausible_gap=(0, 1), bootstrap=0)
     assert run_json(*reproduce.arguments(analysis))["arms"] == analysis_json(analysis)["arms"]
+
+
+def test_an_opinion_keeps_its_caveats(tmp_path):
+    trial = load_sample("bipolar")
+    opinion = Opinion("Lee", dict.fromkeys(trial.labels, (-4, 0)), "Relapses.", unfinished=[trial.control])
+    analysis, names = analyze(trial, alpha=[-5, 0, 5], opinions=[opinion]), {}
+    assert f"--opinion-note=Lee={opinion.note}" in reproduce.arguments(analysis)
+    (tmp_path / "bipolar.csv").write_bytes(sample_path("bipolar").read_bytes())
+    exec(reproduce.python_snippet(analysis), names)
+    assert names["result"].opinions == (opinion,)

@@ -10,7 +10,29 @@ from samon_core.text import listing
 
 @dataclass(frozen=True)
 class Exclusion:
-    """A subject left out of the analysis. `arm` is needed only where two arms use the same name."""
+    """A subject to leave out of the analysis, for the setting `exclusions`. The results list each one.
+
+    Parameters
+    ----------
+    subject : str
+        The subject's identifier, as in `trial.arm(label).subjects`.
+    reason : str
+        Why the subject is left out. It may not be blank.
+    arm : str, optional
+        The arm's label. It is needed only where two arms use the same identifier.
+
+    Attributes
+    ----------
+    subject, reason, arm
+        As given. In a result's `exclusions`, `arm` is always filled in.
+
+    Examples
+    --------
+    >>> import samon_core as samon
+    >>> exclusion = samon.Exclusion(1042, "Given the wrong drug")
+    >>> samon.Settings(exclusions=[exclusion]).exclusions
+    (Exclusion(subject='1042', reason='Given the wrong drug', arm=None),)
+    """
 
     subject: str
     reason: str
@@ -44,6 +66,7 @@ def located(exclusion: Exclusion, trial: Trial) -> Exclusion:
 
 
 def without(arm: Arm, exclusions: tuple[Exclusion, ...]) -> Arm:
+    """The arm less its excluded subjects. Each exclusion must have been `located`."""
     names = {exclusion.subject for exclusion in exclusions if exclusion.arm == arm.label}
     if not names:
         return arm

@@ -1,21 +1,23 @@
 """The arguments that the public functions share, checked in one place."""
 
-from dataclasses import fields, replace
+from dataclasses import replace
 from difflib import get_close_matches
 from typing import Any
 
 import pandas as pd
 
-from samon_core.analyses.tilting.planning.settings import Settings, whole
+from samon_core.analyses.tilting.planning.settings import Settings
 from samon_core.data.reading.read import check_limits, read_trial
 from samon_core.data.trial import Trial
 from samon_core.errors import InputError
+from samon_core.options.checks import whole
 
 
 def checked_inputs(
     data: Trial | pd.DataFrame, settings: Settings | None, options: dict[str, Any], workers: int | None
 ) -> tuple[Trial, Settings]:
-    known = [setting.name for setting in fields(Settings)]
+    """The trial, and the settings with `options` laid over them."""
+    known = list(Settings.declared)
     for name in options.keys() - known:
         close = get_close_matches(name, known, 1)
         hint = f"Did you mean {close[0]}?" if close else "Options that describe the data go to read_trial."

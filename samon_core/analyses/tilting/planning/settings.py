@@ -1,224 +1,149 @@
-"""The options of an analysis, checked in one place."""
+"""The analysis's settings, each declared once for Python, the command line and the saved file."""
 
-import math
-from collections.abc import Sequence
+# ruff: noqa: RUF009  (`setting` returns a dataclass field)
+
 from dataclasses import dataclass, replace
-from decimal import Decimal
-from numbers import Integral, Real
-from typing import Any
 
-import numpy as np
-
-from samon_core.analyses.tilting.judgement.opinions import GapRange, Opinion
+from samon_core.analyses.tilting.judgement.opinions import Opinion
+from samon_core.analyses.tilting.planning import setting_kinds as own
+from samon_core.analyses.tilting.planning.alpha_grid import MOST_ALPHAS, alpha_grid
 from samon_core.analyses.tilting.planning.exclusions import Exclusion
+from samon_core.analyses.tilting.planning.setting_kinds import LEAVE_ONE_OUT, Pair
 from samon_core.errors import InputError
 from samon_core.models.bias import BiasFunction
-from samon_core.models.estimand import MEAN, Estimand
+from samon_core.models.estimand import MEAN
 from samon_core.models.filling_rule import GAP_METHODS, MATCH_OUTCOME, PREDICTORS
+from samon_core.notices import Notice, Option
+from samon_core.options.checks import choice, whole
+from samon_core.options.declared import Declared, setting
+from samon_core.options.kinds import LABEL, LEVEL, NUMBER, POSITIVE, SWITCH, TEXT, one_of, whole_number
 from samon_core.resampling.interval_kinds import INTERVALS, needs_bootstrap
-from samon_core.text import counted, listing, plain_number
 
-MOST_ALPHAS = 401
+__all__ = [
+    "LEAVE_ONE_OUT",
+    "MOST_ALPHAS",
+    "MOST_DRAWS",
+    "MOST_IMPUTATIONS",
+    "Settings",
+    "alpha_grid",
+    "whole",
+]
+
 MOST_DRAWS = 100_000
-LEAVE_ONE_OUT = "loo"
 MOST_IMPUTATIONS = 1000
-
-Pair = tuple[float, float]
-
-
-def alpha_grid(first: float, last: float, step: float) -> tuple[float, ...]:
-    """From `first` up to `last` in decimal steps, so that -0.3 + 3 × 0.1 is exactly 0."""
-    if not (np.isfinite([first, last, step]).all() and step > 0 and first <= last):
-        raise InputError(
-            f"The α grid runs from {plain_number(first)} to {plain_number(last)} in steps of "
-            f"{plain_number(step)}. Give the lower end first, and a positive step."
-        )
-    start, stop, stride = (Decimal(repr(float(number))) for number in (first, last, step))
-    count = int((stop - start) / stride) + 1
-    if count > MOST_ALPHAS:
-        raise InputError(f"The α grid has {count:,} values; at most {MOST_ALPHAS} fit. Take a longer step.")
-    return tuple(float(start + index * stride) + 0.0 for index in range(count))
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings:
-    """See docs/api.md. None stands for a default that depends on the trial."""
+class Settings(Declared):
+    """The choices that, with a trial, decide every number of an analysis.
 
-    model: str = "markov"
-    bias: BiasFunction | None = None
-    alpha: tuple[float, ...] = alpha_grid(-10, 10, 0.5)
-    folds: int | str = 10
-    shuffle_folds: bool = False
-    loss: str = "samon"
-    min_bandwidth: float | None = None
-    max_bandwidth: float | None = None
-    bandwidths: Pair | None = None
-    arm_bandwidths: tuple[tuple[str, Pair], ...] = ()
-    hold_bandwidths: bool = False
-    round_to: float | None = None
-    gaps: str = MATCH_OUTCOME
-    imputations: int = 20
-    gap_predictors: tuple[str, ...] = tuple(PREDICTORS)
-    estimand: str = MEAN
-    target: str | None = None
-    exclusions: tuple[Exclusion, ...] = ()
-    bootstrap: int = 0
-    resample: str = "model"
-    interval: str | None = None
-    level: float = 0.95
-    seed: int = 2018
-    margin: float = 0.0
-    plausible_gap: Pair | None = None
-    opinions: tuple[Opinion, ...] = ()
-    opinion: str | None = None
+    Each is given by name, here or straight to `analyze` or `simulate`, and is an attribute afterwards. It is
+    checked at once, and kept as a plain value that cannot be changed. None stands for a default that depends
+    on the trial.
+
+    Examples
+    --------
+    >>> import samon_core as samon
+    >>> settings = samon.Settings(alpha=[-5, 0, 5], estimand="change", bootstrap=1000)
+    >>> settings.alpha, settings.level
+    ((-5.0, 0.0, 5.0), 0.95)
+    """
+
+    # fmt: off
+    model: str = setting(
+        "markov", TEXT, "NAME", "the model of the outcomes that were seen",
+        python_only=True,
+    )
+    bias: BiasFunction | None = setting(
+        None, own.BIAS, "LOWER,UPPER,A,B", "the bias function: Beta(a, b) from lower to upper",
+        default_text="the range seen, 1, 1",
+    )
+    alpha: tuple[float, ...] = setting(
+        alpha_grid(-10, 10, 0.5), own.ALPHA, "FROM:TO:STEP", "the values of α, as a grid or a list A,B,C",
+        default_text="-10 to 10 in steps of 0.5",
+    )
+    folds: int | str = setting(10, own.FOLDS, "J", "cross-validation folds, or loo for leave-one-out")
+    shuffle_folds: bool = setting(False, SWITCH, None, "cut the folds at random, not in file order")
+    loss: str = setting(
+        "samon", one_of(("samon", "paper")), "NAME",
+        "how the loss for leaving weights the visits: samon, or paper for the published weighting",
+    )
+    min_bandwidth: float | None = setting(None, POSITIVE, "S", "the lower limit of the bandwidths' search")
+    max_bandwidth: float | None = setting(
+        None, POSITIVE, "S", "the upper limit of the bandwidths' search", default_text="the range seen",
+    )
+    bandwidths: Pair | None = setting(
+        None, own.BANDWIDTHS, "H,F", "fixed bandwidths, for leaving and for the next outcome",
+        default_text="cross-validated",
+    )
+    arm_bandwidths: tuple[tuple[str, Pair], ...] = setting(
+        (), own.ARM_BANDWIDTHS, "ARM=H,F", "fixed bandwidths for a single arm",
+    )
+    hold_bandwidths: bool = setting(False, SWITCH, None, "do not choose bandwidths again within a jackknife")
+    round_to: float | None = setting(
+        None, POSITIVE, "STEP", "first round the outcomes to multiples of this", flag="--round",
+    )
+    gaps: str = setting(
+        MATCH_OUTCOME, one_of(GAP_METHODS), "METHOD",
+        "fill in missed visits by match-outcome or match-propensity, or truncate at the first",
+    )
+    imputations: int = setting(
+        20, whole_number(2, MOST_IMPUTATIONS), "M", "how many times missed visits are filled in",
+    )
+    gap_predictors: tuple[str, ...] = setting(
+        tuple(PREDICTORS), own.GAP_PREDICTORS, "A,B,...",
+        f"what a missed visit is matched on, among {', '.join(PREDICTORS)}", default_text="all",
+    )
+    estimand: str = setting(
+        MEAN, own.ESTIMAND, "NAME", "what is estimated: mean, change, adjusted, at-most:C or at-least:C",
+    )
+    target: str | None = setting(
+        None, LABEL, "VISIT", "the visit that the results are about", default_text="the last",
+    )
+    exclusions: tuple[Exclusion, ...] = setting(
+        (), own.EXCLUSIONS, "[ARM:]SUBJECT=REASON", "subjects to leave out, each with a reason",
+        flag="--exclude",
+    )
+    bootstrap: int = setting(0, whole_number(0, MOST_DRAWS), "B", "the number of bootstrap draws")
+    resample: str = setting(
+        "model", one_of(("model", "subjects")), "FROM", "draw from the model, or resample subjects",
+    )
+    interval: str | None = setting(
+        None, one_of(tuple(INTERVALS)), "NAME", f"the confidence interval: {', '.join(INTERVALS)}",
+        default_text="the best computed",
+    )
+    level: float = setting(0.95, LEVEL, "L", "the confidence level")
+    seed: int = setting(2018, whole_number(0), "N", "the seed of every random draw")
+    margin: float = setting(
+        0.0, NUMBER, "D", "the difference, active minus control, that conclusions are drawn against",
+    )
+    plausible_gap: Pair | None = setting(
+        None, own.GAP_RANGE, "LOW,HIGH",
+        "for every arm, the plausible range of the non-completers' mean minus the completers'",
+    )
+    opinions: tuple[Opinion, ...] = setting(
+        (), own.OPINIONS, "NAME:ARM=RANGE",
+        "named opinions, with a range for each arm: LOW,HIGH for its gap, or SCORE,AGAINST,LOW,HIGH for odds",
+        flag="--opinion",
+    )
+    opinion: str | None = setting(
+        None, own.OPINION_NAME, "NAME", "the name of the opinion that verdicts use", default_text="the first",
+        python_only=True,
+    )
+    # fmt: on
 
     def __post_init__(self) -> None:
-        for name, value in self._normalised().items():
-            object.__setattr__(self, name, value)
-        if not isinstance(self.model, str):
-            raise InputError(f"The setting model is {self.model!r}. Give a name, as text.")
-        Estimand.named(self.estimand)
-        names = [opinion.name for opinion in self.opinions]
-        if len(set(names)) < len(names):
-            raise InputError(f"The opinions are called {listing(names)}. Give each a name of its own.")
+        super().__post_init__()
         if self.opinion is not None:
-            _choice("opinion", self.opinion, names)
-        _choice("loss", self.loss, ("samon", "paper"))
-        _choice("resample", self.resample, ("model", "subjects"))
-        _choice("gaps", self.gaps, GAP_METHODS)
-        if not (isinstance(self.level, Real) and 0.5 <= self.level < 1):
-            raise InputError(f"The level is {self.level}. Give a share from 0.5 to below 1, such as 0.95.")
+            choice("opinion", self.opinion, [opinion.name for opinion in self.opinions])
         if self.bootstrap == 1:
             raise InputError("A bootstrap of 1 draw gives no interval. Give 0 for none, or about 1,000.")
-        if self.interval is not None:
-            _choice("interval", self.interval, tuple(INTERVALS))
-            if needs_bootstrap(self.interval) and not self.bootstrap:
-                raise InputError(f"The {self.interval} interval needs draws. Add --bootstrap 1000.")
+        if self.interval is not None and needs_bootstrap(self.interval) and not self.bootstrap:
+            template = "The {interval} interval needs draws. Add {option} 1000."
+            raise InputError(
+                Notice("interval-needs-draws", template, interval=self.interval, option=Option("bootstrap"))
+            )
 
     def without_opinions(self) -> "Settings":
-        """These settings with nobody's plausible ranges, which affect no estimate."""
+        """These settings with nobody's plausible ranges, which change no estimate."""
         return replace(self, plausible_gap=None, opinions=(), opinion=None)
-
-    def _normalised(self) -> dict[str, Any]:
-        """Plain, hashable values in place of the lists, arrays and dictionaries that callers may give."""
-        optional = ("min_bandwidth", "max_bandwidth", "round_to")
-        return {
-            "bias": _bias(self.bias),
-            "alpha": _alpha(self.alpha),
-            "folds": self.folds if self.folds == LEAVE_ONE_OUT else whole("folds", self.folds, 2),
-            "bandwidths": None if self.bandwidths is None else _bandwidths(self.bandwidths),
-            "arm_bandwidths": _arm_bandwidths(self.arm_bandwidths),
-            "shuffle_folds": _switch("shuffle_folds", self.shuffle_folds),
-            "hold_bandwidths": _switch("hold_bandwidths", self.hold_bandwidths),
-            "bootstrap": whole("bootstrap", self.bootstrap, 0, MOST_DRAWS),
-            "imputations": whole("imputations", self.imputations, 2, MOST_IMPUTATIONS),
-            "gap_predictors": _predictors(self.gap_predictors),
-            "target": None if self.target is None else str(self.target),
-            "exclusions": _all_of("exclusions", self.exclusions, Exclusion),
-            "opinions": _all_of("opinions", self.opinions, Opinion),
-            "margin": _fixed_count("margin", self.margin, 1)[0],
-            "plausible_gap": None if self.plausible_gap is None else _gap(self.plausible_gap),
-            "seed": whole("seed", self.seed, 0),
-            **{
-                name: _positive(name, getattr(self, name))
-                for name in optional
-                if getattr(self, name) is not None
-            },
-        }
-
-
-def whole(name: str, value: Any, least: int, most: float = math.inf) -> int:
-    if not (isinstance(value, Integral) and least <= int(value) <= most):
-        allowed = f"of at least {least}" if most == math.inf else f"from {least} to {most:,}"
-        raise InputError(f"The setting {name} is {value}. Give a whole number {allowed}.")
-    return int(value)
-
-
-def _positive(name: str, value: Any) -> float:
-    if not (isinstance(value, Real) and 1e-100 < float(value) < 1e100):
-        raise InputError(f"The setting {name.replace('_', ' ')} is {value}. Give a positive number.")
-    return float(value)
-
-
-def _switch(name: str, value: Any) -> bool:
-    if not isinstance(value, bool | np.bool_):
-        raise InputError(f"The setting {name} is {value!r}. Give True or False.")
-    return bool(value)
-
-
-def _choice(name: str, value: Any, allowed: Sequence[str]) -> None:
-    if value not in allowed:
-        raise InputError(f"The setting {name} is {value!r}. The choices are {listing(allowed)}.")
-
-
-def _numbers(name: str, values: Any) -> tuple[float, ...]:
-    try:
-        numbers = np.atleast_1d(np.asarray(values, dtype=float))
-    except (TypeError, ValueError):
-        numbers = np.array([np.nan])
-    if numbers.ndim != 1 or not np.isfinite(numbers).all():
-        raise InputError(f"The setting {name} is {values!r}. Give a list of finite numbers.")
-    return tuple((numbers + 0.0).tolist())
-
-
-def _fixed_count(name: str, values: Any, count: int) -> tuple[float, ...]:
-    if len(numbers := _numbers(name, values)) != count:
-        raise InputError(f"The setting {name} is {values!r}. Give {counted(count, 'number')}.")
-    return numbers
-
-
-def _gap(values: Any) -> Pair:
-    gap = GapRange(*_fixed_count("plausible_gap", values, 2))
-    return gap.low, gap.high
-
-
-def _all_of(name: str, given: Any, kind: type) -> tuple[Any, ...]:
-    items = tuple(given) if isinstance(given, list | tuple) else (given,)
-    if not all(isinstance(item, kind) for item in items):
-        raise InputError(f"The setting {name} is {given!r}. Give a list of {kind.__name__} objects.")
-    return items
-
-
-def _alpha(values: Any) -> tuple[float, ...]:
-    alpha = _numbers("alpha", values)
-    if not 1 <= len(alpha) <= MOST_ALPHAS:
-        raise InputError(f"There are {len(alpha):,} values of α. Give from 1 to {MOST_ALPHAS}.")
-    return alpha
-
-
-def _bandwidths(values: Any) -> Pair:
-    pair = _numbers("bandwidths", values)
-    if len(pair) != 2:
-        raise InputError(f"The bandwidths are {values!r}. Give two: for leaving, then for the next outcome.")
-    return _positive("bandwidths", pair[0]), _positive("bandwidths", pair[1])
-
-
-def _arm_bandwidths(given: Any) -> tuple[tuple[str, Pair], ...]:
-    try:
-        by_arm = {} if given is None else dict(given)
-    except (TypeError, ValueError):
-        raise InputError(
-            f"The setting arm_bandwidths is {given!r}. Give a dict from an arm's label to its two bandwidths."
-        ) from None
-    return tuple((str(label), _bandwidths(pair)) for label, pair in by_arm.items())
-
-
-def _predictors(given: Any) -> tuple[str, ...]:
-    names = [name for name in (given if isinstance(given, list | tuple | set) else [given]) if name]
-    for name in names:
-        _choice("gap_predictors", name, tuple(PREDICTORS))
-    if "next-by-skipped" in names and not {"next", "skipped"} <= set(names):
-        raise InputError(
-            "The product of the next score and the visits missed is among the gap predictors, but not both "
-            "of its parts. Add them, or leave it out."
-        )
-    return tuple(name for name in PREDICTORS if name in names)
-
-
-def _bias(value: Any) -> BiasFunction | None:
-    if value is None or isinstance(value, BiasFunction):
-        return value
-    numbers = _numbers("bias", value)
-    if len(numbers) != 4:
-        raise InputError(f"The bias function is {value!r}. Give four numbers: lower, upper, a and b.")
-    return BiasFunction(numbers[0], numbers[1], numbers[2], numbers[3])
