@@ -71,7 +71,7 @@ def _one_trial(scenario: Scenario, number: int, index: int) -> list[tuple[Floats
     bias = (np.nanmin(whole), np.nanmax(whole), 1, 1)
     options = {"bias": bias, "alpha": ALPHA, "imputations": IMPUTATIONS, "seed": index, "interval": "wald-if"}
     arms = [_analysed(whole, **options), *(_analysed(gapped, gaps=method, **options) for method in METHODS)]
-    return [(arm.estimate, arm.se_if) for arm in arms]
+    return [(arm.estimate, arm.quantity.se) for arm in arms]
 
 
 def _bootstrap_covers(scenario: Scenario, number: int, index: int) -> bool:

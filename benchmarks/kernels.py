@@ -16,8 +16,8 @@ from samon_core.kernels.held_out import NEXT_OUTCOME
 from samon_core.kernels.lanes import LANES
 from samon_core.models.encoding import Encoded, Scale
 from samon_core.models.markov.bandwidths import fold_bounds
+from samon_core.models.markov.one_step import without_each
 from samon_core.models.tilting import Tilting
-from samon_core.resampling.curves import Estimator
 
 _X86 = re.compile(r"\bv?(?:f\w+|add|sub|mul|div)(p|s)d\b")
 _ARM = re.compile(r"\bf(?:ml[as]|add|sub|mul|div|madd|msub)(\.2d|\s+v\d+\.2d|\s+d\d+)")
@@ -64,9 +64,9 @@ def _rates() -> None:
 
 def _arm_rates(data: Encoded) -> tuple[float, float]:
     bias = BiasFunction(data.scale.values[0], data.scale.values[-1])
-    estimator = Estimator(Tilting(bias, tuple(np.linspace(1, 20, _ALPHAS))), data.scale)
+    tilting = Tilting(bias, tuple(np.linspace(1, 20, _ALPHAS)))
     everybody, sigmas = np.arange(data.n), np.full(data.n, 8.0)
-    estimating = _best_seconds(lambda: estimator.without_each(data, everybody, sigmas, sigmas))
+    estimating = _best_seconds(lambda: without_each(data, tilting, everybody, sigmas, sigmas))
     inputs = data.cells, data.ticks, data.scale.tick_size, NEXT_OUTCOME, fold_bounds(data.n - 1, 10)
     scoring = _best_seconds(lambda: loss.jackknife_losses(*inputs, np.geomspace(4, 16, LANES)))
     return data.n * _estimator_operations(data) / estimating, _jackknife_loss_operations(data) / scoring

@@ -108,7 +108,7 @@ def one_trial(scenario: Scenario, number: int, index: int) -> list[float]:
     failed = check_model(fitted, index, draws=DRAWS, workers=1).failed
     curves = [estimate_arm(arm, plan.tilting) for arm in fitted]
     error = np.mean([each.estimate[0] - scenario.truth for each in curves])
-    se = np.mean([each.se_if[0] for each in curves])
+    se = np.mean([np.asarray(each.se_if)[0] for each in curves])
     return [bool(failed), *(check in failed for check in CHECKS), float(error), float(se)]
 
 

@@ -4,21 +4,21 @@ from pages.panels.model import bandwidth_panel
 from pages.state import results
 from pages.state.workspace import workspace
 from pages.widgets import computed, controls, display, navigation
-from samon_core.analyses.tilting.cautions import bandwidth_notes, bandwidth_warnings
+from samon_core.analyses.tilting.cautions import fit_notes
 from samon_core.models.markov.bandwidths import PARTS
-from samon_core.output.charts import model as charts
-from samon_core.output.sentences import wording
-from samon_core.output.tables import result_tables
+from samon_core.output.charts import markov as charts
+from samon_core.output.sentences import markov_wording
+from samon_core.output.tables import markov_tables
 
 navigation.enter("bandwidths")
 with st.container():
     if arms := computed.fitted_arms():
         trial = workspace().trial.through(arms[0].spec.target)
         display.notices(results.data_changes())
-        display.lead(wording.bandwidths(trial, arms))
+        display.lead(markov_wording.bandwidths(trial, arms))
         display.notices(
-            [text for arm in arms for text in bandwidth_warnings(arm)],
-            [text for arm in arms for text in bandwidth_notes(arm)],
+            [text for arm in arms for text in arm.spec.model.warnings(arm)],
+            [text for arm in arms for text in fit_notes(arm)],
         )
         for part in display.side_by_side(PARTS):
             display.chart(f"loss {part}", charts.loss_curves, trial, arms, part)
@@ -39,6 +39,6 @@ with st.container():
         display.caption(
             "Lines are the model. Dots are patients; on the left, at 100 % if they left and 0 % if not."
         )
-        display.table("bandwidths", workspace().cache(result_tables.bandwidths, arms))
+        display.table("bandwidths", workspace().cache(markov_tables.bandwidths, arms))
 
 display.folded("Folds, limits and manual values", lambda: bandwidth_panel.show(arms))

@@ -5,8 +5,9 @@ from pages.state import results
 from pages.state.workspace import workspace
 from pages.widgets import computed, controls, display, navigation
 from samon_core.data.trial import Trial
-from samon_core.models.goodness import Goodness, goodness_by_arm
-from samon_core.output.charts import model as charts
+from samon_core.models.fitted import goodness_by_arm
+from samon_core.models.goodness import Goodness
+from samon_core.output.charts import goodness as charts
 from samon_core.output.sentences import wording
 from samon_core.output.tables import result_tables
 

@@ -29,13 +29,8 @@ class Cache:
                 shelf.move_to_end(inputs)
                 return shelf[inputs]
         result = function(*inputs, **aids)
-        self.keep(result, function, *inputs)
-        return result
-
-    def keep(self, result: Result, function: Callable[..., Result], *inputs: Hashable) -> None:
-        """Take `result` as the value of `function(*inputs)`."""
         with self._lock:
-            shelf = self._shelves.setdefault(function, OrderedDict())
             shelf[inputs] = result
             while len(shelf) > self._entries:
                 shelf.popitem(last=False)
+        return result

@@ -2,15 +2,15 @@
 
 import pickle
 import time
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import Future
 from contextlib import closing, contextmanager
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any, Protocol
 
 from samon_core import __version__
 from samon_core.errors import InputError
-from samon_core.workers import Result, available_cores, in_order, results_in_order
+from samon_core.workers import Result, available_cores, chunks, in_order, results_in_order
 
 _SECONDS_A_CHUNK, _SECONDS_A_REMOTE_CHUNK = 0.05, 1.0
 _SECONDS_TO_CONNECT = 3
@@ -114,3 +114,20 @@ def spread(
     else:
         with closing(_on(executor, tasks, workers, while_waiting)) as results:
             yield results
+
+
+@contextmanager
+def in_chunks(
+    jobs: Sequence[Callable[[range], Result]],
+    indices: range,
+    seconds_an_index: float,
+    workers: int | None,
+    executor: Executor | None,
+    while_waiting: Callable[[], object] | None = None,
+) -> Iterator[Iterator[tuple[range, list[Result]]]]:
+    """Each chunk of the indices in turn, with every job's result for it. The seconds are for all the jobs."""
+    parts = chunks(indices.start, indices.stop, chunk_size(seconds_an_index / len(jobs), executor))
+    with spread(
+        (partial(job, part) for part in parts for job in jobs), workers, executor, while_waiting
+    ) as done:
+        yield ((part, [next(done) for _ in jobs]) for part in parts)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from samon_core.analyses.tilting.planning.settings import LEAVE_ONE_OUT, MOST_ALPHAS, Settings, alpha_grid
+from samon_core.analyses.tilting.planning.settings import LEAVE_ONE_OUT, Settings, alpha_grid
 from samon_core.analyses.tilting.simulation.design import JACKKNIFE_IN_DRAWS, JACKKNIFE_IN_TRIALS
 from samon_core.data.reading.read import check_limits
 from samon_core.data.reading.samples import Sample
@@ -13,6 +13,7 @@ from samon_core.data.trial import Outcome, Trial
 from samon_core.errors import InputError
 from samon_core.models.bias import BiasFunction
 from samon_core.models.estimand import AT_LEAST, AT_MOST, MEAN, Estimand
+from samon_core.models.tilting import MOST_ALPHAS
 
 Form = dict[str, Any]
 BEST = "best"  # in place of an interval's name

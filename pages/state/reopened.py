@@ -43,8 +43,8 @@ def form_of(analysis: Analysis) -> Form:
     )
     form |= {"threshold": estimand.threshold} if estimand.is_share else {}
     form |= {"leave_one_out": True} if settings.folds == LEAVE_ONE_OUT else {"folds": settings.folds}
-    for label, model in zip(analysis.trial.labels, analysis.plan.specs, strict=True):
-        if pair := model.rule.manual:
+    for label in analysis.trial.labels:
+        if pair := dict(settings.arm_bandwidths).get(label, settings.bandwidths):
             names = (per_arm(name, label) for name in ("manual", "sigma_h", "sigma_f"))
             form |= zip(names, (True, *pair), strict=True)
     if study := analysis.simulation:

@@ -7,12 +7,14 @@ from pages.state import form
 from pages.state.jobs import Job
 from pages.state.workspace import workspace
 from samon_core.analyses.tilting.analysis import assemble
+from samon_core.analyses.tilting.checks.comparators import Comparison, scale_limits
 from samon_core.analyses.tilting.planning.plan import Plan, plan_arms
 from samon_core.analyses.tilting.planning.prepare import prepare
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.cache import Cache
 from samon_core.errors import InputError
 from samon_core.resampling.bootstrap import Bootstrap, Recipe, run_bootstrap
+from samon_core.resampling.estimates import Earlier, fitted_arms
 from samon_core.resampling.interval_kinds import needs_bootstrap, uses_jackknife
 from samon_core.workers import available_cores
 
@@ -30,7 +32,9 @@ class Choice:
 
 def _base_plan() -> Plan:
     work = workspace()
-    return work.cache(prepare, work.trial, form.settings(work.trial, work.form), cache=work.cache)
+    return work.cache(
+        prepare, work.trial, form.settings(work.trial, work.form), work.opened, cache=work.cache
+    )
 
 
 def jackknife_seconds(plan: Plan) -> float:
@@ -42,7 +46,7 @@ def jackknife_wait(plan: Plan) -> float:
 
 
 def jackknife_purpose(plan: Plan) -> Hashable:
-    return plan.specs, plan.tilting, plan.settings.hold_bandwidths
+    return plan.specs, plan.tilting
 
 
 def has_jackknife(plan: Plan) -> bool:
@@ -135,29 +139,51 @@ def start_bootstrap() -> None:
         plan = _base_plan()
     except InputError:
         return  # a setting was spoilt in the same click; the page says how
-    recipe, count, cache = next_recipe(plan), work.form["draws"], work.cache
-    earlier, jackknife = draws_held(recipe), _jackknife_job(plan, cache)
+    recipe, count, cache, opened = next_recipe(plan), work.form["draws"], work.cache, work.opened
+    earlier, jackknife = draws_held(recipe), _jackknife_job(plan, opened, cache)
 
     def run(progress: Callable[[int, int], None]) -> Bootstrap:
         if recipe.jackknife:
             jackknife(lambda done, total: progress(0, count))
-        return run_bootstrap(recipe, count, cache=cache, earlier=earlier, progress=progress)
+        arms = fitted_arms(recipe.specs, cache=cache, earlier=opened)
+        return run_bootstrap(recipe, arms, count, earlier=earlier, progress=progress)
 
     work.start_job(Job("The bootstrap", recipe, bootstrap_seconds(recipe, count), run))
 
 
-def _jackknife_job(plan: Plan, cache: Cache) -> Callable[[Callable[[int, int], None]], Analysis]:
-    return lambda progress: assemble(replace(plan, jackknife=True), None, cache=cache, progress=progress)
+def _jackknife_job(
+    plan: Plan, opened: Earlier, cache: Cache
+) -> Callable[[Callable[[int, int], None]], Analysis]:
+    return lambda progress: assemble(
+        replace(plan, jackknife=True), None, opened, cache=cache, progress=progress
+    )
 
 
 def start_jackknife(plan: Plan) -> None:
     work = workspace()
     plain = replace(plan, settings=replace(plan.settings, interval=None, bootstrap=0))
     seconds = jackknife_wait(plan)
-    work.start_job(Job("The jackknife", jackknife_purpose(plan), seconds, _jackknife_job(plain, work.cache)))
+    work.start_job(
+        Job("The jackknife", jackknife_purpose(plan), seconds, _jackknife_job(plain, work.opened, work.cache))
+    )
 
 
 def data_changes() -> tuple[str, ...]:
     """Exclusions, rounding and truncation, for the pages that show a fit and no estimate."""
     work = workspace()
     return plan_arms(work.trial, form.settings(work.trial, work.form))[1]
+
+
+def comparison_purpose(plan: Plan) -> Hashable:
+    return (
+        "comparators",
+        plan.specs,
+        scale_limits(plan.trial, plan.tilting.bias),
+        plan.tilting,
+        plan.settings.seed,
+    )
+
+
+def comparison(plan: Plan) -> Comparison | None:
+    """The parametric models with their intervals, if that bootstrap has run on these very settings."""
+    return workspace().finished.get(comparison_purpose(plan))

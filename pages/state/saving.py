@@ -5,12 +5,13 @@ from dataclasses import replace
 
 from pages.state import opinions, reopened, results, studies
 from pages.state.workspace import Upload, workspace
-from samon_core.analyses.tilting.checks.comparators import Comparison
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.analyses.tilting.simulation.study import Study
 from samon_core.data.formats.table import Source
 from samon_core.errors import InputError
-from samon_core.saved.read import NOT_AS_SAVED, from_source
+from samon_core.notices import kind_of
+from samon_core.saved.read import from_source
+from samon_core.saved.tilting import NOT_AS_SAVED
 from samon_core.text import counted
 
 
@@ -21,7 +22,7 @@ def contents() -> Hashable:
     except InputError:
         return None
     plan, trials = chosen.plan, tuple((study.design, study.done) for study in workspace().studies)
-    runs = chosen.bootstrap and chosen.bootstrap.recipe, trials
+    runs = chosen.bootstrap and chosen.bootstrap.recipe, trials, results.comparison(plan) is not None
     return plan.trial, plan.settings, workspace().form["unanswered"], runs
 
 
@@ -31,11 +32,9 @@ def mark_saved(what: Hashable) -> None:
 
 def left_out(analysis: Analysis) -> list[str]:
     """What has been computed, or soon will be, and is no part of a file or a report made now."""
-    work, notes = workspace(), []
+    notes = []
     if others := studies.others(analysis.plan):
         notes.append(f"Left out, since they are for other settings than the present ones: {others}.")
-    if any(isinstance(result, Comparison) for result in work.finished.values()):
-        notes.append("The parametric models' intervals are left out. The seed gives the same ones again.")
     if studies.is_running(analysis.plan):
         done = counted(analysis.simulation.trials if analysis.simulation else 0, "trial")
         notes.append(f"The simulation study is still running. A file made now holds its first {done}.")
@@ -53,7 +52,7 @@ def has_unsaved_changes() -> bool:
 
 
 def whole(analysis: Analysis) -> Analysis:
-    """With all that the pages know: the files it was read from, its opinions' caveats and its study."""
+    """With all that the pages know: the files it was read from, its opinions' caveats and its runs."""
     settings = replace(analysis.settings, opinions=opinions.with_caveats(analysis))
     plan = replace(analysis.plan, trial=workspace().trial, settings=settings)
     warnings = (
@@ -62,7 +61,8 @@ def whole(analysis: Analysis) -> Analysis:
         *opinions.unfinished_notes(analysis),
         *opinions.other_visit_notes(analysis),
     )
-    return replace(analysis, warnings=warnings, plan=plan, simulation=studies.results(analysis.plan))
+    simulation, comparison = studies.results(analysis.plan), results.comparison(analysis.plan)
+    return replace(analysis, warnings=warnings, plan=plan, simulation=simulation, comparison=comparison)
 
 
 def open_saved(source: Source) -> None:
@@ -70,16 +70,22 @@ def open_saved(source: Source) -> None:
     analysis, work = from_source(source).analysis, workspace()
     work.open(analysis.trial)
     work.upload, work.uploads_cleared = Upload(), work.uploads_cleared + 1
-    work.form, work.cache = reopened.form_of(analysis), analysis.cache
+    work.form, work.opened = reopened.form_of(analysis), analysis.estimates
     opinions.take_caveats_back(analysis.plan.visits[-1])
     if analysis.bootstrap:
         work.bootstraps.append(analysis.bootstrap)
     if analysis.plan.jackknife:
         work.slow_jackknives.append(results.jackknife_purpose(analysis.plan))
     if simulation := analysis.simulation:
-        work.studies.append(study := Study(simulation.plan, simulation.design.sample_size, cache=work.cache))
+        work.studies.append(
+            study := Study(
+                simulation.plan, simulation.design.sample_size, cache=work.cache, earlier=work.opened
+            )
+        )
         study.truth, study.stored = simulation.truth, simulation.stored
-    work.not_as_saved = [text for text in analysis.warnings if text.startswith(NOT_AS_SAVED)]
+    if analysis.comparison:
+        work.finished[results.comparison_purpose(analysis.plan)] = analysis.comparison
+    work.not_as_saved = [text for text in analysis.warnings if kind_of(text) == NOT_AS_SAVED]
     if plan := results.plan_if_any():
         if plan.interval != analysis.interval:
             work.form["interval"] = analysis.interval

@@ -19,7 +19,7 @@ _KEPT_BYTES = 256 * 2**20
 def _plan(analysed: Plan) -> Plan:
     work = workspace()
     settings = study_settings(analysed.settings, work.form["study_draws"], work.form["study_jackknife"])
-    return work.cache(prepare, analysed.trial, settings, cache=work.cache)
+    return work.cache(prepare, analysed.trial, settings, work.opened, cache=work.cache)
 
 
 def design(analysed: Plan) -> Design:
@@ -78,7 +78,7 @@ def start(analysed: Plan) -> None:
         return  # a setting was spoilt in the same click; the page says how
     # A new object, since a cancelled job may still be adding to the earlier one.
     study, trials = (
-        Study(_plan(analysed), work.form["study_size"], cache=work.cache),
+        Study(_plan(analysed), work.form["study_size"], cache=work.cache, earlier=work.opened),
         work.form["study_trials"],
     )
     if earlier:

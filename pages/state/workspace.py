@@ -19,6 +19,7 @@ from samon_core.data.reading.samples import SAMPLES, load_sample
 from samon_core.data.trial import Trial
 from samon_core.errors import InputError
 from samon_core.resampling.bootstrap import Bootstrap
+from samon_core.resampling.estimates import Earlier
 
 _KEPT_RUNS, _KEPT_STUDIES = 3, 20
 _KEPT_CHARTS = 48  # more than all the pages have, or a round of them would draw each again
@@ -60,6 +61,7 @@ class Workspace:
             self.studies: deque[Study] = deque(maxlen=_KEPT_STUDIES)
             self.finished: dict[Hashable, Any] = {}  # other jobs' results, by purpose
             self.saved: Hashable = None  # what was last saved or opened
+            self.opened: Earlier = ()  # a saved file's results, which serve while the settings are its own
             self.not_as_saved: list[str] = []
             self.opening_notes: list[str] = []  # until the next bootstrap
             self.slow_jackknives: deque[Hashable] = deque(maxlen=1)  # run by hand, and now in the cache

@@ -17,7 +17,8 @@ from samon_core.analyses.tilting.planning.arms import TooManyValues, suggested_r
 from samon_core.analyses.tilting.planning.plan import plan_arms
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.errors import InputError
-from samon_core.models.fitted import FittedArm, fit_arm
+from samon_core.models.fitted import FittedArm
+from samon_core.resampling import estimates
 
 Result = TypeVar("Result")
 
@@ -62,7 +63,7 @@ def _or_problem(compute: Callable[[], Result]) -> Callable[[], Result | None]:
 @_or_problem
 def analysis() -> Analysis:
     work, chosen = workspace(), results.choice()
-    result = work.cache(assemble, chosen.plan, chosen.bootstrap, cache=work.cache)
+    result = work.cache(assemble, chosen.plan, chosen.bootstrap, work.opened, cache=work.cache)
     work.last_valid_form = dict(work.form)
     return result
 
@@ -70,5 +71,5 @@ def analysis() -> Analysis:
 @_or_problem
 def fitted_arms() -> tuple[FittedArm, ...]:
     work = workspace()
-    models, _ = plan_arms(work.trial, form.settings(work.trial, work.form))
-    return tuple(work.cache(fit_arm, model) for model in models)
+    specs, _ = plan_arms(work.trial, form.settings(work.trial, work.form))
+    return estimates.fitted_arms(specs, cache=work.cache, earlier=work.opened)

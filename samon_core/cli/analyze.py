@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -62,8 +63,8 @@ def _reopened(options: Namespace) -> tuple[Analysis, list[str] | None]:
     with cluster_of(options) as executor, progress_bar(runs, "runs") as progress:
         result = recomputed(saved.analysis, workers=workers, executor=executor, progress=progress)
     fresh, maker = analysis_json(result), f"samon-core {saved.software['samon-core']}"
-    if not (changed := differences(saved.results, fresh)):
-        how = "equal but for rounding" if differences(saved.results, fresh, 0) else "identical"
+    if not (changed := differences(saved.results["tilting"], fresh)):
+        how = "equal but for rounding" if differences(saved.results["tilting"], fresh, 0) else "identical"
         tell("Recomputed", [f"every number is {how} to that saved by {maker}."])
     tell("Differs", changed)
     return result, changed
@@ -86,6 +87,12 @@ def _model_checks(result: Analysis, options: Namespace) -> Iterator[tuple[str, d
         yield "comparators", comparators.comparison_json(result.trial, comparison, result.level), text
 
 
+def _with_comparators(result: Analysis, options: Namespace) -> Analysis:
+    with suppress(InputError):  # the files are written all the same, and the check then says why
+        return result.with_comparators(options.comparators or 0, workers=options.workers)
+    return result
+
+
 def analyze(options: Namespace) -> int:
     check_destinations(options)
     is_saved = any(Path(file).suffix.lower() in files.SAVED for file in options.files)
@@ -97,7 +104,7 @@ def analyze(options: Namespace) -> int:
         document["differences"] = changed
     texts = [] if options.json else [plain_text.analysis_text(result)]
     try:
-        write_files(result, options)
+        write_files(_with_comparators(result, options), options)
         for name, part, text in _model_checks(result, options):
             document[name] = part
             texts.append(text)

@@ -14,6 +14,7 @@ from samon_core.analyses.tilting.arm_result import ArmResult
 from samon_core.cli.arguments import parse
 from samon_core.cli.inputs import settings_of, trial_of
 from samon_core.models.markov.bandwidths import PARTS
+from samon_core.models.markov.model import Smoothing
 
 REFERENCE = Path(__file__).parent / "reference"
 RIVAL = "samon 4.0.2"
@@ -45,7 +46,7 @@ def _comparisons(
     for part, letter in zip(PARTS, "hf", strict=True):
         sigma, loss = theirs[f"sigma_{letter}"], theirs[f"loss_{letter}"]
         yield f"sigma_{letter}", getattr(chosen, f"sigma_{letter}"), sigma, 1e-3 * sigma
-        yield f"loss_{letter}", chosen.fitted.loss(part, np.full(1, sigma))[0], loss, 1e-7 * loss
+        yield f"loss_{letter}", Smoothing(chosen.fitted).loss(part, np.full(1, sigma))[0], loss, 1e-7 * loss
     se = np.array(theirs["se_if"])
     for name in ("plug_in", "estimate", "se_if"):
         yield name, getattr(chosen, name), theirs[name], 1e-3 * se

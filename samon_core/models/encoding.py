@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from samon_core.arrays import Floats, Ints
+from samon_core.data.arm import Columns, rows_of
 from samon_core.kernels.cells import Cells, make_cells
 
 _MOST_TICKS = 2048
@@ -30,6 +31,12 @@ class Scale:
                     return cls(values, np.rint(places).astype(np.int64), float(span / steps))
         return cls(values, np.zeros(len(values), np.int64), 0.0)
 
+    def holding(self, outcomes: Floats) -> "Scale":
+        """This scale if it has all of these outcomes, and otherwise theirs."""
+        seen = outcomes[~np.isnan(outcomes)]
+        nearest = self.values.take(np.searchsorted(self.values, seen), mode="clip")
+        return self if (nearest == seen).all() else Scale.of(outcomes)
+
     def encode(self, outcomes: Floats) -> Ints:
         return np.where(np.isnan(outcomes), -1, np.searchsorted(self.values, outcomes)).astype(np.int64)
 
@@ -39,17 +46,24 @@ class Scale:
 
 @dataclass(frozen=True, eq=False)
 class Encoded:
-    """An arm without gaps, its subjects in the order in which they are cut into folds."""
+    """An arm without missed visits, its subjects in the order in which they are cut into folds."""
 
     scale: Scale
     codes: Ints  # (subjects, visits), -1 after leaving
     cells: Cells
     ticks: Ints  # by cell
+    columns: Columns
 
     @classmethod
-    def of(cls, scale: Scale, codes: Ints) -> "Encoded":
+    def of(cls, scale: Scale, codes: Ints, columns: Columns = ()) -> "Encoded":
         cells = make_cells(np.ascontiguousarray(codes), scale.values)
-        return cls(scale, codes, cells, scale.ticks[cells.code])
+        return cls(scale, codes, cells, scale.ticks[cells.code], columns)
+
+    def take(self, rows: Ints) -> "Encoded":
+        return Encoded.of(self.scale, self.codes[rows], rows_of(self.columns, rows))
+
+    def through(self, visit: int) -> "Encoded":
+        return Encoded.of(self.scale, self.codes[:, : visit + 1], self.columns)
 
     @property
     def n(self) -> int:

@@ -1,6 +1,7 @@
-"""An arm with its bandwidths chosen."""
+"""An arm with its missed visits filled in, and a model fitted to each filled data set."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -9,8 +10,9 @@ from samon_core.arrays import Floats, Ints
 from samon_core.data.arm import Arm
 from samon_core.models.encoding import Encoded, Scale
 from samon_core.models.filling_rule import FillingRule
-from samon_core.models.markov.bandwidths import PARTS, BandwidthRule, Part, choose_bandwidth, loss
+from samon_core.models.goodness import Goodness, VisitFit, averaged
 from samon_core.models.missed_visits import Filling, VisitFiller
+from samon_core.models.protocol import Fit, OutcomeModel
 from samon_core.models.streams import Purpose, stream
 from samon_core.workers import run_all
 
@@ -23,29 +25,33 @@ class ArmSpec:
     """Everything that an arm's fitted model depends on."""
 
     arm: Arm
-    rule: BandwidthRule
-    target: int  # the last visit analysed; the arm may have later ones, to fill gaps from
+    model: OutcomeModel
+    target: int  # the last visit analysed; the arm may have later ones, to fill missed visits from
     fold_seed: int | None = None  # None keeps the file's order
-    filling_rule: FillingRule | None = None  # None for an arm without gaps
+    filling_rule: FillingRule | None = None  # None for an arm without missed visits
 
+    @property
+    def imputations(self) -> int:
+        return self.filling_rule.imputations if self.filling_rule else 1
 
-@dataclass(frozen=True, eq=False)
-class Fit:
-    data: Encoded
-    sigma_h: float
-    sigma_f: float
-
-    @classmethod
-    def of(cls, data: Encoded, rule: BandwidthRule) -> "Fit":
-        return cls(data, *(choose_bandwidth(data, rule, part) for part in PARTS))
+    def seconds(self, alphas: int, *, jackknife: bool, subjects: int | None = None) -> float:
+        """For one core to analyse one data set, of the arm's size or of so many subjects."""
+        once = self.model.seconds(self.arm, subjects or self.arm.n, alphas, jackknife=jackknife)
+        return once * self.imputations
 
 
 @dataclass(frozen=True)
 class FittedArm:
+    """An arm's fits. Two are equal if their specs are, since the rest follows from that."""
+
     spec: ArmSpec
     order: Ints = field(compare=False, repr=False)  # the arm's rows, as the fits hold them
     fits: tuple[Fit, ...] = field(compare=False, repr=False)  # one for each imputation, or just one
     fillings: tuple[Filling, ...] = field(compare=False, repr=False)
+
+    @property
+    def label(self) -> str:
+        return self.spec.arm.label
 
     @property
     def fit(self) -> Fit:
@@ -64,35 +70,46 @@ class FittedArm:
     def completers_mean(self) -> float:
         return float(np.nanmean([self.scale.decode(fit.data.codes[:, -1]) for fit in self.fits]))
 
-    def sigmas(self, part: Part) -> Floats:
-        return np.array([fit.sigma_h if part == "leaving" else fit.sigma_f for fit in self.fits])
+    @property
+    def tunings(self) -> Floats:
+        """By imputation, and then in the order of the model's `tuned`."""
+        return np.array([fit.tuning for fit in self.fits])
 
-    def loss(self, part: Part, sigmas: Floats) -> Floats:
-        """The mean over the imputations."""
-        return np.mean([loss(fit.data, self.spec.rule, part, sigmas) for fit in self.fits], axis=0)
+    @cached_property
+    def tuning(self) -> dict[str, float]:
+        """The medians, which an imputation that ends at a search's limit does not drag along."""
+        medians = [float(np.median(column)) for column in self.tunings.T]
+        return dict(zip(self.spec.model.tuned, medians, strict=True))
 
-    def sigma(self, part: Part) -> float:
-        """The median, which an imputation that ends at the upper limit does not drag along."""
-        return float(np.median(self.sigmas(part)))
+    def goodness(self) -> tuple[VisitFit, ...]:
+        return tuple(map(averaged, zip(*(fit.goodness() for fit in self.fits), strict=True)))
+
+    def with_model(self, model: OutcomeModel) -> "FittedArm":
+        """Another model of the same filled data sets."""
+        fits = tuple(model.tuned_fit(fit.data) for fit in self.fits)
+        return replace(self, spec=replace(self.spec, model=model), fits=fits)
+
+
+def data_sets(ordered: Arm, scale: Scale, fillings: Sequence[Filling], target: int) -> list[Encoded]:
+    """What the model is fitted to: each filled data set up to the target, or else the arm itself."""
+    complete = [filling.codes for filling in fillings] or [scale.encode(ordered.values)]
+    return [Encoded.of(scale, codes[:, : target + 1], ordered.columns) for codes in complete]
 
 
 def fit_arm(spec: ArmSpec, *, workers: int | None = None) -> FittedArm:
-    arm = spec.arm
-    order = np.arange(arm.n)
+    model, label, order = spec.model, spec.arm.label, np.arange(spec.arm.n)
     if spec.fold_seed is not None:
-        order = stream(spec.fold_seed, arm.label, Purpose.FOLDS).permutation(arm.n)
-    scale = Scale.of(arm.values)
-    codes = scale.encode(arm.values[order])
+        order = stream(spec.fold_seed, label, Purpose.FOLDS).permutation(spec.arm.n)
+    arm, scale = spec.arm.take(order), Scale.of(spec.arm.values)
     fillings: tuple[Filling, ...] = ()
     if rule := spec.filling_rule:
-        filler, missed = VisitFiller(rule, scale), arm.gaps[order]
-        randoms = (stream(rule.seed, arm.label, Purpose.IMPUTATION, m) for m in range(rule.imputations))
-        fillings = tuple(filler.fill(codes, missed, random) for random in randoms)
-    complete = [filling.codes for filling in fillings] or [codes]
-    copies = [Encoded.of(scale, copy[:, : spec.target + 1]) for copy in complete]
-    searches = [
-        partial(choose_bandwidth, copy, spec.rule, part, polish=True) for copy in copies for part in PARTS
-    ]
-    sigmas = run_all(searches, workers)
-    fits = tuple(map(Fit, copies, sigmas[::2], sigmas[1::2]))
-    return FittedArm(spec, order, fits, fillings)
+        randoms = (stream(rule.seed, label, Purpose.IMPUTATION, m) for m in range(rule.imputations))
+        fillings = VisitFiller(rule, scale).fill_each(arm, randoms)
+    copies = data_sets(arm, scale, fillings, spec.target)
+    searches = [partial(model.tune, data, name, precisely=True) for data in copies for name in model.tuned]
+    tunings = np.reshape(run_all(searches, workers), (len(copies), len(model.tuned)))
+    return FittedArm(spec, order, tuple(map(model.fit, copies, map(tuple, tunings.tolist()))), fillings)
+
+
+def goodness_by_arm(arms: tuple[FittedArm, ...]) -> Goodness:
+    return tuple((arm.label, arm.goodness()) for arm in arms)

@@ -1,12 +1,10 @@
-"""The fitted model's exact margins, beside the observed ones."""
+"""A fitted model's margins, beside the observed ones."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from samon_core.arrays import Floats
-from samon_core.models.fitted import FittedArm
-from samon_core.models.markov.chain import Chain
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,20 +32,6 @@ class VisitFit:
         return min(values), max(values)
 
 
-def goodness_of_fit(model: Chain) -> tuple[VisitFit, ...]:
-    return tuple(
-        VisitFit(
-            at_risk=int(step.at_risk.sum()),
-            observed_leaving=float(step.leavers.sum() / step.at_risk.sum()),
-            model_leaving=float(before @ step.h / before.sum()),
-            values=step.next_values,
-            observed_cdf=np.cumsum(step.moves.sum(axis=0)) / step.moves.sum(),
-            model_cdf=np.cumsum(after) / after.sum(),
-        )
-        for step, before, after in zip(model.steps, model.on_study, model.on_study[1:], strict=False)
-    )
-
-
 # Each arm's label, with its fit at every follow-up visit.
 Goodness = tuple[tuple[str, tuple[VisitFit, ...]], ...]
 
@@ -63,11 +47,3 @@ def averaged(fits: tuple[VisitFit, ...]) -> VisitFit:
         model_cdf=np.mean([fit.model_cdf for fit in fits], axis=0),
         imputations=fits,
     )
-
-
-def goodness_by_arm(arms: tuple[FittedArm, ...]) -> Goodness:
-    def by_visit(arm: FittedArm) -> tuple[VisitFit, ...]:
-        by_fit = [goodness_of_fit(Chain(fit)) for fit in arm.fits]
-        return tuple(map(averaged, zip(*by_fit, strict=True)))
-
-    return tuple((arm.spec.arm.label, by_visit(arm)) for arm in arms)

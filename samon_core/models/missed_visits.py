@@ -1,12 +1,13 @@
 """Visits missed before the last one attended: filling them in, and putting them back into a draw."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import expit
 
 from samon_core.arrays import Bools, Floats, Ints
-from samon_core.data.arm import gaps_in
+from samon_core.data.arm import Arm, gaps_in
 from samon_core.kernels import regression
 from samon_core.kernels.matching import fill_gaps
 from samon_core.models.encoding import Scale
@@ -43,12 +44,18 @@ def visits_without_donors(seen: Bools) -> Ints:
 
 
 class VisitFiller:
+    """Fills each missed visit from a donor who attended it, and knows who tends to miss one."""
+
     def __init__(self, rule: FillingRule, scale: Scale) -> None:
-        self._rule = rule
+        self._rule, self._scale = rule, scale
         self._centre, self._spread = float(scale.values.mean()), float(scale.values.std()) or 1.0
         self._z = (scale.values - self._centre) / self._spread
         is_chosen = [True, *(name in rule.predictors for name in PREDICTORS)]
         self._chosen = np.where(is_chosen, regression.USED, regression.NOT_CHOSEN).astype(np.int64)
+
+    def fill_each(self, arm: Arm, randoms: Iterable[np.random.Generator]) -> tuple[Filling, ...]:
+        codes = self._scale.encode(arm.values)
+        return tuple(self.fill(codes, arm.gaps, random) for random in randoms)
 
     def fill(self, codes: Ints, missed: Bools, random: np.random.Generator) -> Filling:
         """Outcome matching draws its coefficients afresh, by a Bayesian bootstrap of the donors."""
@@ -64,18 +71,18 @@ class VisitFiller:
         coefficients[~missed.any(axis=0), 0] = -np.inf
         return coefficients
 
-    def put_gaps_back(self, codes: Ints, coefficients: Floats, random: np.random.Generator) -> Ints:
+    def put_gaps_back(self, values: Floats, coefficients: Floats, random: np.random.Generator) -> Floats:
         """From the last visit down, since a visit's chance depends on which later ones are seen."""
-        z, uniforms, gapped = self._z[codes], random.random(codes.shape), codes.copy()
-        final = codes.shape[1] - 1
-        last = (codes >= 0).sum(axis=1) - 1
-        next_seen, skipped = z[:, final], np.zeros(len(codes))
+        z = np.nan_to_num((values - self._centre) / self._spread)
+        uniforms, gapped, final = random.random(values.shape), values.copy(), values.shape[1] - 1
+        last = (~np.isnan(values)).sum(axis=1) - 1
+        next_seen, skipped = z[:, final], np.zeros(len(values))
         for visit in range(final - 1, 0, -1):
             b = coefficients[visit]
             log_odds = b[0] + b[1] * z[:, visit - 1] + b[5] * (final - last)
             log_odds += b[2] * next_seen + (b[3] + b[4] * next_seen) * skipped
             is_missed = (last > visit) & (uniforms[:, visit] < expit(log_odds))
-            gapped[is_missed, visit] = -1
+            gapped[is_missed, visit] = np.nan
             next_seen, skipped = np.where(is_missed, next_seen, z[:, visit]), is_missed * (skipped + 1)
         return gapped
 

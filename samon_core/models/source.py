@@ -1,65 +1,82 @@
-"""New arms like a fitted one, gaps and all, and their fits."""
+"""New arms like a fitted one, missed visits and all, and their fits."""
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
-from samon_core.arrays import Ints
-from samon_core.data.arm import gaps_in
+from samon_core.arrays import Floats
+from samon_core.data.arm import Arm, gaps_in
 from samon_core.models.encoding import Encoded
-from samon_core.models.fitted import FEWEST_COMPLETERS, Fit, FittedArm
-from samon_core.models.markov.chain import Chain
-from samon_core.models.missed_visits import VisitFiller, visits_without_donors
+from samon_core.models.fitted import FEWEST_COMPLETERS, FittedArm, data_sets
+from samon_core.models.missed_visits import Filling, VisitFiller, visits_without_donors
+from samon_core.models.protocol import Fit, NoFit, Process
 from samon_core.workers import checkpoint
 
-_MOST_TABLE_ENTRIES = 2**22
+_MOST_TABLE_BYTES = 2**25
 
 
 class TrialSource:
-    """With gaps, the filled data sets take turns as the model, so that no one's chance shifts every draw."""
+    """Draws from a fitted arm's model or resamples its subjects, and fits the result as the data were fitted.
 
-    def __init__(self, fitted: FittedArm) -> None:
-        self._spec, self._scale = fitted.spec, fitted.scale
-        self._codes = self._scale.encode(self._spec.arm.values[fitted.order])
-        sizes = fitted.fit.data.cells.size
-        fits = fitted.fits[: max(1, _MOST_TABLE_ENTRIES // int(sizes[:-1] @ sizes[1:]))]
-        if fitted.fillings:  # these reach past the target, since later visits help to fill earlier ones
-            pairs = zip(fits, fitted.fillings, strict=False)
-            fits = tuple(replace(fit, data=Encoded.of(self._scale, filling.codes)) for fit, filling in pairs)
-        self._models = [Chain(fit) for fit in fits]
-        self._filler = VisitFiller(rule, self._scale) if (rule := self._spec.filling_rule) else None
-        if self._filler:
-            missed = gaps_in(self._codes >= 0)
-            self._missing = [self._filler.chance_of_missing(fit.data.codes, missed) for fit in fits]
+    The filled data sets take turns as the model, so that no one imputation's chance shifts every draw.
+    `imputations` is how often a draw's own missed visits are filled in, if not as often as the data's.
+    """
 
-    def draw(self, index: int, random: np.random.Generator, subjects: int | None = None) -> Ints:
-        turn = index % len(self._models)
-        codes = self._models[turn].draw(subjects or len(self._codes), random)
-        return self._filler.put_gaps_back(codes, self._missing[turn], random) if self._filler else codes
+    def __init__(self, fitted: FittedArm, imputations: int | None = None) -> None:
+        self._fitted, self._spec = fitted, fitted.spec
+        self._arm, self._imputations = (
+            fitted.spec.arm.take(fitted.order),
+            imputations or fitted.spec.imputations,
+        )
+        self._filler = VisitFiller(rule, fitted.scale) if (rule := fitted.spec.filling_rule) else None
 
-    def resample(self, random: np.random.Generator) -> Ints:
-        return self._codes[random.integers(len(self._codes), size=len(self._codes))]
+    @cached_property
+    def _turns(self) -> list[tuple[Process, Floats | None]]:
+        """Each process, with its model of who misses a visit."""
+        model, fitted = self._spec.model, self._fitted
+        room = int(_MOST_TABLE_BYTES // max(model.table_bytes(self._arm.through(self._spec.target)), 1))
+        if self._filler is None:
+            return [(fitted.fit.process(), None)]
+        # The fillings reach past the target, since later visits help to fill earlier ones.
+        return [
+            (
+                model.fit(Encoded.of(fitted.scale, filling.codes, self._arm.columns), fit.tuning).process(),
+                self._filler.chance_of_missing(filling.codes, self._arm.gaps),
+            )
+            for fit, filling in zip(fitted.fits[: max(1, room)], fitted.fillings, strict=False)
+        ]
 
-    def can_be_analysed(self, codes: Ints) -> bool:
-        seen = codes >= 0
-        if np.count_nonzero(seen[:, self._spec.target :].any(axis=1)) < FEWEST_COMPLETERS:
+    def draw(
+        self, index: int, random: np.random.Generator, subjects: int | None = None, *, gaps: bool = True
+    ) -> Arm:
+        process, missing = self._turns[index % len(self._turns)]
+        rows, values = process.draw(subjects or self._arm.n, random)
+        if gaps and self._filler and missing is not None:
+            values = self._filler.put_gaps_back(values, missing, random)
+        return replace(self._arm.take(rows), values=values)
+
+    def resample(self, random: np.random.Generator) -> Arm:
+        return self._arm.take(random.integers(self._arm.n, size=self._arm.n))
+
+    def can_be_analysed(self, arm: Arm) -> bool:
+        if np.count_nonzero(arm.seen[:, self._spec.target :].any(axis=1)) < FEWEST_COMPLETERS:
             return False
-        return not (self._filler and len(visits_without_donors(seen)))
+        return not (self._filler and len(visits_without_donors(arm.seen)))
 
-    def fit(self, codes: Ints, imputing: Callable[[], np.random.Generator]) -> list[Fit]:
-        """One for each imputation, as for the data; none if the draw cannot be analysed."""
-        if not self.can_be_analysed(codes):
+    def fit(self, arm: Arm, imputing: Callable[[], np.random.Generator]) -> list[Fit]:
+        """One for each imputation; none if the draw cannot be analysed."""
+        if not self.can_be_analysed(arm):
             return []
-        copies = [codes]
-        if self._filler and self._spec.filling_rule and (missed := gaps_in(codes >= 0)).any():
-            random = imputing()
-            copies = [
-                self._filler.fill(codes, missed, random).codes
-                for _ in range(self._spec.filling_rule.imputations)
-            ]
-        fits = []
-        for copy in copies:
+        scale, rule, fits = self._fitted.scale.holding(arm.values), self._spec.filling_rule, []
+        fillings: tuple[Filling, ...] = ()
+        if rule and gaps_in(arm.seen).any():
+            fillings = VisitFiller(rule, scale).fill_each(arm, [imputing()] * self._imputations)
+        for data in data_sets(arm, scale, fillings, self._spec.target):
             checkpoint()
-            fits.append(Fit.of(Encoded.of(self._scale, copy[:, : self._spec.target + 1]), self._spec.rule))
+            try:
+                fits.append(self._spec.model.tuned_fit(data))
+            except NoFit:
+                return []
         return fits

@@ -1,22 +1,22 @@
-"""Trials drawn from the fitted model, each analysed as if it were the data."""
+"""Trials drawn from the fitted model or from its subjects, each analysed as if it were the data."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from samon_core.arrays import Floats, Ints
-from samon_core.cache import Cache
-from samon_core.cluster import Executor, chunk_size, spread
-from samon_core.models.fitted import ArmSpec, FittedArm, fit_arm
-from samon_core.models.markov.workload import seconds_to_analyse
+from samon_core.arrays import Floats
+from samon_core.cluster import Executor, in_chunks
+from samon_core.data.arm import Arm
+from samon_core.models.fitted import ArmSpec, FittedArm
 from samon_core.models.source import TrialSource
 from samon_core.models.streams import Purpose, stream
 from samon_core.models.tilting import Tilting
-from samon_core.resampling.curves import Estimator
+from samon_core.resampling.curves import pooled_curves
 from samon_core.resampling.jackknife import jackknife_se
-from samon_core.workers import Progress, chunks
+from samon_core.workers import Progress
 
 
 @dataclass(frozen=True)
@@ -28,12 +28,17 @@ class Recipe:
     seed: int
     resample_subjects: bool
     jackknife: bool
-    hold_bandwidths: bool
+    imputations: int | None = None  # of each draw, if not as many as the data's
+    drawing: Purpose = Purpose.BOOTSTRAP
+    imputing: Purpose = Purpose.IMPUTATION_IN_DRAW
 
     def seconds_a_draw(self) -> float:
         """For all arms, on one core."""
-        alphas = len(self.tilting.alpha)
-        return sum(seconds_to_analyse(spec, alphas, jackknife=self.jackknife) for spec in self.specs)
+        return sum(
+            spec.seconds(len(self.tilting.alpha), jackknife=self.jackknife)
+            * min(1, (self.imputations or spec.imputations) / spec.imputations)
+            for spec in self.specs
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,12 +46,13 @@ class Draws:
     """By draw and α. A draw that could not be analysed is a row of NaN."""
 
     estimate: Floats
-    se_if: Floats
+    se_if: Floats | None
     se_jk: Floats | None
 
     @classmethod
-    def of(cls, quantities: Floats) -> "Draws":
-        return cls(quantities[0], quantities[1], quantities[2] if len(quantities) == 3 else None)
+    def of(cls, quantities: Floats, spec: ArmSpec) -> "Draws":
+        se_if = quantities[1] if spec.model.is_one_step else None
+        return cls(quantities[0], se_if, quantities[2] if len(quantities) == 3 else None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +65,7 @@ class Bootstrap:
         return self.stored.shape[2]
 
     def draws(self, arm: int) -> Draws:
-        return Draws.of(self.stored[arm])
+        return Draws.of(self.stored[arm], self.recipe.specs[arm])
 
 
 class ArmSampler:
@@ -67,60 +73,56 @@ class ArmSampler:
 
     def __init__(self, recipe: Recipe, fitted: FittedArm) -> None:
         self._recipe, self._fitted = recipe, fitted
-        self._source = TrialSource(fitted)
-        self._estimator = Estimator(recipe.tilting, fitted.scale)
+        self._source = TrialSource(fitted, recipe.imputations)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """The model's tables are quicker to make again than to send to a cluster."""
         return ArmSampler, (self._recipe, self._fitted)
 
     def _stream(self, purpose: Purpose, index: int) -> np.random.Generator:
-        return stream(self._recipe.seed, self._fitted.spec.arm.label, purpose, index)
+        return stream(self._recipe.seed, self._fitted.label, purpose, index)
 
-    def codes(self, index: int) -> Ints:
-        random = self._stream(Purpose.BOOTSTRAP, index)
+    def draw(self, index: int) -> Arm:
+        random = self._stream(self._recipe.drawing, index)
         if self._recipe.resample_subjects:
             return self._source.resample(random)
         return self._source.draw(index, random)
 
     def analyse(self, indices: range) -> Floats:
         """By quantity, draw and α."""
-        recipe, rule = self._recipe, self._fitted.spec.rule
-        results = np.full((2 + recipe.jackknife, len(indices), self._estimator.count), np.nan)
+        recipe = self._recipe
+        results = np.full((2 + recipe.jackknife, len(indices), len(recipe.tilting.alpha)), np.nan)
         for row, index in enumerate(indices):
-            random = partial(self._stream, Purpose.IMPUTATION_IN_DRAW, index)
-            if fits := self._source.fit(self.codes(index), random):
-                curves = self._estimator.curves(fits)
-                results[:2, row] = curves.estimate, curves.se_if
+            if fits := self._source.fit(self.draw(index), partial(self._stream, recipe.imputing, index)):
+                curves = pooled_curves(fits, recipe.tilting)
+                results[0, row] = curves.estimate
+                if curves.se_if is not None:
+                    results[1, row] = curves.se_if
                 if recipe.jackknife:
-                    held = recipe.hold_bandwidths
-                    results[2, row] = jackknife_se(fits, self._estimator, rule, held, curves.between)
+                    results[2, row] = jackknife_se(fits, recipe.tilting, curves.between)
         return results
 
 
 def run_bootstrap(
     recipe: Recipe,
+    arms: Sequence[FittedArm],
     count: int,
     *,
-    cache: Cache,
     earlier: Bootstrap | None = None,
     workers: int | None = None,
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Bootstrap:
     """`count` draws of every arm. Those that `earlier` holds, if it has the same recipe, are not repeated."""
-    stored = np.empty((len(recipe.specs), 2 + recipe.jackknife, count, len(recipe.tilting.alpha)))
+    stored = np.empty((len(arms), 2 + recipe.jackknife, count, len(recipe.tilting.alpha)))
     reused = 0
     if earlier is not None and earlier.recipe == recipe:
         reused = min(count, earlier.count)
         stored[:, :, :reused] = earlier.stored[:, :, :reused]
-    samplers = [ArmSampler(recipe, cache(fit_arm, model, workers=workers)) for model in recipe.specs]
-    size = chunk_size(recipe.seconds_a_draw() / len(samplers), executor)
-    parts = [(arm, indices) for indices in chunks(reused, count, size) for arm in range(len(samplers))]
-    tasks = (partial(samplers[arm].analyse, indices) for arm, indices in parts)
-    with spread(tasks, workers, executor) as results:
-        for (arm, indices), result in zip(parts, results, strict=True):
-            stored[arm, :, indices.start : indices.stop] = result
-            if progress and arm == len(samplers) - 1:
+    jobs = [ArmSampler(recipe, fitted).analyse for fitted in arms]
+    with in_chunks(jobs, range(reused, count), recipe.seconds_a_draw(), workers, executor) as results:
+        for indices, by_arm in results:
+            stored[:, :, indices.start : indices.stop] = by_arm
+            if progress:
                 progress(indices.stop - reused, count - reused)
     return Bootstrap(recipe, stored)

@@ -23,23 +23,22 @@ class Contrast:
 def difference(active: Quantity, control: Quantity, row: int) -> Quantity:
     """At one α of the control's and every α of the active arm's. The arms are independent."""
 
-    def combined(active_se: Floats, control_se: Floats) -> Floats:
+    def combined(active_se: Floats | None, control_se: Floats | None) -> Floats | None:
+        if active_se is None or control_se is None:
+            return None
         return np.sqrt(active_se**2 + control_se[..., row, None] ** 2)
-
-    def if_both(active_se: Floats | None, control_se: Floats | None) -> Floats | None:
-        return None if active_se is None or control_se is None else combined(active_se, control_se)
 
     draws = None
     if active.draws and control.draws:
         draws = Draws(
             active.draws.estimate - control.draws.estimate[:, row, None],
             combined(active.draws.se_if, control.draws.se_if),
-            if_both(active.draws.se_jk, control.draws.se_jk),
+            combined(active.draws.se_jk, control.draws.se_jk),
         )
     return Quantity(
         active.estimate - control.estimate[row],
         combined(active.se_if, control.se_if),
-        if_both(active.se_jk, control.se_jk),
+        combined(active.se_jk, control.se_jk),
         draws,
         max(active.magnitude, control.magnitude),
     )

@@ -21,10 +21,18 @@ class Quantity:
     """Estimates with all that an interval can be made from. Draws have one more axis, in front."""
 
     estimate: Floats
-    se_if: Floats
+    se_if: Floats | None
     se_jk: Floats | None
     draws: Draws | None
-    magnitude: float  # the largest outcome, whatever its sign
+    magnitude: float = 0.0  # the largest outcome, whatever its sign
+
+    @property
+    def se(self) -> Floats:
+        """A standard error to judge sizes by: the influence function's if the model has one."""
+        se = self.se_jk if self.se_if is None else self.se_if
+        if se is None:
+            raise ValueError("a model without an influence function needs its jackknife")
+        return se
 
     def is_noise(self, se: Floats) -> Bools:
         return se <= _NOISE * self.magnitude
@@ -51,14 +59,13 @@ def _reach(quantity: Quantity, name: str, level: float) -> tuple[Floats, Floats]
     """How far the interval goes below the estimate, and how far above."""
     tail, draws = (1 - level) / 2, quantity.draws
     se = quantity.se_jk if uses_jackknife(name) else quantity.se_if
-    if se is not None and not needs_bootstrap(name):
+    if not needs_bootstrap(name):
+        if se is None:
+            raise _not_held(name)
         return ndtri(1 - tail) * se, ndtri(1 - tail) * se
     draws_se = _draws_se(draws, name) if draws else None
-    if se is None or draws is None or draws_se is None:
-        raise InputError(
-            f"The {name} interval needs a bootstrap or a jackknife that this analysis does not hold. "
-            f"Analyse again with interval {name}."
-        )
+    if draws is None:
+        raise _not_held(name)
     if np.isfinite(draws.estimate).sum(axis=0).min() < 2:
         raise _too_few_draws(name)
     errors = draws.estimate - quantity.estimate
@@ -68,6 +75,8 @@ def _reach(quantity: Quantity, name: str, level: float) -> tuple[Floats, Floats]
     if INTERVALS[name].shape is Shape.PERCENTILE:
         errors.sort(axis=0)
         return -_quantile(errors, tail), _quantile(errors, 1 - tail)
+    if se is None or draws_se is None:
+        raise _not_held(name)
     t = errors / np.where(quantity.is_noise(draws_se), np.nan, draws_se)
     if INTERVALS[name].shape is Shape.SYMMETRIC:
         below = above = _quantile(np.sort(np.abs(t), axis=0), level)
@@ -78,6 +87,13 @@ def _reach(quantity: Quantity, name: str, level: float) -> tuple[Floats, Floats]
     if np.isnan(below[~certain]).any():
         raise _too_few_draws(name)
     return np.where(certain, 0.0, below * se), np.where(certain, 0.0, above * se)
+
+
+def _not_held(name: str) -> InputError:
+    return InputError(
+        f"The {name} interval needs a bootstrap or a jackknife that this analysis does not hold. "
+        f"Analyse again with interval {name}."
+    )
 
 
 def _too_few_draws(name: str) -> InputError:

@@ -8,22 +8,14 @@ import numpy as np
 
 from samon_core.arrays import Floats
 from samon_core.cache import Cache
-from samon_core.models.fitted import Fit, FittedArm
-from samon_core.models.markov.bandwidths import BandwidthRule, jackknife_bandwidths
+from samon_core.models.fitted import FittedArm
+from samon_core.models.protocol import Fit, LeaveOneOut
 from samon_core.models.tilting import Tilting
-from samon_core.resampling.curves import Estimator, estimate_arm
+from samon_core.resampling.curves import estimate_arm
 from samon_core.resampling.pooling import pooled_se
 from samon_core.workers import Progress, checkpoint, chunks, part_of, run_all
 
 _SUBJECTS_A_CHUNK = 192
-
-
-@dataclass(frozen=True, eq=False)
-class ReplicateBandwidths:
-    """By dropped subject."""
-
-    sigma_h: Floats
-    sigma_f: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,22 +24,13 @@ class Jackknife:
     se: Floats
 
 
-def replicate_bandwidths(fit: Fit, rule: BandwidthRule, held: bool) -> ReplicateBandwidths:
-    if held:
-        return ReplicateBandwidths(np.full(fit.data.n, fit.sigma_h), np.full(fit.data.n, fit.sigma_f))
-    return ReplicateBandwidths(
-        jackknife_bandwidths(fit.data, rule, "leaving", fit.sigma_h),
-        jackknife_bandwidths(fit.data, rule, "next", fit.sigma_f),
-    )
+def _tasks(fit: Fit, leave_one_out: LeaveOneOut, tilting: Tilting) -> list[Callable[[], Floats]]:
+    offset = tilting.estimand.offset(fit.data.baseline)
+    of_the_others = (offset.sum() - offset) / (fit.data.n - 1)
 
-
-def _tasks(fit: Fit, estimator: Estimator, bandwidths: ReplicateBandwidths) -> list[Callable[[], Floats]]:
     def estimate(subjects: range) -> Floats:
         checkpoint()
-        dropped = np.arange(subjects.start, subjects.stop, dtype=np.int64)
-        return estimator.without_each(
-            fit.data, dropped, bandwidths.sigma_h[dropped], bandwidths.sigma_f[dropped]
-        )
+        return leave_one_out(tilting, subjects) - of_the_others[subjects.start : subjects.stop, None]
 
     return [partial(estimate, subjects) for subjects in chunks(0, fit.data.n, _SUBJECTS_A_CHUNK)]
 
@@ -56,41 +39,32 @@ def _standard_error(estimates: Floats) -> Floats:
     return np.sqrt(len(estimates) - 1) * estimates.std(axis=0)
 
 
-def jackknife_se(
-    fits: Sequence[Fit], estimator: Estimator, rule: BandwidthRule, held: bool, between: Floats
-) -> Floats:
-    """On the calling thread, for a bootstrap draw."""
+def jackknife_se(fits: Sequence[Fit], tilting: Tilting, between: Floats) -> Floats:
+    """The standard error alone, on the calling thread, for a draw."""
     errors = []
     for fit in fits:
-        tasks = _tasks(fit, estimator, replicate_bandwidths(fit, rule, held))
+        tasks = _tasks(fit, fit.leave_one_out(), tilting)
         errors.append(_standard_error(np.concatenate([task() for task in tasks])))
     return pooled_se(errors, between)
 
 
-def arm_replicate_bandwidths(
-    fitted: FittedArm, held: bool, *, workers: int | None = None, progress: Progress | None = None
-) -> tuple[ReplicateBandwidths, ...]:
-    tasks = [partial(replicate_bandwidths, fit, fitted.spec.rule, held) for fit in fitted.fits]
-    return tuple(run_all(tasks, workers, progress))
+def _prepared(fitted: FittedArm, *, workers: int | None, progress: Progress | None) -> list[LeaveOneOut]:
+    return run_all([fit.leave_one_out for fit in fitted.fits], workers, progress)
 
 
 def jackknife_arm(
     fitted: FittedArm,
     tilting: Tilting,
-    held: bool,
     *,
     cache: Cache,
     workers: int | None = None,
     progress: Progress | None = None,
 ) -> Jackknife:
-    """Each filled data set has its own jackknife. The gaps are not filled again without each subject."""
-    by_fit = cache(arm_replicate_bandwidths, fitted, held, workers=workers, progress=part_of(progress, 0, 2))
-    estimator = Estimator(tilting, fitted.scale)
-    tasks = [
-        task for pair in zip(fitted.fits, by_fit, strict=True) for task in _tasks(pair[0], estimator, pair[1])
-    ]
+    """Each filled data set has its own jackknife. Missed visits are not filled again without each subject."""
+    by_fit = cache(_prepared, fitted, workers=workers, progress=part_of(progress, 0, 2))
+    tasks = [task for fit, own in zip(fitted.fits, by_fit, strict=True) for task in _tasks(fit, own, tilting)]
     estimates = np.concatenate(run_all(tasks, workers, part_of(progress, 1, 2)))
-    estimates = estimates.reshape(len(fitted.fits), -1, estimator.count)
+    estimates = estimates.reshape(len(fitted.fits), -1, len(tilting.alpha))
     se = pooled_se(
         [_standard_error(each) for each in estimates], cache(estimate_arm, fitted, tilting).between
     )

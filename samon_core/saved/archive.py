@@ -17,8 +17,9 @@ from samon_core.data.limits import MOST_FILE_BYTES, MOST_UNPACKED_BYTES
 from samon_core.errors import InputError
 from samon_core.versions import software_versions
 
-ANALYSIS, CHECKPOINT, FORMAT = "samon analysis", "samon checkpoint", 1
+ANALYSIS, CHECKPOINT, FORMAT = "samon analysis", "samon checkpoint", 2
 MANIFEST = "manifest.json"
+Members = dict[str, Any]  # JSON documents and arrays, by name
 _MOST_JSON_BYTES = 100 * 2**20  # text takes many times its size once it is parsed
 _FEWER = "Take fewer draws or values of α."
 _FOREIGN = {
@@ -34,6 +35,10 @@ _DAMAGE = (
 def manifest(kind: str) -> dict[str, Any]:
     saved = datetime.now(UTC).isoformat(timespec="seconds")
     return {"kind": kind, "format": FORMAT, "saved": saved, "software": software_versions()}
+
+
+def within(folder: str, members: Members) -> Members:
+    return {f"{folder}/{name}": content for name, content in members.items()}
 
 
 def pack(members: Mapping[str, Any]) -> bytes:
@@ -75,6 +80,8 @@ def opened(source: Source, kind: str = ANALYSIS) -> Iterator["Archive"]:
 
 
 class Archive:
+    """An opened file. A migration may rename its members, and replace its documents."""
+
     def __init__(self, source: Source, kind: str) -> None:
         name, foreign = source.name, InputError(f"{source.name} {_FOREIGN[kind]}")
         try:
@@ -89,6 +96,8 @@ class Archive:
             raise InputError(
                 f"{name} unpacks to more than SAMON ever saves. Check that it is the right file."
             )
+        self._stored_as = {name: name for name in self._zip.namelist()}
+        self._replaced: Members = {}
         self.manifest: Any = self.json(MANIFEST) if MANIFEST in self else None
         if not isinstance(self.manifest, dict) or self.manifest.get("kind") != kind:
             raise foreign
@@ -99,26 +108,60 @@ class Archive:
             )
 
     def __contains__(self, name: str) -> bool:
-        return name in self._zip.NameToInfo
+        return name in self._stored_as
 
-    def _bytes(self, name: str) -> bytes:
-        with self._zip.open(name) as member:
-            return member.read(self._zip.getinfo(name).file_size + 1)
+    def names(self) -> list[str]:
+        return list(self._stored_as)
+
+    def rename(self, old: str, new: str) -> None:
+        self._stored_as[new] = self._stored_as.pop(old)
+
+    def replace(self, name: str, document: Any) -> None:
+        self._replaced[name] = document
+
+    def content(self, name: str) -> bytes:
+        stored = self._zip.getinfo(self._stored_as[name])
+        with self._zip.open(stored) as member:
+            return member.read(stored.file_size + 1)
 
     def json(self, name: str) -> Any:
-        return json.loads(self._bytes(name))
+        return self._replaced[name] if name in self._replaced else json.loads(self.content(name))
 
-    def array(self, name: str, *shape: int | None, finite: bool = True) -> np.ndarray:
-        """Doubles of this shape, where None is any length. NaN is allowed unless `finite`; infinity never."""
-        content = io.BytesIO(self._bytes(name))
+
+class Folder:
+    """The members of an archive whose names start alike. `folder / name` is one within it."""
+
+    def __init__(self, archive: Archive, prefix: str = "") -> None:
+        self._archive, self._prefix, self.manifest = archive, prefix, archive.manifest
+
+    def __truediv__(self, name: str) -> "Folder":
+        return Folder(self._archive, f"{self._prefix}{name}/")
+
+    def __contains__(self, name: str) -> bool:
+        return self._prefix + name in self._archive
+
+    def json(self, name: str) -> Any:
+        return self._archive.json(self._prefix + name)
+
+    def any_array(self, name: str) -> np.ndarray:
+        """Doubles of any shape, with NaN perhaps, and no infinity."""
+        content = io.BytesIO(self._archive.content(name := self._prefix + name))
         np.lib.format.read_magic(content)
-        found, fortran, dtype = np.lib.format.read_array_header_1_0(content)
-        fits = len(found) == len(shape) and all(
-            want in (None, n) for want, n in zip(shape, found, strict=True)
-        )
-        if fortran or dtype != "<f8" or not fits:
+        shape, fortran, dtype = np.lib.format.read_array_header_1_0(content)
+        if fortran or dtype != "<f8":
             raise ValueError(f"{name} has the wrong shape")
-        values = np.frombuffer(content.getbuffer(), "<f8", math.prod(found), content.tell()).reshape(found)
-        if np.isinf(values).any() or (finite and np.isnan(values).any()):
+        values = np.frombuffer(content.getbuffer(), "<f8", math.prod(shape), content.tell()).reshape(shape)
+        if np.isinf(values).any():
             raise ValueError(f"{name} holds something other than numbers")
         return values.astype(float)
+
+    def array(self, name: str, *shape: int | None, finite: bool = True) -> np.ndarray:
+        """Doubles of this shape, where None is any length. NaN is allowed unless `finite`."""
+        values = self.any_array(name)
+        if values.ndim != len(shape) or any(
+            want not in (None, n) for want, n in zip(shape, values.shape, strict=True)
+        ):
+            raise ValueError(f"{self._prefix}{name} has the wrong shape")
+        if finite and np.isnan(values).any():
+            raise ValueError(f"{self._prefix}{name} holds something other than numbers")
+        return values

@@ -12,25 +12,21 @@ from samon_core.analyses.tilting.simulation.study import Study
 from samon_core.data.reading.read import read_source
 from samon_core.disk import write_atomically
 from samon_core.errors import InputError
-from samon_core.saved import archive, documents
+from samon_core.saved import archive
+from samon_core.saved.settings import settings_document, settings_from
 from samon_core.text import listing
 
 _SECONDS_BETWEEN_WRITES = 20
 
 
 def _data_digest(study: Study) -> str:
-    digest = hashlib.sha256()
-    for model in study.plan.specs:
-        digest.update(f"{model.arm.label}\n{model.arm.n}\n".encode())
-        # NaN has many bit patterns.
-        digest.update(model.arm.seen.tobytes() + model.arm.values[model.arm.seen].astype("<f8").tobytes())
-    return digest.hexdigest()
+    return hashlib.sha256(b"".join(spec.arm.content() for spec in study.plan.specs)).hexdigest()
 
 
 def _settings(study: Study) -> Settings:
     """With the defaults that come from the whole file. Exclusions name patients, and are in the digest."""
-    plan, rule = study.plan, study.plan.specs[0].rule
-    resolved = replace(plan.settings, bias=plan.tilting.bias, min_bandwidth=rule.low, max_bandwidth=rule.high)
+    plan = study.plan
+    resolved = replace(plan.settings, bias=plan.tilting.bias, **plan.model.resolved_settings())
     return replace(resolved, exclusions=(), margin=0.0)
 
 
@@ -38,7 +34,7 @@ def _write(path: Path, study: Study) -> None:
     described = {"data": _data_digest(study), "sample_size": study.design.sample_size}
     members = {
         archive.MANIFEST: archive.manifest(archive.CHECKPOINT) | described,
-        "settings.json": documents.settings_document(_settings(study)),
+        "settings.json": settings_document(_settings(study)),
         "trials.npy": study.stored,
     }
     write_atomically(path, archive.pack(members))
@@ -49,12 +45,18 @@ def resume(path: Path, study: Study) -> None:
     if not path.exists():
         return
     with archive.opened(read_source(path), archive.CHECKPOINT) as file:
-        theirs, own = documents.settings_from(file.json("settings.json")), _settings(study)
+        theirs, own = (
+            settings_from(file.json("settings.json"), format=file.manifest["format"]),
+            _settings(study),
+        )
         changed = [each.name for each in fields(own) if getattr(own, each.name) != getattr(theirs, each.name)]
-        changed += ["data"] * (file.manifest["data"] != _data_digest(study))
-        changed += ["sample size"] * (file.manifest["sample_size"] != study.design.sample_size)
+        if file.manifest["data"] != _data_digest(study):
+            changed.append("data")
+        if file.manifest["sample_size"] != study.design.sample_size:
+            changed.append("sample size")
         if not changed:
-            study.stored = file.array("trials.npy", len(study.truth), None, *study.design.shape, finite=False)
+            shape = len(study.truth), None, *study.design.shape
+            study.stored = archive.Folder(file).array("trials.npy", *shape, finite=False)
             return
     raise InputError(
         f"{path} is the checkpoint of a study that differs in {listing(changed).replace('_', ' ')}. Repeat "

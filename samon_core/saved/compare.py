@@ -12,11 +12,12 @@ from samon_core.analyses.tilting.results import Analysis
 from samon_core.analyses.tilting.simulation.study import Study
 from samon_core.cache import Cache
 from samon_core.resampling.bootstrap import run_bootstrap
+from samon_core.resampling.estimates import fitted_arms
 from samon_core.workers import Progress
 
 # Processors round differently, and a bandwidth at a flat minimum passes that on.
 ROUNDING = 1e-6
-_COMPARED = ("alpha", "arms", "contrasts", "simulation")
+_COMPARED = ("alpha", "arms", "contrasts", "simulation", "comparators")
 
 
 def recomputed(saved: Analysis, *, progress: Progress | None = None, **aids: Any) -> Analysis:
@@ -25,13 +26,17 @@ def recomputed(saved: Analysis, *, progress: Progress | None = None, **aids: Any
     plan = replace(prepare(saved.trial, saved.settings, cache=cache), jackknife=saved.plan.jackknife)
     if earlier := saved.bootstrap:
         recipe = plan.recipe(jackknife=earlier.recipe.jackknife)
-        bootstrap = run_bootstrap(recipe, earlier.count, cache=cache, progress=progress, **aids)
+        bootstrap = run_bootstrap(
+            recipe, fitted_arms(plan.specs, cache=cache), earlier.count, progress=progress, **aids
+        )
     fresh = assemble(plan, bootstrap, cache=cache, workers=aids.get("workers"))
     if old := saved.simulation:
         study = Study(
             prepare(saved.trial, old.plan.settings, cache=cache), old.design.sample_size, cache=cache
         )
         fresh = fresh.with_simulation(study.run(old.trials, progress=progress, **aids))
+    if saved.comparison:
+        fresh = fresh.with_comparators(saved.comparison.draws, workers=aids.get("workers"))
     return fresh
 
 
@@ -47,7 +52,7 @@ def _numbers(document: Any, path: str) -> Iterator[tuple[str, np.ndarray]]:
 def differences(saved: dict[str, Any], fresh: dict[str, Any], tolerance: float = ROUNDING) -> list[str]:
     """A sentence for each saved quantity that has moved by more than this share of its size."""
     before, after = (
-        dict(pair for part in _COMPARED for pair in _numbers(results[part], part))
+        dict(pair for part in _COMPARED for pair in _numbers(results.get(part), part) if part in saved)
         for results in (saved, fresh)
     )
     found = []

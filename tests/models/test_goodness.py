@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from samon_core import analyze
-from samon_core.models.goodness import goodness_by_arm
+from samon_core.models.fitted import goodness_by_arm
 from samon_core.output.tables import result_tables
 from tests.support import naive
 from tests.support.trials import make_arm, trial_of

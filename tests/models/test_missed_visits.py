@@ -112,7 +112,8 @@ def test_results_with_gaps_depend_on_the_seed_alone(method, resample):
 
 def drawn_arms(analysis, label, count):
     sampler = ArmSampler(analysis.bootstrap.recipe, analysis.arms[label].fitted)
-    return np.concatenate([sampler.codes(index) for index in range(count)])
+    scale = analysis.arms[label].fitted.scale
+    return np.concatenate([scale.encode(sampler.draw(index).values) for index in range(count)])
 
 
 @each_method

@@ -13,7 +13,7 @@ from pages.state import results
 from samon_core import analyze
 from samon_core.analyses.tilting.checks.comparators import compare_models
 from samon_core.analyses.tilting.checks.model_checks import check_model
-from samon_core.models.goodness import goodness_by_arm
+from samon_core.models.fitted import goodness_by_arm
 from samon_core.output.charts import checks, comparators, images
 from samon_core.output.charts.style import as_json, to_spec
 from tests.support import uploads

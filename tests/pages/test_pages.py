@@ -9,6 +9,7 @@ from pages.state import results
 from samon_core.analyses.tilting.planning import arms
 from samon_core.data.reading.samples import SAMPLES
 from samon_core.models import fitted
+from samon_core.models.markov.model import Markov
 from samon_core.resampling.bootstrap import ArmSampler
 from tests.support import uploads
 from tests.support.app import (
@@ -44,8 +45,8 @@ def gate(monkeypatch):
 @pytest.fixture
 def drawn(monkeypatch):
     """The number of each draw made, once for each arm."""
-    indices, codes = [], ArmSampler.codes
-    monkeypatch.setattr(ArmSampler, "codes", lambda self, index: indices.append(index) or codes(self, index))
+    indices, draw = [], ArmSampler.draw
+    monkeypatch.setattr(ArmSampler, "draw", lambda self, index: indices.append(index) or draw(self, index))
     return indices
 
 
@@ -117,9 +118,7 @@ def test_a_table_of_points_starts_on_the_smooth_curve(app):
 
 def test_a_new_grid_or_bias_function_refits_no_bandwidth(app, monkeypatch):
     fits, choose = [], fitted.choose_bandwidth
-    monkeypatch.setattr(
-        fitted, "choose_bandwidth", lambda *args, **kw: fits.append(args) or choose(*args, **kw)
-    )
+    monkeypatch.setattr(Markov, "tune", lambda *args, **kw: fits.append(args) or choose(*args, **kw))
     change(app, "alpha_to", 4.0)
     change(app, "bias_a", 2.0)
     assert "from −10 to 4" in text(app)

@@ -48,7 +48,7 @@ def opened(content):
 @pytest.mark.parametrize("name", CASES)
 def test_a_saved_analysis_opens_on_every_page_and_is_saved_again_unchanged(name, tmp_path, save, monkeypatch):
     before = analysed(tmp_path, name)
-    monkeypatch.setattr(ArmSampler, "codes", None)
+    monkeypatch.setattr(ArmSampler, "draw", None)
     app = on_the_saving_page(to_bytes(before))
     for page in pages_of(app):
         assert not go(app, page).error

@@ -18,7 +18,7 @@ ALPHA = [-5, 0, 5]
 def drawn_trials(result, count):
     fitted = result.arms["placebo"].fitted
     sampler = ArmSampler(result.bootstrap.recipe, fitted)
-    return [fitted.fit.data.scale.decode(sampler.codes(index)) for index in range(count)]
+    return [sampler.draw(index).values for index in range(count)]
 
 
 def stored(result):
@@ -82,8 +82,8 @@ def test_arms_with_the_same_data_get_different_draws():
 
 def test_more_draws_extend_a_run_without_repeating_it(monkeypatch):
     short, whole = (analyze(TRIAL, alpha=ALPHA, bootstrap=count) for count in (12, 30))
-    made, reports, codes = [], [], ArmSampler.codes
-    monkeypatch.setattr(ArmSampler, "codes", lambda self, index: made.append(index) or codes(self, index))
+    made, reports, draw = [], [], ArmSampler.draw
+    monkeypatch.setattr(ArmSampler, "draw", lambda self, index: made.append(index) or draw(self, index))
     longer = analyze(TRIAL, alpha=ALPHA, bootstrap=30, extend=short, progress=lambda *at: reports.append(at))
     np.testing.assert_array_equal(stored(longer), stored(whole))
     np.testing.assert_array_equal(stored(analyze(TRIAL, short.settings, extend=whole)), stored(short))

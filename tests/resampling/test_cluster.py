@@ -40,7 +40,7 @@ def short_chunks(monkeypatch):
 def test_a_bootstrap_on_the_cluster_equals_a_local_one(client, tmp_path, monkeypatch):
     arguments = "analyze", file_of(tmp_path, *ARMS), "--bootstrap=30", "--imputations=2"
     local = run_json(*arguments)
-    monkeypatch.setattr(ArmSampler, "codes", None)  # no draw can be made in this process
+    monkeypatch.setattr(ArmSampler, "draw", None)  # no draw can be made in this process
     assert run_json(*arguments, "--scheduler", client.scheduler.address) == local
 
 

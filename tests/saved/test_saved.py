@@ -19,7 +19,7 @@ from samon_core import (
     save_analysis,
 )
 from samon_core.data.formats.table import Source
-from samon_core.models import fitted
+from samon_core.models.markov.model import Markov
 from samon_core.output.export.json_results import analysis_json
 from samon_core.resampling.bootstrap import ArmSampler
 from samon_core.saved import archive
@@ -60,8 +60,8 @@ def edited(content, name, change):
 def test_a_saved_analysis_opens_whole_with_nothing_run_again(name, tmp_path, monkeypatch):
     before = analysed(tmp_path, name)
     save_analysis(before, tmp_path / "x.samon")
-    monkeypatch.setattr(ArmSampler, "codes", None)
-    monkeypatch.setattr(fitted, "choose_bandwidth", None)
+    monkeypatch.setattr(ArmSampler, "draw", None)
+    monkeypatch.setattr(Markov, "tune", None)
     after = open_analysis(tmp_path / "x.samon")
     assert analysis_json(after) == analysis_json(before)
     assert (after.trial, after.settings) == (before.trial, before.settings)
@@ -111,14 +111,15 @@ def test_a_file_of_the_first_format_is_kept():
         (lambda c: b"", "cut short"),
         (lambda c: b"id,arm\n1,a\n", "not an analysis saved by SAMON"),
         (lambda c: edited(c, "manifest.json", lambda m: [m]), "not an analysis saved by SAMON"),
-        (lambda c: edited(c, "manifest.json", lambda m: m | {"format": 2}), "newer SAMON, in format 2"),
-        (lambda c: edited(c, "settings.json", lambda s: s | {"folds": -1}), "damaged"),
+        (lambda c: edited(c, "manifest.json", lambda m: m | {"format": 3}), "newer SAMON, in format 3"),
+        (lambda c: edited(c, "manifest.json", lambda m: m | {"parts": ["tilting", "x"]}), "does not know: x"),
+        (lambda c: edited(c, "tilting/settings.json", lambda s: s | {"folds": -1}), "damaged"),
         (lambda c: edited(c, "trial.json", lambda t: t | {"control": "nobody"}), "damaged"),
-        (lambda c: edited(c, "arm0/order.npy", lambda a: a * 1000), "damaged"),
-        (lambda c: edited(c, "arm0/bandwidths.npy", lambda a: a * 0), "damaged"),
-        (lambda c: edited(c, "arm0/filled.npy", lambda a: a + 1e6), "no donor's"),
-        (lambda c: edited(c, "arm0/draws.npy", lambda a: a[:, :2]), "wrong shape"),
-        (lambda c: edited(c, "arm0/curves.npy", lambda a: a.astype(object)), "wrong shape"),
+        (lambda c: edited(c, "tilting/arm0/order.npy", lambda a: a * 1000), "damaged"),
+        (lambda c: edited(c, "tilting/arm0/tuning.npy", lambda a: a * 0), "damaged"),
+        (lambda c: edited(c, "tilting/arm0/filled.npy", lambda a: a + 1e6), "no donor's"),
+        (lambda c: edited(c, "tilting/arm0/draws.npy", lambda a: a[:, :2]), "wrong shape"),
+        (lambda c: edited(c, "tilting/arm0/curves.npy", lambda a: a.astype(object)), "wrong shape"),
     ],
 )
 def test_a_bad_file_is_refused_with_the_cause(content, spoil, message):
@@ -176,7 +177,7 @@ def test_recompute_reports_a_difference_and_opening_warns_of_one(content, tmp_pa
         return results
 
     path = tmp_path / "x.samon"
-    path.write_bytes(edited(content, "results.json", moved))
+    path.write_bytes(edited(content, "tilting/results.json", moved))
     status, _, err = run("analyze", path, "--recompute")
     assert status == 1
     assert "arms low estimate: differs by up to 0.25" in err
@@ -202,3 +203,19 @@ def test_a_bias_function_of_numpys_numbers_is_saved(tmp_path):
     trial = read_trial(file_of(tmp_path, make_arm(1)))
     analysis = analyze(trial, alpha=0, bias=BiasFunction(np.int64(0), np.int64(100)))
     assert opened(to_bytes(analysis)).bias == BiasFunction(0, 100)
+
+
+def test_the_comparators_bootstrap_is_saved_and_not_run_again(tmp_path, monkeypatch):
+    data, path = file_of(tmp_path, make_arm(1, n=60), make_arm(2, n=60)), tmp_path / "x.samon"
+    first = run_json("analyze", data, "--alpha=-2,0", "--comparators=6", "--save", path)
+    assert run_json("analyze", path, "--recompute")["differences"] == []
+    monkeypatch.setattr(ArmSampler, "draw", None)
+    assert run_json("analyze", path)["comparators"] == first["comparators"]
+    assert [each.draws.shape for each in open_analysis(path).comparators(6).comparators] == [(6, 2)] * 4
+
+
+def test_an_opened_analysis_holds_the_file_s_numbers_itself(content):
+    """So that no cache, however full or empty, decides what is shown."""
+    analysis = opened(edited(content, "tilting/arm0/curves.npy", lambda rows: rows + np.eye(4)[:, 1:2]))
+    assert analysis.arms["placebo"].estimate == pytest.approx(opened(content).arms["placebo"].estimate + 1)
+    assert analysis.warnings[0].kind == "not-as-saved"

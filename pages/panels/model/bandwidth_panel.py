@@ -30,7 +30,7 @@ def show(arms: tuple[FittedArm, ...] | None) -> None:
         controls.number(
             "Round outcomes to", "round_to", blank="no rounding", help="Makes a very large trial faster."
         )
-    chosen = {arm.spec.arm.label: (arm.sigma("leaving"), arm.sigma("next")) for arm in arms or ()}
+    chosen = {arm.label: (arm.tuning["sigma_h"], arm.tuning["sigma_f"]) for arm in arms or ()}
     for label in work.trial.labels:
         _manual(label, chosen.get(label, (1.0, 1.0)))
 

@@ -1,7 +1,5 @@
 """The parametric comparators: their fit, and their lines on the sensitivity curves."""
 
-from collections.abc import Hashable
-
 import streamlit as st
 
 from pages.state import form, results
@@ -14,9 +12,7 @@ from samon_core.analyses.tilting.checks.comparators import (
     compare_models,
     fit_comparators,
     scale_limits,
-    seconds_a_draw,
 )
-from samon_core.analyses.tilting.planning.plan import Plan
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.data.trial import Trial
 from samon_core.errors import InputError
@@ -57,13 +53,9 @@ def _families() -> tuple[str, ...]:
     return tuple(name for name in FAMILIES if chosen in (name, "both"))
 
 
-def _purpose(plan: Plan) -> Hashable:
-    return _FIELD, plan.specs, scale_limits(plan.trial, plan.tilting.bias), plan.tilting, plan.settings.seed
-
-
 def _comparison(analysis: Analysis) -> Comparison:
     """With intervals if a bootstrap has run on these very settings."""
-    return workspace().finished.get(_purpose(analysis.plan)) or analysis.comparators()
+    return results.comparison(analysis.plan) or analysis.comparators()
 
 
 def curves_chart(analysis: Analysis) -> None:
@@ -84,10 +76,10 @@ def _start(analysis: Analysis, seconds: float) -> None:
     workspace().start_job(
         Job(
             "The parametric models' bootstrap",
-            _purpose(analysis.plan),
+            results.comparison_purpose(analysis.plan),
             seconds,
-            lambda progress: compare_models(*inputs, progress=progress),
-            purpose_of=_purpose,
+            lambda progress: compare_models(*inputs, cache=analysis.cache, progress=progress),
+            purpose_of=results.comparison_purpose,
         )
     )
 
@@ -99,10 +91,10 @@ def _intervals(analysis: Analysis, comparison: Comparison) -> None:
             f"Whiskers are {level_text(analysis.level)} percentile intervals from {comparison.draws:,} draws "
             "of the patients. They do not allow for a model's shape being wrong."
         )
-    elif job and job.purpose == _purpose(analysis.plan):
+    elif job and job.purpose == results.comparison_purpose(analysis.plan):
         display.caption("Their intervals are being computed. The sidebar shows the progress.")
-    elif any(each.models for each in comparison.comparators):
-        seconds = DRAWS * seconds_a_draw(comparison, len(analysis.alpha))
+    elif any(each.fitted for each in comparison.comparators):
+        seconds = DRAWS * comparison.recipe(analysis.plan.tilting, 0).seconds_a_draw()
         st.button(
             f"Add their intervals (about {duration(seconds)})", on_click=_start, args=(analysis, seconds)
         )

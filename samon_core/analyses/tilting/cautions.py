@@ -9,6 +9,7 @@ from samon_core.analyses.tilting.planning.plan import Plan
 from samon_core.arrays import Floats
 from samon_core.models.fitted import FittedArm
 from samon_core.models.missed_visits import donors_by_visit
+from samon_core.notices import Notice, Private
 from samon_core.resampling.interval_kinds import needs_bootstrap
 from samon_core.text import counted, listing, plain_number
 
@@ -22,105 +23,121 @@ _NEGLIGIBLE_LOG_ODDS = 0.01
 _STRONG_SKEW = 1.5
 
 
-def arm_warnings(arm: ArmResult, plan: Plan) -> Iterator[str]:
-    alpha, bias = np.array(plan.tilting.alpha), plan.tilting.bias
+def arm_warnings(arm: ArmResult, plan: Plan) -> Iterator[Notice]:
+    alpha = np.array(plan.tilting.alpha)
     if arm.completers < _FEW_COMPLETERS:
-        yield (
-            f"{arm.label} has only {counted(arm.completers, 'completer')}. "
-            "Its estimate rests on them, and its intervals may be far too narrow."
+        yield Notice(
+            "few-completers",
+            "{arm} has only {completers}. Its estimate rests on them, and its intervals may be far too "
+            "narrow.",
+            arm=arm.label,
+            completers=counted(arm.completers, "completer"),
         )
-    if arm.quantity.is_noise(arm.se_if).any():
-        yield (
-            f"{arm.label} has a standard error of zero, because its completers' outcomes do not vary. "
-            "Its interval has no width and does not show the real uncertainty."
+    if arm.quantity.is_noise(arm.quantity.se).any():
+        yield Notice(
+            "no-spread",
+            "{arm} has a standard error of zero, because its completers' outcomes do not vary. Its interval "
+            "has no width and does not show the real uncertainty.",
+            arm=arm.label,
         )
-    estimand, (lower, upper) = plan.tilting.estimand, plan.trial.outcome.limits or (bias.lower, bias.upper)
-    if estimand.is_share:
-        lower, upper = 0.0, 1.0
-    shift = float(estimand.offset(arm.fitted.fit.data.baseline).mean())
-    lower, upper = lower - shift, upper - shift
-    slack = 1e-9 * (upper - lower)
-    if (outside := (arm.estimate < lower - slack) | (arm.estimate > upper + slack)).any():
-        yield (
-            f"{arm.label}: the estimate leaves its possible range, {plain_number(lower)} to "
-            f"{plain_number(upper)}, at α = {listing([plain_number(a) for a in alpha[outside]], 5)}. "
-            "The data say little about assumptions that extreme."
-        )
-    order = np.argsort(alpha)
-    rising = estimand.direction * arm.estimate[order]
-    falls = np.maximum.accumulate(rising) - rising > np.maximum(0.001 * arm.se_if[order], slack)
-    if falls.any():
-        yield (
-            f"{arm.label}: the estimate does not move steadily with α; it first turns at "
-            f"α = {plain_number(alpha[order][falls.argmax()])}. This can happen with few donors."
-        )
+    yield from _curve_warnings(arm, plan)
     if arm.failed_draws > _FAILED_DRAWS_BUDGET * plan.settings.bootstrap:
-        yield f"{_failed(arm, plan)} That is above 1 %, so its bootstrap interval is not to be trusted."
+        yield Notice(
+            "many-failed-draws",
+            "{failed} That is above 1 %, so its bootstrap interval is not to be trusted.",
+            failed=_failed(arm, plan),
+        )
     yield from _skew_warnings(arm, plan)
-    yield from bandwidth_warnings(arm.fitted)
+    yield from arm.fitted.spec.model.warnings(arm.fitted)
     yield from _imputation_warnings(arm, plan)
     yield from influence_warnings(arm, alpha, int(np.abs(alpha).argmin()))
 
 
-def influence_warnings(arm: ArmResult, alpha: Floats, at: int) -> Iterator[str]:
+def _curve_warnings(arm: ArmResult, plan: Plan) -> Iterator[Notice]:
+    alpha, bias, estimand = np.array(plan.tilting.alpha), plan.tilting.bias, plan.tilting.estimand
+    lower, upper = (0.0, 1.0) if estimand.is_share else plan.trial.outcome.limits or (bias.lower, bias.upper)
+    shift = float(estimand.offset(arm.fitted.fit.data.baseline).mean())
+    lower, upper = lower - shift, upper - shift
+    slack = 1e-9 * (upper - lower)
+    if (outside := (arm.estimate < lower - slack) | (arm.estimate > upper + slack)).any():
+        yield Notice(
+            "off-the-scale",
+            "{arm}: the estimate leaves its possible range, {lower} to {upper}, at α = {alpha}. The data say "
+            "little about assumptions that extreme.",
+            arm=arm.label,
+            lower=plain_number(lower),
+            upper=plain_number(upper),
+            alpha=listing([plain_number(each) for each in alpha[outside]], 5),
+        )
+    order = np.argsort(alpha)
+    rising = estimand.direction * arm.estimate[order]
+    falls = np.maximum.accumulate(rising) - rising > np.maximum(0.001 * arm.quantity.se[order], slack)
+    if falls.any():
+        yield Notice(
+            "unsteady-curve",
+            "{arm}: the estimate does not move steadily with α; it first turns at α = {alpha}. This can "
+            "happen with few donors.",
+            arm=arm.label,
+            alpha=plain_number(alpha[order][falls.argmax()]),
+        )
+
+
+def influence_warnings(arm: ArmResult, alpha: Floats, at: int) -> Iterator[Notice]:
     if arm.pull is None or arm.se_jk is None or arm.quantity.is_noise(arm.se_jk)[at]:
         return
     pulls = np.abs(arm.pull[:, at]) / arm.se_jk[at]
     if names := [arm.subjects[row] for row in np.argsort(-pulls) if pulls[row] > LARGE_PULL]:
-        yield (
-            f"{arm.label}: {counted(len(names), 'subject')} alone can move the estimate at "
-            f"α = {plain_number(alpha[at])} by over half a standard error, and by as much as "
-            f"{pulls.max():.2f}: {listing(names)}."
+        yield Notice(
+            "large-pull",
+            "{arm}: {count} alone can move the estimate at α = {alpha} by over half a standard error, and by "
+            "as much as {largest}: {subjects}.",
+            arm=arm.label,
+            count=counted(len(names), "subject"),
+            alpha=plain_number(alpha[at]),
+            largest=f"{pulls.max():.2f}",
+            subjects=Private(listing(names), tuple(names)),
         )
 
 
-def _imputation_warnings(arm: ArmResult, plan: Plan) -> Iterator[str]:
+def _imputation_warnings(arm: ArmResult, plan: Plan) -> Iterator[Notice]:
     if arm.monte_carlo_error is None:
         return
     data = arm.fitted.spec.arm
     has_gaps, donors = data.gaps.any(axis=0), donors_by_visit(data.seen)
     if thin := [plan.trial.visits[k] for k in np.flatnonzero(has_gaps & (donors < _FEW_DONORS))]:
-        yield (
-            f"{arm.label}: missed visits at {listing(thin)} are filled from fewer than {_FEW_DONORS} donors, "
-            "so the matches may be poor. Compare with truncation, or leave that visit out."
+        yield Notice(
+            "few-donors-for-a-visit",
+            "{arm}: missed visits at {visits} are filled from fewer than {donors} donors, so the matches may "
+            "be poor. Compare with truncation, or leave that visit out.",
+            arm=arm.label,
+            visits=listing(thin),
+            donors=str(_FEW_DONORS),
         )
-    if (arm.monte_carlo_error > _NOTABLE_SHARE_OF_SE * arm.se_if).any():
-        yield (
-            f"{arm.label}: another seed could move the estimate by over a tenth of its standard error. "
-            f"Use more than {plan.settings.imputations} imputations."
-        )
-
-
-def bandwidth_warnings(fitted: FittedArm) -> Iterator[str]:
-    rule = fitted.spec.rule
-    if not rule.manual and fitted.sigma("next") == rule.high:
-        yield (
-            f"{fitted.spec.arm.label}: the bandwidth for the next outcome is at its upper limit, "
-            f"{plain_number(rule.high)}. One visit says little about the next, or the limit is too low."
+    if (arm.monte_carlo_error > _NOTABLE_SHARE_OF_SE * arm.quantity.se).any():
+        yield Notice(
+            "few-imputations",
+            "{arm}: another seed could move the estimate by over a tenth of its standard error. Use more "
+            "than {imputations} imputations.",
+            arm=arm.label,
+            imputations=str(plan.settings.imputations),
         )
 
 
-def bandwidth_notes(fitted: FittedArm) -> Iterator[str]:
-    arm, rule = fitted.spec.arm, fitted.spec.rule
-    if fitted.completers == arm.n:
-        yield f"Nobody in {arm.label} dropped out, so α does not change its estimate."
-    elif not rule.manual and fitted.sigma("leaving") == rule.high:
-        yield (
-            f"{arm.label}: the bandwidth for leaving is at its upper limit. "
-            "That is ordinary, and means that leaving hardly depends on the last outcome."
-        )
-    if not rule.manual and rule.folds and arm.n < rule.folds:
-        yield f"{arm.label} has fewer subjects than the {rule.folds} folds, so each subject is a fold."
+def fit_notes(fitted: FittedArm) -> Iterator[Notice]:
+    if fitted.completers == fitted.spec.arm.n:
+        template = "Nobody in {arm} dropped out, so α does not change its estimate."
+        yield Notice("nobody-left", template, arm=fitted.label)
+    yield from fitted.spec.model.notes(fitted)
 
 
-def arm_notes(arm: ArmResult, plan: Plan) -> Iterator[str]:
-    yield from bandwidth_notes(arm.fitted)
+def arm_notes(arm: ArmResult, plan: Plan) -> Iterator[Notice]:
+    yield from fit_notes(arm.fitted)
     if 0 < arm.failed_draws <= _FAILED_DRAWS_BUDGET * plan.settings.bootstrap:
         yield _failed(arm, plan)
 
 
-def _skew_warnings(arm: ArmResult, plan: Plan) -> Iterator[str]:
-    """The figures are those of the skewed trials in docs/missed-visits.md."""
+def _skew_warnings(arm: ArmResult, plan: Plan) -> Iterator[Notice]:
+    """The figures are those of the skewed trials in docs/validation.md."""
     scores = arm.fitted.fit.data.outcomes[:, 1:]
     if plan.tilting.estimand.is_share or arm.completers == arm.n or len(arm.fitted.scale.values) <= 2:
         return
@@ -129,40 +146,54 @@ def _skew_warnings(arm: ArmResult, plan: Plan) -> Iterator[str]:
         return
     deviations /= largest  # so that their cubes neither vanish nor overflow
     if abs(skew := np.mean(deviations**3) / deviations.std() ** 3) > _STRONG_SKEW:
-        yield (
-            f"{arm.label}: the outcomes are strongly skewed (skewness {plain_number(round(skew, 1))}). In "
-            "simulations of such trials, 95 % intervals held the true mean only 85 to 94 % of the time. "
-            "Check the conclusion on a responder share, or on a log scale."
+        yield Notice(
+            "skewed",
+            "{arm}: the outcomes are strongly skewed (skewness {skewness}). In simulations of such trials, "
+            "95 % intervals held the true mean only 85 to 94 % of the time. Check the conclusion on a "
+            "responder share, or on a log scale.",
+            arm=arm.label,
+            skewness=plain_number(round(skew, 1)),
         )
 
 
-def trial_warnings(plan: Plan) -> Iterator[str]:
+def trial_warnings(plan: Plan) -> Iterator[Notice]:
     bias, largest = plan.tilting.bias, max(map(abs, plan.tilting.alpha))
     if largest and largest * plan.rise < _NEGLIGIBLE_LOG_ODDS:
-        yield (
-            f"The bias function, {bias}, is so level over the outcomes seen that these α hardly change the "
-            "odds of leaving. Flat curves then do not show robustness: narrow its limits, or widen α."
+        yield Notice(
+            "level-bias-function",
+            "The bias function, {bias}, is so level over the outcomes seen that these α hardly change the "
+            "odds of leaving. Flat curves then do not show robustness: narrow its limits, or widen α.",
+            bias=str(bias),
         )
     draws, tails = plan.settings.bootstrap, 1 - plan.settings.level
     enough = round(_FEW_DRAWS_IN_TAILS / tails)
     if needs_bootstrap(plan.interval) and draws < enough:
-        yield f"{draws} draws give rough limits at this level. Run at least {enough:,} for a report."
+        template = "{draws} draws give rough limits at this level. Run at least {enough} for a report."
+        yield Notice("few-draws", template, draws=str(draws), enough=f"{enough:,}")
 
 
-def contrast_warnings(active: ArmResult, control: ArmResult, plan: Plan) -> Iterator[str]:
+def contrast_warnings(active: ArmResult, control: ArmResult, plan: Plan) -> Iterator[Notice]:
     """A pair of draws is lost if either is, so two arms within the budget can exceed it together."""
     budget = _FAILED_DRAWS_BUDGET * plan.settings.bootstrap
     if active.draws and control.draws and max(active.failed_draws, control.failed_draws) <= budget:
         lost = np.count_nonzero(np.isnan(active.draws.estimate[:, 0] + control.draws.estimate[:, 0]))
         if lost > budget:
-            yield (
-                f"{active.label} against {control.label}: {lost:,} pairs of draws could not be analysed. "
-                "That is above 1 %, so the difference's bootstrap interval is not to be trusted."
+            yield Notice(
+                "many-failed-pairs",
+                "{active} against {control}: {lost} pairs of draws could not be analysed. That is above 1 %, "
+                "so the difference's bootstrap interval is not to be trusted.",
+                active=active.label,
+                control=control.label,
+                lost=f"{lost:,}",
             )
 
 
-def _failed(arm: ArmResult, plan: Plan) -> str:
-    return (
-        f"{arm.label}: {arm.failed_draws:,} of {plan.settings.bootstrap:,} bootstrap draws could not be "
-        "analysed (too few completers or donors, or no spread) and are left out."
+def _failed(arm: ArmResult, plan: Plan) -> Notice:
+    return Notice(
+        "failed-draws",
+        "{arm}: {failed} of {draws} bootstrap draws could not be analysed (too few completers or donors, or "
+        "no spread) and are left out.",
+        arm=arm.label,
+        failed=f"{arm.failed_draws:,}",
+        draws=f"{plan.settings.bootstrap:,}",
     )

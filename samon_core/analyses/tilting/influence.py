@@ -13,10 +13,8 @@ from samon_core.cache import Cache
 
 def with_and_without(plan: Plan, arm: str, subject: str, *, cache: Cache) -> tuple[Analysis, Analysis]:
     """Both on the plan's grid and with the same Wald interval, since a bootstrap would serve only one."""
-    interval = plan.recommended[1] if plan.jackknife else "wald-if"
-    settings = replace(
-        plan.settings, bootstrap=0, interval=interval, plausible_gap=None, opinions=(), opinion=None
-    )
+    interval = plan.recommended[1] if plan.jackknife else plan.quickest_interval
+    settings = replace(plan.settings.without_opinions(), bootstrap=0, interval=interval)
     without = replace(settings, exclusions=(*settings.exclusions, Exclusion(subject, "to compare", arm)))
 
     def analysed(settings: Settings) -> Analysis:

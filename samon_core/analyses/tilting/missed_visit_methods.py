@@ -12,11 +12,16 @@ from samon_core.models.filling_rule import GAP_METHODS
 
 
 def compare_missed_visit_methods(plan: Plan, *, cache: Cache) -> dict[str, Analysis | InputError]:
-    """At α = 0, all with wald-if so that the intervals compare; or why a method cannot be used."""
+    """At α = 0, all with the quickest interval so that they compare; or why a method cannot be used."""
     results: dict[str, Analysis | InputError] = {}
     for method in GAP_METHODS:
-        settings = replace(plan.settings, gaps=method, alpha=(0.0,), bootstrap=0, interval="wald-if")
-        settings = replace(settings, plausible_gap=None, opinions=(), opinion=None)
+        settings = replace(
+            plan.settings.without_opinions(),
+            gaps=method,
+            alpha=(0.0,),
+            bootstrap=0,
+            interval=plan.quickest_interval,
+        )
         try:
             results[method] = assemble(prepare(plan.trial, settings, cache=cache), None, cache=cache)
         except InputError as error:

@@ -27,6 +27,7 @@ from samon_core.models.estimand import Estimand
 from samon_core.models.fitted import FittedArm
 from samon_core.resampling.bootstrap import Bootstrap
 from samon_core.resampling.contrast import Contrast
+from samon_core.resampling.estimates import ArmEstimates
 from samon_core.resampling.interval_kinds import uses_jackknife
 from samon_core.resampling.intervals import interval
 from samon_core.text import listing
@@ -34,6 +35,35 @@ from samon_core.text import listing
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
+    """The result of `analyze`: each arm's estimate and each contrast, at every α.
+
+    Attributes
+    ----------
+    arms : dict of str to ArmResult
+        By label. Each has `estimate`, `lower` and `upper` by α, with its standard errors and counts.
+    contrasts : dict of str to Contrast
+        By active arm: `estimate`, `lower` and `upper` of active minus control, by the control's α and then
+        the active arm's.
+    warnings, notes : tuple of str
+        What must be read with the results, and what is merely worth knowing.
+    trial, settings, bias, alpha, interval, level, control, opinions, exclusions
+        What was analysed and how, with defaults filled in.
+    simulation : Simulation or None
+        A study attached by `with_simulation`.
+    comparison : Comparison or None
+        The parametric models' bootstrap, attached by `with_comparators`.
+    plan, bootstrap, cache
+        For this package's own use. They may change.
+
+    Examples
+    --------
+    >>> import samon_core as samon
+    >>> result = samon.analyze(samon.load_sample("bipolar"), alpha=[-5, 0, 5])
+    >>> at = result.index_of(0)
+    >>> round(float(result.contrasts["Quetiapine"].estimate[at, at]), 1)
+    18.8
+    """
+
     arms: dict[str, ArmResult]
     contrasts: dict[str, Contrast] = field(repr=False)  # by active arm
     warnings: tuple[str, ...]
@@ -42,6 +72,7 @@ class Analysis:
     bootstrap: Bootstrap | None = field(repr=False)
     cache: Cache = field(repr=False)
     simulation: Simulation | None = field(default=None, repr=False)
+    comparison: Comparison | None = field(default=None, repr=False)
 
     @property
     def trial(self) -> Trial:
@@ -92,7 +123,7 @@ class Analysis:
         """Each arm's range of α, by this opinion or the analysis's own."""
         if (opinion := opinion or self.opinion) is None:
             raise InputError("This analysis has no opinion. Analyse again with plausible_gap or opinions.")
-        return plausible_ranges(self.plan, opinion, self.cache)
+        return plausible_ranges(self.plan, self.fitted, opinion, self.cache)
 
     def verdict(self, active: str, opinion: Opinion | None = None) -> Verdict | None:
         """What holds over an opinion's region; None if no α agrees with the opinion."""
@@ -125,16 +156,19 @@ class Analysis:
             (control.quantity, own.quantity),
             self.contrasts[active],
             self.plan.tilting,
-            uses_jackknife(self.interval),
-            self.settings.hold_bandwidths,
+            by_jackknife=uses_jackknife(self.interval) or not self.plan.model.is_one_step,
         )
 
     def gap_curve(self, label: str) -> GapCurve:
-        return gap_curve(self.plan, label, self.cache)
+        return gap_curve(self.plan, self.arms[label].fitted, self.cache)
 
     @property
     def fitted(self) -> tuple[FittedArm, ...]:
         return tuple(arm.fitted for arm in self.arms.values())
+
+    @property
+    def estimates(self) -> tuple[ArmEstimates, ...]:
+        return tuple(arm.estimates for arm in self.arms.values())
 
     def check_model(self, *, workers: int | None = None) -> ModelCheck:
         """The model's margins and its Markov assumption, judged against refitted draws from it."""
@@ -144,7 +178,17 @@ class Analysis:
         """The two parametric models' fit and estimates, with intervals if there are `draws`."""
         inputs = self.fitted, scale_limits(self.trial, self.bias), self.plan.tilting
         draws = whole("comparators' draws", draws, 0, MOST_DRAWS)
-        return self.cache(compare_models, *inputs, draws, self.settings.seed, workers=workers)
+        if self.comparison and self.comparison.draws == draws:
+            return self.comparison
+        return self.cache(
+            compare_models, *inputs, draws, self.settings.seed, cache=self.cache, workers=workers
+        )
+
+    def with_comparators(self, draws: int, *, workers: int | None = None) -> "Analysis":
+        """The analysis with the parametric models' bootstrap, to be saved and reported together."""
+        return replace(
+            self, comparison=self.comparators(draws, workers=workers) if draws else self.comparison
+        )
 
     def with_simulation(self, simulation: Simulation) -> "Analysis":
         """The analysis with a study of its own model, to be saved and reported together."""

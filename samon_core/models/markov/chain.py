@@ -7,7 +7,9 @@ import numpy as np
 
 from samon_core.arrays import Floats, Ints
 from samon_core.kernels.draw import draw_codes
-from samon_core.models.fitted import Fit
+from samon_core.models.goodness import VisitFit
+from samon_core.models.protocol import Fit, Process
+from samon_core.models.tilting import Tilting
 
 
 def _weights(at: Floats, values: Floats, counts: Floats, sigma: float) -> Floats:
@@ -49,9 +51,11 @@ class Step:
         return self.next_outcome(self.values)
 
 
-class Chain:
+class Chain(Process):
+    """Every step of a fitted Markov model."""
+
     def __init__(self, fit: Fit) -> None:
-        self.cells = fit.data.cells
+        self._fit, self.cells = fit, fit.data.cells
         self.steps = tuple(self.step(fit, visit) for visit in range(len(self.cells.size) - 1))
         self.baseline = self.steps[0].at_risk / fit.data.n
 
@@ -65,7 +69,7 @@ class Chain:
         np.add.at(moves, (here[stays], there[stays]), 1)
         leavers = np.bincount(here[(here >= 0) & ~stays], minlength=size[0]).astype(float)
         values, next_values = (cells.value[a : a + b] for a, b in zip(start, size, strict=True))
-        return Step(values, next_values, leavers, moves, fit.sigma_h, fit.sigma_f)
+        return Step(values, next_values, leavers, moves, *fit.tuning)
 
     @cached_property
     def on_study(self) -> list[Floats]:
@@ -82,6 +86,23 @@ class Chain:
             leave[first : first + len(step.h)] = step.h
         return leave, np.concatenate([np.cumsum(step.q, axis=1).ravel() for step in self.steps])
 
-    def draw(self, subjects: int, random: np.random.Generator) -> Ints:
-        """The codes of new subjects, on the fitted arm's scale."""
-        return draw_codes(self.cells, *self._draw_tables, random.random((subjects, len(self.steps) + 1, 2)))
+    def draw(self, subjects: int, random: np.random.Generator) -> tuple[Ints, Floats]:
+        data, uniforms = self._fit.data, random.random((subjects, len(self.steps) + 1, 2))
+        rows = (uniforms[:, 0, 0] * data.n).astype(np.int64)  # as the kernel picks the baselines
+        return rows, data.scale.decode(draw_codes(self.cells, *self._draw_tables, uniforms))
+
+    def truth(self, tilting: Tilting) -> Floats:
+        return np.asarray(self._fit.estimate(tilting).plug_in)
+
+    def goodness(self) -> tuple[VisitFit, ...]:
+        return tuple(
+            VisitFit(
+                at_risk=int(step.at_risk.sum()),
+                observed_leaving=float(step.leavers.sum() / step.at_risk.sum()),
+                model_leaving=float(before @ step.h / before.sum()),
+                values=step.next_values,
+                observed_cdf=np.cumsum(step.moves.sum(axis=0)) / step.moves.sum(),
+                model_cdf=np.cumsum(after) / after.sum(),
+            )
+            for step, before, after in zip(self.steps, self.on_study, self.on_study[1:], strict=False)
+        )

@@ -19,10 +19,6 @@ _CONVERGED = 1e-9  # twice the log-likelihood still to gain: about 1/30,000 of a
 Terms = tuple[Floats, ...]
 
 
-class NoFit(Exception):
-    """The likelihood has no maximum that can be used. The message says why, as a clause."""
-
-
 @dataclass(frozen=True, eq=False)
 class Rows:
     visit: Ints  # numbered from 0, with none skipped

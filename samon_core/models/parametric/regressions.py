@@ -1,16 +1,16 @@
-"""The parametric comparators: logistic leaving, with a truncated-normal or a beta next outcome."""
+"""The comparators' regressions: logistic leaving, with a truncated-normal or a beta next outcome."""
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import expit, logit
+from scipy.special import logit
 
 from samon_core.arrays import Floats, Ints
 from samon_core.models.encoding import Encoded
-from samon_core.models.goodness import VisitFit
 from samon_core.models.parametric import likelihoods
 from samon_core.models.parametric.grid import Grid
-from samon_core.models.parametric.likelihoods import NoFit, Rows, maximise
+from samon_core.models.parametric.likelihoods import Rows, maximise
+from samon_core.models.protocol import NoFit
 
 TRUNCATED_NORMAL, BETA = "truncated-normal", "beta"
 FAMILIES = (TRUNCATED_NORMAL, BETA)
@@ -96,61 +96,3 @@ def fit_outcome(data: Encoded, grid: Grid, family: str) -> Regression:
     if (found := maximise(likelihoods.beta, rows, start)) is None:
         raise NoFit("the beta regression for the next score did not converge")
     return Regression(found[:-2], float(found[-2]), float(np.exp(found[-1])))
-
-
-@dataclass(frozen=True, eq=False)
-class ParametricModel:
-    family: str
-    grid: Grid
-    data: Encoded
-    leaving: Regression
-    outcome: Regression
-
-    @classmethod
-    def fit(cls, data: Encoded, grid: Grid, family: str) -> "ParametricModel":
-        return cls(family, grid, data, fit_leaving(data, grid), fit_outcome(data, grid, family))
-
-    def _baseline(self) -> tuple[Floats, Floats]:
-        values, counts = np.unique(self.data.baseline, return_counts=True)
-        return values, counts / self.data.n
-
-    def step(self, visit: int, last: Floats) -> tuple[Floats, Floats]:
-        """H at these last outcomes, and Q: a row of chances over the grid's cells for each."""
-        last, u = self.grid.unit(last), self.grid.unit(self.grid.values)
-        predictor, dispersion = self.outcome.at(visit, last), self.outcome.dispersion
-        if self.family == TRUNCATED_NORMAL:
-            logs = np.outer(predictor / dispersion**2, u)
-            logs -= u**2 / (2 * dispersion**2)
-        else:
-            shapes = dispersion * expit(np.column_stack([predictor, -predictor]))
-            logs = (shapes - 1) @ np.log([u, 1 - u])
-            logs[:, [0, -1]] += likelihoods.end_cell(shapes)
-        logs -= logs.max(axis=1, keepdims=True)
-        q = np.exp(np.maximum(logs, -690, out=logs), out=logs)
-        q /= q.sum(axis=1, keepdims=True)
-        return expit(self.leaving.at(visit, last)), q
-
-    def means(self, tilt: Floats, terminal: Floats) -> Floats:
-        """The plug-in recursion. `tilt` is exp(α·r) by cell and α, and `terminal` is V_K by cell."""
-        baseline, shares = self._baseline()
-        v = np.repeat(terminal[:, None], tilt.shape[1], axis=1)
-        for visit in reversed(range(len(self.outcome.intercepts))):
-            h, q = self.step(visit, self.grid.values if visit else baseline)
-            stayers, leavers = q @ v, q @ (tilt * v) / (q @ tilt)
-            v = stayers + h[:, None] * (leavers - stayers)
-        return shares @ v
-
-    def goodness(self) -> tuple[VisitFit, ...]:
-        """The distribution functions are compared on both sides of each observed score."""
-        (last, on_study), grid, fits = self._baseline(), self.grid, []
-        for visit, column in enumerate(self.data.outcomes.T[1:]):
-            h, q = self.step(visit, last)
-            model_leaving, at_risk = float(on_study @ h), int((self.data.codes[:, visit] >= 0).sum())
-            last, on_study = grid.values, (on_study * (1 - h)) @ q / (1 - model_leaving)
-            values, counts = np.unique(column[~np.isnan(column)], return_counts=True)
-            sides = (values[:, None] + np.array([-0.5, 0.5]) * grid.step).ravel()
-            observed = np.repeat(np.append(0, np.cumsum(counts)), 2)[1:-1] / counts.sum()
-            model = np.interp(sides, grid.edges, np.append(0, np.cumsum(on_study)))
-            left = float(1 - counts.sum() / at_risk)
-            fits.append(VisitFit(at_risk, left, model_leaving, np.repeat(values, 2), observed, model))
-        return tuple(fits)

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from samon_core.analyses.tilting.arm_result import ArmResult
-from samon_core.analyses.tilting.judgement.leavers import NextOutcome, implied_trajectories
+from samon_core.analyses.tilting.judgement.leavers import implied_trajectories
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.data.trial import Trial
 from samon_core.models.bias import BiasFunction
 from samon_core.models.fitted import FittedArm
+from samon_core.models.protocol import NextOutcome
 from samon_core.output.charts.style import (
     NEUTRAL,
     Chart,

@@ -51,11 +51,12 @@ def _by_estimator(simulation: Simulation, measure: str, title: str) -> list[Char
         High=frame["Value"] + 2 * frame["Error"],
     )
     encodings: dict[str, Any] = {"x": _X, "color": by_arm(simulation.plan.trial)}
-    dashes = alt.Scale(domain=["one-step", "plug-in"], range=[_SOLID, _DASHED])
+    names = [ESTIMATOR_NAMES[key] for key in reversed(simulation.design.estimators)]
+    dashes = alt.Scale(domain=names, range=[_SOLID, _DASHED][: len(names)])
     legend = alt.Legend(
         title=None, symbolStrokeColor=NEUTRAL, symbolType="stroke", symbolSize=700, orient="bottom"
     )
-    band = alt.Chart(frame[frame["Of"] == "one-step"]).mark_area(opacity=0.15)
+    band = alt.Chart(frame[frame["Of"] == names[0]]).mark_area(opacity=0.15)
     line = alt.Chart(frame).encode(
         y=y_axis("Value", title, zero=True),
         tooltip=tips("Arm", "Of", α="~r", Value=".3~r", Error=".2~r"),

@@ -1,5 +1,6 @@
 """The parametric comparators as sentences, tables and JSON."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from samon_core.models.goodness import Goodness
 from samon_core.models.parametric.regressions import BETA, FAMILIES, TRUNCATED_NORMAL
 from samon_core.output.numbers import Digits, level_text
 from samon_core.output.sentences.wording import arm_name, sentence_case, visit_name
+from samon_core.output.tables import result_tables
 from samon_core.output.tables.table import ResultTable
 from samon_core.text import listing, plain_number
 
@@ -26,7 +28,7 @@ _IN_A_SENTENCE = {KERNEL: "SAMON's model", TRUNCATED_NORMAL: "the truncated norm
 
 def fits_by_model(kernel: Goodness, comparison: Comparison) -> dict[str, Goodness]:
     """The kernel model first; without what could not be fitted."""
-    fitted = [each for each in comparison.comparators if each.models]
+    fitted = [each for each in comparison.comparators if each.fitted]
     fits = {name: tuple((c.arm, c.goodness) for c in fitted if c.family == name) for name in FAMILIES}
     return {KERNEL: kernel, **{name: own for name, own in fits.items() if own}}
 
@@ -103,21 +105,17 @@ def _misfits(trial: Trial, comparison: Comparison, families: tuple[str, ...]) ->
 
 
 def fit_table(trial: Trial, kernel: Goodness, comparison: Comparison) -> ResultTable:
-    rows = [
-        {
-            "Model": NAMES[name],
-            "Arm": label,
-            "Visit": visit,
-            "Left before it, observed": fit.observed_leaving,
-            "Left before it, model": fit.model_leaving,
-            "Kolmogorov-Smirnov distance": fit.distance,
-        }
+    tables = {
+        NAMES[name]: result_tables.goodness(trial, fits)
         for name, fits in fits_by_model(kernel, comparison).items()
-        for label, by_visit in fits
-        for visit, fit in zip(trial.visits[1:], by_visit, strict=False)
-    ]
-    shares = {name: lambda share: f"{100 * share:.1f} %" for name in rows[0] if name.startswith("Left")}
-    return ResultTable("Each model's fit by visit", pd.DataFrame(rows), Digits(3), shares)
+    }
+    frame = pd.concat({name: table.frame for name, table in tables.items()}, names=["Model", None])
+    frame = (
+        frame.reset_index("Model")
+        .reset_index(drop=True)
+        .drop(columns=["At risk", "Over imputations"], errors="ignore")
+    )
+    return replace(tables[NAMES[KERNEL]], title="Each model's fit by visit", frame=frame)
 
 
 def curve_frame(comparison: Comparison, level: float, families: tuple[str, ...] = FAMILIES) -> pd.DataFrame:
@@ -148,7 +146,7 @@ def _comparator_json(each: Comparator, draws: int, level: float) -> dict[str, An
     by_alpha = {"estimate": each.estimate, "lower": lower, "upper": upper}
     return {
         "problem": each.problem,
-        "fits": each.misfit is None if each.models else None,
+        "fits": each.misfit is None if each.fitted else None,
         **{name: None if values is None else values.tolist() for name, values in by_alpha.items()},
         "failed_draws": 0 if each.draws is None else draws - len(each.draws),
         "observed_leaving": [fit.observed_leaving for fit in each.goodness],

@@ -13,7 +13,7 @@ from samon_core.output.tables.result_tables import difference_name
 from samon_core.output.tables.table import BLANK, ResultTable
 from samon_core.text import counted, listing, plain_number
 
-ESTIMATOR_NAMES = {"plug_in": "plug-in", "one_step": "one-step"}
+ESTIMATOR_NAMES = {"plug_in": "plug-in", "one_step": "one-step", "estimate": "estimate"}
 LIMITS = (
     "The study takes each arm's fitted model as the truth. It shows how the method behaves if that model is "
     "right, and cannot show whether the model, or any α, is."
@@ -48,8 +48,9 @@ def findings(simulation: Simulation) -> list[str]:
     if not usable:
         return [f"Of {description(simulation)}, too few could be analysed to say anything."]
     best = next(name for name in (*plan.recommended, "boot-if-sym", *usable) if name in usable)
-    bias = max(np.abs(arm.bias["one_step"].value).max() for arm in arms)
-    error = max(arm.bias["one_step"].error.max() for arm in arms)
+    reported = simulation.design.estimators[-1]
+    bias = max(np.abs(arm.bias[reported].value).max() for arm in arms)
+    error = max(arm.bias[reported].error.max() for arm in arms)
     write, covered = digits(simulation), _span([arm.coverage[best] for arm in arms])
     return [
         f"In {description(simulation)}, the {level_text(plan.settings.level)} {best} interval held the true "
@@ -71,7 +72,8 @@ def errors_table(simulation: Simulation) -> ResultTable:
     for label, arm in simulation.arms.items():
         for index in few_indices(simulation.alpha):
             row = {"Arm": label, "α": simulation.alpha[index], "Truth": arm.truth[index]}
-            for key, name in ESTIMATOR_NAMES.items():
+            for key in simulation.design.estimators:
+                name = ESTIMATOR_NAMES[key]
                 row[f"Bias, {name}"] = _cell(arm.bias.get(key), index, write)
                 row[f"MSE, {name}"] = _cell(arm.mse.get(key), index, squared)
             rows.append(row)

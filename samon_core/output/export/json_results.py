@@ -9,6 +9,7 @@ from samon_core.analyses.tilting.results import Analysis
 from samon_core.arrays import Floats
 from samon_core.data.trial import Trial
 from samon_core.output.checks import simulation
+from samon_core.output.checks.comparators import comparison_json
 from samon_core.output.sentences import conclusions
 
 FORMAT = 1
@@ -43,7 +44,7 @@ def check_json(trial: Trial) -> dict[str, Any]:
 def analysis_json(analysis: Analysis) -> dict[str, Any]:
     bias, ranges = analysis.bias, analysis.plausible_ranges() if analysis.opinions else {}
     shape = {"points": bias.points} if bias.points else {"a": bias.a, "b": bias.b}
-    return {
+    document = {
         "format": FORMAT,
         "alpha": analysis.alpha.tolist(),
         "bias": {"lower": bias.lower, "upper": bias.upper, **shape},
@@ -64,6 +65,9 @@ def analysis_json(analysis: Analysis) -> dict[str, Any]:
         "contrasts": {label: _contrast_json(analysis, label) for label in analysis.contrasts},
         "simulation": analysis.simulation and simulation.as_json(analysis.simulation),
     }
+    if analysis.comparison:
+        document["comparators"] = comparison_json(analysis.trial, analysis.comparison, analysis.level)
+    return document
 
 
 def _contrast_json(analysis: Analysis, active: str) -> dict[str, Any]:

@@ -17,7 +17,7 @@ def analysis_text(analysis: Analysis) -> str:
         *(f"Excluded: {each.subject} of {each.arm} ({each.reason})" for each in analysis.exclusions),
         *(
             f"{label}: {arm.n} subjects, {arm.completers} completers, "
-            f"bandwidths {arm.sigma_h:.4g} (leaving) and {arm.sigma_f:.4g} (next outcome)"
+            f"{arm.fitted.spec.model.summary(arm.fitted)}"
             for label, arm in analysis.arms.items()
         ),
     ]

@@ -13,7 +13,7 @@ _WRITERS = {"pdf": "pdf", "docx": "word", "html": "web"}
 
 def render(analysis: Analysis, kind: str, *, subjects: bool = False) -> bytes:
     """The report as "pdf", "docx" or "html". `subjects` adds single subjects' identifiers and data."""
-    from samon_core.output.report.tilting.contents import compose
+    from samon_core.output.report.contents import compose
 
     if kind not in _WRITERS:
         raise InputError(f"There is no report of the kind {kind!r}. The kinds are {listing(list(_WRITERS))}.")
@@ -22,7 +22,26 @@ def render(analysis: Analysis, kind: str, *, subjects: bool = False) -> bytes:
 
 
 def write_report(analysis: Analysis, path: FilePath, *, subjects: bool = False) -> None:
-    """PDF, Word, HTML or a workbook of all tables, by the ending. `subjects` adds subject-level data."""
+    """Write a report of an analysis, or a workbook of all its tables.
+
+    Parameters
+    ----------
+    analysis : Analysis
+        What to report.
+    path : str or Path
+        Its ending gives the kind: .pdf, .docx or .html for a report, and .xlsx for the workbook.
+    subjects : bool, default False
+        Whether to include single subjects' identifiers and data, which are otherwise withheld.
+
+    Returns
+    -------
+    None
+
+    Examples
+    --------
+    >>> import samon_core as samon
+    >>> samon.write_report(samon.analyze(samon.load_sample("bipolar"), alpha=0), "bipolar.xlsx")
+    """
     path = destination(path, REPORTS + WORKBOOK)
     if path.suffix.lower() in WORKBOOK:
         from samon_core.output.report.tilting.workbook import to_workbook

@@ -1,16 +1,15 @@
 """Results in plain sentences, in the outcome's own name."""
 
 import re
-from collections.abc import Sequence
 
 from samon_core.analyses.tilting.planning.plan import Plan
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.data.trial import Trial
 from samon_core.models.estimand import ADJUSTED, AT_MOST, CHANGE, MEAN
 from samon_core.models.filling_rule import TRUNCATE
-from samon_core.models.fitted import FittedArm
 from samon_core.models.goodness import Goodness
 from samon_core.output.numbers import Digits, level_text, percent
+from samon_core.resampling.interval_kinds import needs_bootstrap
 from samon_core.text import counted, listing, plain_number
 
 ALPHA_MEANING = (
@@ -60,7 +59,7 @@ def plan_target_name(plan: Plan) -> str:
 
 
 def interval_name(plan: Plan) -> str:
-    draws = f", from {plan.settings.bootstrap:,} draws" if plan.interval not in ("wald-if", "wald-jk") else ""
+    draws = f", from {plan.settings.bootstrap:,} draws" if needs_bootstrap(plan.interval) else ""
     return f"{level_text(plan.settings.level)} {plan.interval}{draws}"
 
 
@@ -99,19 +98,6 @@ def drop_out(trial: Trial) -> str:
         return f"All {subjects:,} patients stayed until {last}{ending}"
     shares = [f"{percent(1 - arm.completers / arm.n)} in {arm_name(arm.label)}" for arm in trial.arms]
     return f"{left:,} of {counted(subjects, 'patient')} left before {last}: {listing(shares)}.{gaps}"
-
-
-def bandwidths(trial: Trial, arms: Sequence[FittedArm]) -> str:
-    def reaches(sigmas: Sequence[float]) -> str:
-        return listing(
-            [f"{sigma:.3g} in {arm_name(label)}" for label, sigma in zip(trial.labels, sigmas, strict=True)]
-        )
-
-    return (
-        f"The model learns from patients whose last {trial.outcome.name} was similar: within about "
-        f"{reaches([arm.sigma('leaving') for arm in arms])} to predict who leaves, and "
-        f"{reaches([arm.sigma('next') for arm in arms])} to predict the next score."
-    )
 
 
 def goodness(trial: Trial, fits: Goodness) -> str:

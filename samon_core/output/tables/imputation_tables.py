@@ -60,7 +60,7 @@ def apart(models: ResultTable) -> tuple[ResultTable, ResultTable]:
 def variance(analysis: Analysis) -> ResultTable:
     at = analysis.index_of(0)
     rows = [
-        (label, arm.estimate[at], arm.se_if[at], arm.imputation_share[at], arm.monte_carlo_error[at])
+        (label, arm.estimate[at], arm.quantity.se[at], arm.imputation_share[at], arm.monte_carlo_error[at])
         for label, arm in analysis.arms.items()
         if arm.imputation_share is not None and arm.monte_carlo_error is not None
     ]
@@ -80,4 +80,5 @@ def methods(analysis: Analysis, compared: Mapping[str, Analysis | InputError]) -
                 )
             }
     frame = pd.DataFrame(columns).rename_axis("Quantity").reset_index()
-    return ResultTable("Each way of handling missed visits, at α = 0, with wald-if intervals", frame)
+    title = f"Each way of handling missed visits, at α = 0, with {analysis.plan.quickest_interval} intervals"
+    return ResultTable(title, frame)

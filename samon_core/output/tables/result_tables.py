@@ -11,9 +11,7 @@ from samon_core.analyses.tilting.results import Analysis
 from samon_core.data import describe
 from samon_core.data.trial import Trial
 from samon_core.models.bias import BiasFunction
-from samon_core.models.fitted import FittedArm
 from samon_core.models.goodness import Goodness
-from samon_core.models.markov.bandwidths import PARTS
 from samon_core.output.numbers import Digits, level_text, odds_text, percent, round_levels
 from samon_core.output.tables.table import ResultTable
 from samon_core.text import plain_number
@@ -38,20 +36,6 @@ def patterns(trial: Trial) -> ResultTable:
     return ResultTable("Missing patterns", describe.pattern_table(trial), formats={"Share": percent})
 
 
-def bandwidths(arms: Sequence[FittedArm]) -> ResultTable:
-    """With imputations: the median bandwidth, its range, and the mean loss there."""
-    rows = []
-    for arm in arms:
-        row: dict[str, Any] = {"Arm": arm.spec.arm.label}
-        for part, name, symbol in zip(PARTS, ("Leaving", "Next outcome"), ("σH", "σF"), strict=True):
-            row[f"{name} ({symbol})"], sigmas = arm.sigma(part), arm.sigmas(part)
-            if any(other.fillings for other in arms):
-                row[f"{symbol} over imputations"] = f"{sigmas.min():.3g} to {sigmas.max():.3g}"
-            row[f"Loss at {symbol}"] = arm.loss(part, np.full(1, arm.sigma(part)))[0]
-        rows.append(row | {"Chosen": "by hand" if arm.spec.rule.manual else "by cross-validation"})
-    return ResultTable("Bandwidths", pd.DataFrame(rows))
-
-
 def goodness(trial: Trial, fits: Goodness) -> ResultTable:
     imputed = any(by_visit[0].imputations for _, by_visit in fits)
     rows = [
@@ -65,9 +49,11 @@ def goodness(trial: Trial, fits: Goodness) -> ResultTable:
             **({"Over imputations": "{:.3f} to {:.3f}".format(*fit.spread("distance"))} if imputed else {}),
         }
         for label, by_visit in fits
-        for visit, fit in zip(trial.visits[1:], by_visit, strict=True)
+        for visit, fit in zip(trial.visits[1:], by_visit, strict=False)
     ]
-    shares = {name: lambda share: f"{100 * share:.1f} %" for name in rows[0] if name.startswith("Left")}
+    shares = dict.fromkeys(
+        ("Left before it, observed", "Left before it, model"), lambda s: f"{100 * s:.1f} %"
+    )
     return ResultTable("Goodness of fit by visit", pd.DataFrame(rows), Digits(3), shares)
 
 

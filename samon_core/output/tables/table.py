@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
@@ -29,6 +29,13 @@ class ResultTable:
 
     def head(self, rows: int) -> "ResultTable":
         return replace(self, frame=self.frame.head(rows))
+
+    def with_ends(self, column: str, ends: Sequence[Any]) -> "ResultTable":
+        """With two columns of numbers in place of one that writes a range as text."""
+        frame, place = self.frame.drop(columns=column), self.frame.columns.get_loc(column)
+        frame.insert(place, f"{column}, highest", [pair[1] for pair in ends])
+        frame.insert(place, f"{column}, lowest", [pair[0] for pair in ends])
+        return replace(self, frame=frame)
 
     def shown(self) -> dict[str, list[str]]:
         """Each column as text."""

@@ -42,7 +42,7 @@ def test_estimates_replicates_and_draws_follow_the_formulas(estimand):
         without = [contributions(np.delete(y, row, axis=0), estimand).mean(axis=0) for row in range(len(y))]
         return np.sqrt(len(y) - 1) * np.std(without, axis=0)
 
-    drawn = arm.fitted.scale.decode(ArmSampler(result.bootstrap.recipe, arm.fitted).codes(0))
+    drawn = ArmSampler(result.bootstrap.recipe, arm.fitted).draw(0).values
     first_draw = arm.draws.estimate[0], arm.draws.se_if[0], arm.draws.se_jk[0]
     for data, found in ((y, (arm.estimate, arm.se_if, arm.se_jk)), (drawn, first_draw)):
         each = contributions(data, estimand)

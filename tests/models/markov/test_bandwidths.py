@@ -7,8 +7,7 @@ from samon_core import analyze
 from samon_core.models.encoding import Encoded, Scale
 from samon_core.models.markov.bandwidths import PARTS, BandwidthRule, _lowest_minimum, choose_bandwidth, loss
 from samon_core.models.streams import Purpose, stream
-from samon_core.output.tables import result_tables
-from samon_core.resampling.jackknife import replicate_bandwidths
+from samon_core.output.tables import markov_tables
 from tests.support import naive
 from tests.support.trials import analyze_arm, make_arm, search_limits, straight_line, trial_of
 
@@ -75,7 +74,7 @@ def test_the_default_limits_come_from_the_whole_trial():
 def test_the_papers_losses_are_divided_by_the_folds():
     y = make_arm(1)
     arm = analyze_arm(y, alpha=0, loss="paper", folds=5)
-    row = result_tables.bandwidths([arm.fitted]).frame.iloc[0]
+    row = markov_tables.bandwidths([arm.fitted]).frame.iloc[0]
     assert row["Loss at σH"] == pytest.approx(naive.loss(y, arm.sigma_h, "h-weighted", 5) / 5)
     assert row["Loss at σF"] == pytest.approx(naive.loss(y, arm.sigma_f, "f", 5) / 5)
 
@@ -98,8 +97,7 @@ def test_a_replicate_with_a_rough_loss_ends_as_low_as_the_naive_walk():
     # Here one replicate's loss has a ripple narrower than a step, so two walks can end in different minima.
     y = make_arm(2, n=20, step=0)
     fitted = analyze_arm(y, alpha=0, folds=4).fitted
-    fit, ours = fitted.fit, replicate_bandwidths(fitted.fit, fitted.spec.rule, held=False)
-    for which, parent, sigmas in (("h", fit.sigma_h, ours.sigma_h), ("f", fit.sigma_f, ours.sigma_f)):
+    for which, parent, sigmas in zip("hf", fitted.fit.tuning, fitted.fit.replicate_bandwidths(), strict=True):
         for row, sigma in enumerate(sigmas):
             rest = np.delete(y, row, axis=0)
             twin = naive.downhill_bandwidth(rest, which, parent, *search_limits(y), 4)

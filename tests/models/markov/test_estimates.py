@@ -5,7 +5,6 @@ import pytest
 
 from samon_core import BiasFunction, analyze
 from samon_core.models.tilting import Tilting
-from samon_core.resampling.curves import Estimator
 from tests.support import naive
 from tests.support.trials import analyze_arm, binary, make_arm, straight_line, trial_of
 
@@ -44,8 +43,8 @@ def test_the_influence_function_is_the_derivative_of_the_plug_in_functional():
         return baseline @ naive.backward(moved, bias, ALPHA)[0][0]
 
     derivative = np.array([(functional(row, step) - functional(row, -step)) / (2 * step) for row in y])
-    fit = arm.fitted.fit
-    plug_in, phi = Estimator(Tilting(bias, tuple(ALPHA)), fit.data.scale).contributions(fit)
+    estimate = arm.fitted.fit.estimate(Tilting(bias, tuple(ALPHA)))
+    plug_in, phi = estimate.plug_in, estimate.contributions
     assert phi - plug_in == pytest.approx(derivative, abs=1e-5)
     assert arm.estimate == pytest.approx(arm.plug_in + derivative.mean(axis=0), abs=1e-5)
     assert arm.se_if == pytest.approx(derivative.std(axis=0) / np.sqrt(len(y)), abs=1e-5)

@@ -11,9 +11,19 @@ import pytest
 from samon_core import analyze
 from samon_core.analyses.tilting.judgement import leavers
 from samon_core.analyses.tilting.judgement.opinions import Opinion
-from samon_core.models.goodness import goodness_by_arm
+from samon_core.models.fitted import goodness_by_arm
 from samon_core.models.teaching_families import FAMILIES
-from samon_core.output.charts import contour, curves, data, images, imputation, model, patients, teaching
+from samon_core.output.charts import (
+    contour,
+    curves,
+    data,
+    goodness,
+    images,
+    imputation,
+    markov,
+    patients,
+    teaching,
+)
 from samon_core.output.charts.style import as_json, to_spec
 from tests.support import uploads
 
@@ -22,12 +32,12 @@ OPINION = Opinion("Mine", {"Placebo": (-3, -1), ACTIVE: (-2, 1)})
 CHARTS = {
     "patterns": lambda a: data.patterns(a.trial, ACTIVE),
     "trajectories": lambda a: data.trajectories(a.trial, ACTIVE),
-    "loss_curves": lambda a: model.loss_curves(a.trial, fitted(a), "leaving"),
-    "chance_of_leaving": lambda a: model.chance_of_leaving(a.trial, fitted(a), 0),
-    "next_outcome": lambda a: model.next_outcome(a.trial, fitted(a), 1),
-    "shares_leaving": lambda a: model.shares_leaving(a.trial, goodness_by_arm(fitted(a))),
-    "distances": lambda a: model.distances(a.trial, goodness_by_arm(fitted(a))),
-    "distributions": lambda a: model.distributions(a.trial, goodness_by_arm(fitted(a)), 2),
+    "loss_curves": lambda a: markov.loss_curves(a.trial, fitted(a), "leaving"),
+    "chance_of_leaving": lambda a: markov.chance_of_leaving(a.trial, fitted(a), 0),
+    "next_outcome": lambda a: markov.next_outcome(a.trial, fitted(a), 1),
+    "shares_leaving": lambda a: goodness.shares_leaving(a.trial, goodness_by_arm(fitted(a))),
+    "distances": lambda a: goodness.distances(a.trial, goodness_by_arm(fitted(a))),
+    "distributions": lambda a: goodness.distributions(a.trial, goodness_by_arm(fitted(a)), 2),
     "sensitivity": curves.sensitivity,
     "equal_alpha": lambda a: curves.equal_alpha(a, ACTIVE),
     "bias_function": lambda a: curves.bias_function(a.trial, a.bias),

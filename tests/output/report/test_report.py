@@ -26,18 +26,18 @@ from samon_core import (
 )
 from samon_core.data.formats.table import Source
 from samon_core.data.reading.samples import sample_path
-from samon_core.models.goodness import goodness_by_arm
+from samon_core.models.fitted import goodness_by_arm
 from samon_core.output.checks import simulation
 from samon_core.output.document import pdf
 from samon_core.output.document.blocks import Caution, Figure, Heading, Paragraph, Report, Table
 from samon_core.output.export import reproduce
+from samon_core.output.report.contents import compose
 from samon_core.output.report.files import render
 from samon_core.output.report.tilting import facts
-from samon_core.output.report.tilting.contents import compose
 from samon_core.output.report.tilting.privacy import without_identifiers
 from samon_core.output.report.tilting.workbook import all_tables
-from samon_core.output.sentences import conclusions, wording
-from samon_core.output.tables import opinion_tables, result_tables
+from samon_core.output.sentences import conclusions, markov_wording, wording
+from samon_core.output.tables import markov_tables, opinion_tables, result_tables
 from tests.support import uploads
 from tests.support.trials import frame_of, make_arm, trial_of, with_gaps
 
@@ -106,7 +106,7 @@ def test_the_pages_sentences_are_in_each_report(analysis, text):
         *conclusions.out_of_reach(analysis, OPINIONS[1]),
         conclusions.largest_pull(analysis, {"placebo": 0, "low": 0}).partition("without whom")[2],
         wording.drop_out(trial),
-        wording.bandwidths(trial, arms),
+        markov_wording.bandwidths(trial, arms),
         wording.goodness(trial, goodness_by_arm(arms)),
         wording.curves(analysis),
         wording.curve_ranges(analysis),
@@ -124,7 +124,7 @@ def test_the_pages_tables_are_in_each_report(analysis, text):
         result_tables.beside_benchmark(analysis),
         result_tables.visits(trial),
         result_tables.patterns(trial),
-        result_tables.bandwidths(arms),
+        markov_tables.bandwidths(arms),
         result_tables.goodness(trial, goodness_by_arm(arms)),
         result_tables.curves(analysis, ends),
         result_tables.contrast(analysis, "low", [(index, index) for index in ends]),

@@ -57,7 +57,7 @@ def test_the_numbers_are_the_analysiss_own(analysis):
     row = sheets["Plausible ranges"].iloc[2]
     assert tuple(row[["α from", "α to", "Gap used, from", "Gap used, to"]]) == (*used.alpha, *used.gap)
     assert sheets["Account"]["Subjects"].iloc[-1] == sheets["Subjects"]["Analysed"].sum() == 59
-    sigmas = analysis.arms["placebo"].fitted.sigmas("next")
+    sigmas = analysis.arms["placebo"].fitted.tunings[:, 1]
     assert sheets["Bandwidths"]["σF over imputations, highest"][0] == sigmas.max()
     assert sheets["Missed visits"]["Estimate"].dtype == float
 

@@ -1,7 +1,7 @@
 """The fitted model's checks, each judged against trials drawn from the model and fitted again."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -14,14 +14,14 @@ from samon_core.analyses.tilting.checks.check_statistics import (
     judge,
 )
 from samon_core.analyses.tilting.checks.memory import memory_sums
-from samon_core.arrays import Floats, Ints
+from samon_core.arrays import Floats
+from samon_core.data.arm import Arm
 from samon_core.errors import InputError
-from samon_core.models.fitted import Fit, FittedArm
-from samon_core.models.goodness import goodness_of_fit
-from samon_core.models.markov.chain import Chain
-from samon_core.models.markov.workload import seconds_to_analyse
+from samon_core.models.fitted import FittedArm
+from samon_core.models.protocol import Fit
 from samon_core.models.source import TrialSource
 from samon_core.models.streams import Purpose, stream
+from samon_core.notices import Notice, Option
 from samon_core.workers import Progress, chunks, run_all
 
 DRAWS = 199
@@ -64,47 +64,45 @@ class ModelCheck:
 
 class _ArmChecker:
     def __init__(self, fitted: FittedArm, seed: int, ends: tuple[float, float]) -> None:
-        self._fitted, self._seed, spec = fitted, seed, fitted.spec
-        self._unit = (fitted.scale.values - ends[0]) / (ends[1] - ends[0] or 1.0)
+        self._fitted, self._seed, self._ends = fitted, seed, ends
         # A draw is filled in once, which costs a twentieth and makes the draws spread a little more.
-        once = spec.filling_rule and replace(spec.filling_rule, imputations=1)
-        self._source = TrialSource(replace(fitted, spec=replace(spec, filling_rule=once)))
-        self._without_gaps = once and TrialSource(replace(fitted, spec=replace(spec, filling_rule=None)))
+        self._source = TrialSource(fitted, imputations=1)
 
-    def _memory(self, codes: Ints) -> Floats:
-        return memory_sums(np.where(codes < 0, np.nan, self._unit[codes]), self._fitted.spec.target)
+    def _memory(self, arm: Arm) -> Floats:
+        lowest, highest = self._ends
+        return memory_sums((arm.values - lowest) / (highest - lowest or 1.0), self._fitted.spec.target)
 
-    def _measure(self, fits: Sequence[Fit], codes: Ints, without_gaps: Ints | None = None) -> Measures:
-        by_fit = [goodness_of_fit(Chain(fit)) for fit in fits]
+    def _measure(self, fits: Sequence[Fit], arm: Arm, without_gaps: Arm | None = None) -> Measures:
         mismatch = np.mean(
-            [[(each.observed_leaving - each.model_leaving, each.distance) for each in fit] for fit in by_fit],
+            [
+                [(at.observed_leaving - at.model_leaving, at.distance) for at in fit.goodness()]
+                for fit in fits
+            ],
             axis=0,
         )
-        on_study, memory = (fits[0].data.codes >= 0).sum(axis=0), self._memory(codes)
+        on_study, memory = (fits[0].data.codes >= 0).sum(axis=0), self._memory(arm)
         whole = memory if without_gaps is None else self._memory(without_gaps)
         return Measures(np.abs(mismatch.T), on_study, memory, whole)
 
     def data(self) -> Measures:
-        fitted = self._fitted
-        return self._measure(fitted.fits, fitted.scale.encode(fitted.spec.arm.values))
+        return self._measure(self._fitted.fits, self._fitted.spec.arm)
 
     def draws(self, indices: range) -> list[Measures]:
-        """Those that can be analysed."""
-        random, measures = partial(stream, self._seed, self._fitted.spec.arm.label), []
+        """The measures of those draws that can be analysed."""
+        random, measures = partial(stream, self._seed, self._fitted.label), []
         for index in indices:
-            codes, whole = self._source.draw(index, random(Purpose.MODEL_CHECK, index)), None
-            if self._without_gaps:
-                whole = self._without_gaps.draw(index, random(Purpose.MODEL_CHECK, index))
-            if fits := self._source.fit(codes, partial(random, Purpose.IMPUTATION_IN_MODEL_CHECK, index)):
-                measures.append(self._measure(fits, codes, whole))
+            arm, whole = self._source.draw(index, random(Purpose.MODEL_CHECK, index)), None
+            if self._fitted.fillings:
+                whole = self._source.draw(index, random(Purpose.MODEL_CHECK, index), gaps=False)
+            if fits := self._source.fit(arm, partial(random, Purpose.IMPUTATION_IN_MODEL_CHECK, index)):
+                measures.append(self._measure(fits, arm, whole))
         return measures
 
 
 def seconds_to_check(arms: tuple[FittedArm, ...]) -> float:
-    """On one core."""
+    """About how long the checks take on one core."""
     return DRAWS * sum(
-        seconds_to_analyse(replace(arm.spec, filling_rule=None), 0, jackknife=False)
-        + _SECONDS_A_VISIT * arm.spec.target
+        arm.spec.seconds(0, jackknife=False) / arm.spec.imputations + _SECONDS_A_VISIT * arm.spec.target
         for arm in arms
     )
 
@@ -129,11 +127,17 @@ def check_model(
     usable = min(map(len, rows.values())) - 1
     if usable < _FEWEST_DRAWS:
         raise InputError(
-            f"The model cannot be checked: only {usable} of {draws} trials drawn from it had enough patients "
-            "left to analyse. End the analysis at an earlier visit with --target."
+            Notice(
+                "cannot-check",
+                "The model cannot be checked: only {usable} of {draws} trials drawn from it had enough "
+                "patients left to analyse. End the analysis at an earlier visit with {option}.",
+                usable=str(usable),
+                draws=str(draws),
+                option=Option("target"),
+            )
         )
     rows = {label: own[: usable + 1] for label, own in rows.items()}
     with_leavers = tuple(arm.spec.arm.label for arm in arms if arm.completers < arm.spec.arm.n)
     statistics = judge(rows, with_leavers)
-    by_hand = any(arm.spec.rule.manual for arm in arms)
+    by_hand = any(arm.spec.model.is_tuned_by_hand for arm in arms)
     return ModelCheck(statistics, arms[0].spec.target, with_leavers, by_hand, usable, draws - usable, seed)

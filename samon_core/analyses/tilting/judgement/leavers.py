@@ -6,30 +6,18 @@ import numpy as np
 
 from samon_core.arrays import Floats
 from samon_core.models.bias import BiasFunction
-from samon_core.models.encoding import Encoded
-from samon_core.models.fitted import Fit, FittedArm
-from samon_core.models.markov.chain import Chain
+from samon_core.models.fitted import FittedArm
+from samon_core.models.protocol import NextOutcome
 from samon_core.models.tilting import Tilting
-from samon_core.resampling.curves import Estimator
-
-
-@dataclass(frozen=True, eq=False)
-class NextOutcome:
-    """The stayers' chance of each next value, from one visit and last score."""
-
-    values: Floats
-    stayers: Floats
-
-    def leavers(self, bias: BiasFunction, alpha: float) -> Floats:
-        exponent = alpha * bias(self.values)
-        tilted = self.stayers * np.exp(exponent - exponent[self.stayers > 0].max())
-        return tilted / tilted.sum()
+from samon_core.resampling.curves import pooled_curves
 
 
 def next_outcome(fitted: FittedArm, visit: int, score: float) -> NextOutcome:
-    steps = [Chain.step(fit, visit) for fit in fitted.fits]
-    chances = np.mean([step.next_outcome(np.full(1, score))[0] for step in steps], axis=0)
-    return NextOutcome(steps[0].next_values, chances)
+    """The mean over the imputations."""
+    by_fit = [fit.next_outcome(visit, score) for fit in fitted.fits]
+    values, places = np.unique(np.concatenate([each.values for each in by_fit]), return_inverse=True)
+    chances = np.bincount(places, np.concatenate([each.stayers for each in by_fit]))
+    return NextOutcome(values, chances / len(by_fit))
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,15 +29,12 @@ class Trajectories:
 
 
 def implied_trajectories(fitted: FittedArm, bias: BiasFunction, alpha: float) -> Trajectories:
-    """The whole arm's mean at each visit is estimated as the last one's is, with the same bandwidths."""
-    estimator = Estimator(Tilting(bias, (alpha,)), fitted.scale)
-    completes = fitted.fit.data.codes[:, -1] >= 0
+    """The whole arm's mean at each visit is estimated as the last one's is, with the same tuning."""
+    completes, tilting = fitted.fit.data.codes[:, -1] >= 0, Tilting(bias, (alpha,))
     completers = np.mean([fit.data.outcomes[completes].mean(axis=0) for fit in fitted.fits], axis=0)
     everybody = [fitted.fit.data.baseline.mean()]
-    for stop in range(2, len(completers) + 1):
-        cut = [
-            Fit(Encoded.of(fitted.scale, f.data.codes[:, :stop]), f.sigma_h, f.sigma_f) for f in fitted.fits
-        ]
-        everybody.append(estimator.curves(cut).estimate[0])
+    for visit in range(1, len(completers)):
+        cut = [fit.model.fit(fit.data.through(visit), fit.tuning) for fit in fitted.fits]
+        everybody.append(pooled_curves(cut, tilting).estimate[0])
     share = completes.mean()
     return Trajectories(completers, (np.array(everybody) - share * completers) / (1 - share))

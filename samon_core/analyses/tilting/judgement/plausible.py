@@ -7,9 +7,10 @@ import numpy as np
 
 from samon_core.analyses.tilting.judgement.gap_curve import GapCurve
 from samon_core.analyses.tilting.judgement.opinions import GapRange, Judgement, OddsRange
-from samon_core.analyses.tilting.planning.settings import MOST_ALPHAS
 from samon_core.cache import Cache
 from samon_core.errors import InputError
+from samon_core.models.tilting import MOST_ALPHAS
+from samon_core.notices import Notice
 from samon_core.text import plain_number
 
 _MOST_ADDED_A_SIDE = 20
@@ -23,7 +24,7 @@ class PlausibleRange:
     gap: tuple[float, float]
     reached: tuple[bool, bool] = (True, True)
     is_possible: bool = True  # whether any α agrees with the judgement
-    cautions: tuple[str, ...] = ()
+    cautions: tuple[Notice, ...] = ()
 
 
 def plausible_range(curve: GapCurve, judgement: Judgement, *, cache: Cache) -> PlausibleRange:
@@ -55,7 +56,8 @@ def _from_level_curve(curve: GapCurve, wanted: GapRange) -> PlausibleRange:
     arm, gap = curve.fitted.spec.arm, curve.reach[0]
     if curve.fitted.completers == arm.n:
         return PlausibleRange((0, 0), (0, 0), (False, False))
-    caution = f"{arm.label}: the non-completer gap is {_points(gap)} whatever α is, so α = 0 is used."
+    template = "{arm}: the non-completer gap is {gap} whatever α is, so α = 0 is used."
+    caution = Notice("level-gap", template, arm=arm.label, gap=_points(gap))
     return PlausibleRange((0, 0), (gap, gap), (False, False), wanted.low <= gap <= wanted.high, (caution,))
 
 
@@ -70,15 +72,23 @@ def _from_gap(curve: GapCurve, wanted: GapRange, cache: Cache) -> PlausibleRange
     is_possible, cautions = wanted.low <= most and least <= wanted.high, []
     if missed := [gap for gap, end in ((wanted.low, low), (wanted.high, high)) if not end.reached]:
         cautions.append(
-            f"{label}: no α gives a non-completer gap of {' or '.join(map(_points, dict.fromkeys(missed)))}. "
-            f"These data allow gaps from {_points(least)} to {_points(most)} (left minus finished)"
-            + (f", and the range used is {_points(gap[0])} to {_points(gap[1])}." if is_possible else ".")
+            Notice(
+                "out-of-reach",
+                "{arm}: no α gives a non-completer gap of {missed}. These data allow gaps from {least} to "
+                "{most} (left minus finished){used}.",
+                arm=label,
+                missed=" or ".join(map(_points, dict.fromkeys(missed))),
+                least=_points(least),
+                most=_points(most),
+                used=f", and the range used is {_points(gap[0])} to {_points(gap[1])}" if is_possible else "",
+            )
         )
     if is_possible and (not (low.is_unique and high.is_unique) or curve.dips_between(*alpha)):
-        cautions.append(
-            f"{label}: the non-completer gap does not rise steadily with α, so more than one α may give the "
+        template = (
+            "{arm}: the non-completer gap does not rise steadily with α, so more than one α may give the "
             "same gap. Those nearest to 0 are used."
         )
+        cautions.append(Notice("unsteady-gap", template, arm=label))
     reached = (low.reached, high.reached) if ends[0] <= ends[1] else (high.reached, low.reached)
     return PlausibleRange(alpha, gap, reached, is_possible, tuple(cautions))
 

@@ -64,15 +64,15 @@ class Surface:
     contrast: Contrast
     tilting: Tilting
     by_jackknife: bool
-    hold_bandwidths: bool
 
     def _arm_at(self, fitted: FittedArm, alpha: Floats, cache: Cache) -> tuple[Floats, Floats]:
         tilting = replace(self.tilting, alpha=tuple(alpha.tolist()))
-        if not self.by_jackknife:
-            curves = estimate_arm(fitted, tilting)
-            return curves.estimate, curves.se_if
-        se = jackknife_arm(fitted, tilting, self.hold_bandwidths, cache=cache).se
-        return cache(estimate_arm, fitted, tilting).estimate, se
+        if self.by_jackknife:
+            return cache(estimate_arm, fitted, tilting).estimate, jackknife_arm(
+                fitted, tilting, cache=cache
+            ).se
+        curves = estimate_arm(fitted, tilting)
+        return curves.estimate, np.asarray(curves.se_if)
 
     def in_order(self, values: Floats) -> tuple[Floats, Floats]:
         """The grid's distinct α, rising, and a matrix by pair of α rearranged to match."""

@@ -4,9 +4,8 @@ import math
 from decimal import Decimal
 
 from samon_core.errors import InputError
+from samon_core.models.tilting import MOST_ALPHAS
 from samon_core.text import plain_number
-
-MOST_ALPHAS = 401
 
 
 def alpha_grid(first: float, last: float, step: float) -> tuple[float, ...]:

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from samon_core.data.arm import Arm
 from samon_core.data.trial import Trial
 from samon_core.errors import InputError
@@ -71,4 +73,4 @@ def without(arm: Arm, exclusions: tuple[Exclusion, ...]) -> Arm:
     if not names:
         return arm
     kept = [row for row, subject in enumerate(arm.subjects) if subject not in names]
-    return Arm(arm.label, tuple(arm.subjects[row] for row in kept), arm.values[kept])
+    return arm.take(np.array(kept, np.int64))

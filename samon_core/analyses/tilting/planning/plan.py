@@ -8,10 +8,13 @@ from samon_core.analyses.tilting.judgement.opinions import Opinion
 from samon_core.analyses.tilting.planning.arms import (
     check_arm,
     needed_visits,
+    observed_range,
+    rounded_to,
     target_visit,
     truncation_warning,
 )
 from samon_core.analyses.tilting.planning.exclusions import Exclusion, located, without
+from samon_core.analyses.tilting.planning.models import models_by_arm
 from samon_core.analyses.tilting.planning.settings import Settings
 from samon_core.data.trial import Trial
 from samon_core.errors import InputError
@@ -19,18 +22,18 @@ from samon_core.models.bias import BiasFunction
 from samon_core.models.estimand import CHANGE, Estimand
 from samon_core.models.filling_rule import TRUNCATE, FillingRule
 from samon_core.models.fitted import ArmSpec
-from samon_core.models.markov.bandwidths import BandwidthRule
+from samon_core.models.protocol import OutcomeModel
 from samon_core.models.tilting import LARGEST_TILT, Tilting
+from samon_core.notices import Notice, Private, Typed
 from samon_core.resampling.bootstrap import Recipe
 from samon_core.resampling.interval_kinds import INTERVALS, uses_influence, uses_jackknife
 from samon_core.text import counted, listing, plain_number
 
-# Distances between outcomes are squared, and must then neither vanish nor overflow.
-_NARROWEST_RANGE, _LARGEST_OUTCOME = 1e-100, 1e100
-
 
 @dataclass(frozen=True)
 class Plan:
+    """All that an analysis will compute, before anything is fitted."""
+
     trial: Trial  # as read
     settings: Settings
     specs: tuple[ArmSpec, ...]  # by arm, with the data as analysed
@@ -42,6 +45,11 @@ class Plan:
     def interval(self) -> str:
         """The one named, or else the best that these settings compute."""
         return self.settings.interval or self.recommended[0 if self.settings.bootstrap else 1]
+
+    @property
+    def model(self) -> OutcomeModel:
+        """The first arm's. The others' differ from it in their options alone."""
+        return self.specs[0].model
 
     @property
     def visits(self) -> tuple[str, ...]:
@@ -63,12 +71,18 @@ class Plan:
 
     @property
     def imputes(self) -> bool:
-        return any(model.filling_rule for model in self.specs)
+        return any(spec.filling_rule for spec in self.specs)
 
     @property
     def recommended(self) -> tuple[str, str]:
         """The interval to report, and the one to show until a bootstrap has run."""
-        return ("boot-if-sym", "wald-if") if self.imputes else ("boot-jk-sym", "wald-jk")
+        if self.imputes and self.model.is_one_step:
+            return "boot-if-sym", "wald-if"
+        return "boot-jk-sym", "wald-jk"
+
+    @property
+    def quickest_interval(self) -> str:
+        return "wald-if" if self.model.is_one_step else "wald-jk"
 
     @property
     def data_warnings(self) -> tuple[str, ...]:
@@ -80,13 +94,16 @@ class Plan:
     def notes(self) -> tuple[str, ...]:
         if not self.imputes:
             return ()
-        gaps = counted(
-            sum(int(model.arm.gaps[:, : model.target + 1].sum()) for model in self.specs), "missed visit"
+        missed = sum(int(spec.arm.gaps[:, : spec.target + 1].sum()) for spec in self.specs)
+        filled = Notice(
+            "filled-in",
+            "Filled in {missed} from similar patients, {imputations} times over ({method}), and pooled the "
+            "results. Drop-out itself is never filled in.",
+            missed=counted(missed, "missed visit"),
+            imputations=str(self.settings.imputations),
+            method=self.settings.gaps,
         )
-        return (
-            f"Filled in {gaps} from similar patients, {self.settings.imputations} times over "
-            f"({self.settings.gaps}), and pooled the results. Drop-out itself is never filled in.",
-        )
+        return (filled,)
 
     @property
     def jackknife_in_draws(self) -> bool:
@@ -95,13 +112,19 @@ class Plan:
     def recipe(self, *, jackknife: bool) -> Recipe:
         """For this plan's bootstrap, with or without a jackknife inside each draw."""
         resample_subjects = self.settings.resample == "subjects"
-        held = self.settings.hold_bandwidths
-        return Recipe(self.specs, self.tilting, self.settings.seed, resample_subjects, jackknife, held)
+        return Recipe(self.specs, self.tilting, self.settings.seed, resample_subjects, jackknife)
 
 
 def make_plan(trial: Trial, settings: Settings) -> Plan:
-    models, warnings = plan_arms(trial, settings)
-    plan = Plan(trial, settings, models, _tilting(trial, settings), warnings, jackknife=False)
+    specs, warnings = plan_arms(trial, settings)
+    plan = Plan(trial, settings, specs, _tilting(trial, settings), warnings, jackknife=False)
+    if not plan.model.is_one_step:
+        if uses_influence(plan.interval):
+            raise InputError(
+                f"The {plan.interval} interval needs an influence function, which the {plan.model.name} "
+                f"model does not have. Use {' or '.join(reversed(plan.recommended))}."
+            )
+        return replace(plan, jackknife=True)
     is_wanted = uses_jackknife(plan.interval) if plan.imputes else not uses_influence(plan.interval)
     return replace(plan, jackknife=is_wanted)
 
@@ -110,28 +133,33 @@ def plan_arms(trial: Trial, settings: Settings) -> tuple[tuple[ArmSpec, ...], tu
     """What each arm's model is fitted to and how, with a warning for each change made to the data."""
     warnings = []
     if settings.round_to:
-        trial = _rounded(trial, settings.round_to)
-        warnings.append(f"Outcomes were rounded to the nearest {plain_number(settings.round_to)}.")
-    rule = _bandwidth_rule(trial, settings)
-    manual = dict(settings.arm_bandwidths)
-    if unknown := [label for label in manual if label not in trial.labels]:
-        raise InputError(
-            f"Bandwidths are given for {listing(unknown)}. The arms are {listing(trial.labels)}."
-        )
+        trial = rounded_to(trial, settings.round_to)
+        template = "Outcomes were rounded to the nearest {step}."
+        warnings.append(Notice("rounded", template, step=plain_number(settings.round_to)))
+    models = models_by_arm(trial, settings)
     target, exclusions = target_visit(trial, settings.target), located_exclusions(trial, settings)
-    warnings += [f"Excluded: {each.subject} of {each.arm}. Reason: {each.reason}" for each in exclusions]
-    fold_seed, models = settings.seed if settings.shuffle_folds else None, []
+    warnings += map(_exclusion_warning, exclusions)
+    fold_seed, specs = settings.seed if settings.shuffle_folds else None, []
     filling_rule = FillingRule(settings.gaps, settings.imputations, settings.gap_predictors, settings.seed)
-    for arm in trial.arms:
+    for arm, model in zip(trial.arms, models, strict=True):
         arm = without(arm, exclusions)
         if settings.gaps == TRUNCATE and arm.gaps[:, : target + 1].any():
             warnings.append(truncation_warning(arm))
             arm = arm.truncated()
         arm = needed_visits(arm, target)
-        check_arm(arm, trial, target)
-        own_rule = replace(rule, manual=manual.get(arm.label, settings.bandwidths))
-        models.append(ArmSpec(arm, own_rule, target, fold_seed, filling_rule if arm.with_gaps else None))
-    return tuple(models), tuple(warnings)
+        check_arm(arm, model, trial, target)
+        specs.append(ArmSpec(arm, model, target, fold_seed, filling_rule if arm.with_gaps else None))
+    return tuple(specs), tuple(warnings)
+
+
+def _exclusion_warning(each: Exclusion) -> Notice:
+    return Notice(
+        "excluded",
+        "Excluded: {subject} of {arm}. Reason: {reason}",
+        subject=Private(each.subject, (each.subject,)),
+        arm=str(each.arm),
+        reason=Typed(each.reason),
+    )
 
 
 def located_exclusions(trial: Trial, settings: Settings) -> tuple[Exclusion, ...]:
@@ -140,49 +168,6 @@ def located_exclusions(trial: Trial, settings: Settings) -> tuple[Exclusion, ...
     for each in (located(exclusion, trial) for exclusion in settings.exclusions):
         reasons.setdefault((each.subject, each.arm), {})[each.reason] = None
     return tuple(Exclusion(subject, "; ".join(given), arm) for (subject, arm), given in reasons.items())
-
-
-def observed_range(trial: Trial) -> tuple[float, float]:
-    values = trial.distinct_values
-    if len(values) < 2:
-        raise InputError(
-            f"Every outcome in {trial.name} is {plain_number(values[0])}, so there is nothing to estimate. "
-            "Check which columns hold the outcome."
-        )
-    lowest, highest = float(values[0]), float(values[-1])
-    if max(-lowest, highest) > _LARGEST_OUTCOME or highest - lowest < _NARROWEST_RANGE:
-        raise InputError(
-            f"The outcomes in {trial.name} run from {plain_number(lowest)} to {plain_number(highest)}, which "
-            "is too extreme to compute with. Change their units, or declare a code for a missing value "
-            "with --missing."
-        )
-    return lowest, highest
-
-
-def default_bandwidth_limits(trial: Trial) -> tuple[float, float]:
-    lowest, highest = observed_range(trial)
-    return max(float(np.diff(trial.distinct_values).min()) / 4, (highest - lowest) / 500), highest - lowest
-
-
-def _rounded(trial: Trial, step: float) -> Trial:
-    arms = tuple(replace(arm, values=np.round(arm.values / step) * step) for arm in trial.arms)
-    rounded = replace(trial, arms=arms)
-    if len(rounded.distinct_values) < 2 <= len(trial.distinct_values):
-        raise InputError(f"Rounding to {plain_number(step)} makes all outcomes equal. Take a smaller step.")
-    return rounded
-
-
-def _bandwidth_rule(trial: Trial, settings: Settings) -> BandwidthRule:
-    default_low, default_high = default_bandwidth_limits(trial)
-    high = settings.max_bandwidth or default_high
-    low = settings.min_bandwidth or min(default_low, high)
-    if low > high:
-        raise InputError(
-            f"The smallest bandwidth, {plain_number(low)}, is above the largest, {plain_number(high)}. "
-            "Lower the one or raise the other."
-        )
-    folds = settings.folds if isinstance(settings.folds, int) else None
-    return BandwidthRule(low, high, folds, settings.loss == "paper")
 
 
 def _tilting(trial: Trial, settings: Settings) -> Tilting:

@@ -12,48 +12,60 @@ from samon_core.analyses.tilting.planning.settings import Settings
 from samon_core.cache import Cache
 from samon_core.data.trial import Trial
 from samon_core.errors import InputError
-from samon_core.models.bias import BiasFunction
 from samon_core.models.estimand import ADJUSTED, Estimand
-from samon_core.models.fitted import ArmSpec, fit_arm
+from samon_core.models.fitted import FittedArm
 from samon_core.models.tilting import LARGEST_TILT, Tilting
-from samon_core.resampling.curves import Estimator
+from samon_core.resampling.estimates import Earlier, fitted_arms
 from samon_core.text import listing
 
 
-def prepare(trial: Trial, settings: Settings, *, cache: Cache) -> Plan:
+def prepare(trial: Trial, settings: Settings, earlier: Earlier = (), *, cache: Cache) -> Plan:
     """The plan, with the baseline adjustment worked out and the α grid widened to hold every opinion."""
     plan = make_plan(trial, settings)
     tilting = plan.tilting
     if tilting.estimand.kind == ADJUSTED:
-        tilting = replace(tilting, estimand=cache(baseline_adjustment, plan.specs, cache=cache))
-    ranges = [each for opinion in plan.opinions for each in plausible_ranges(plan, opinion, cache).values()]
+        tilting = replace(tilting, estimand=_adjustment(plan, earlier, cache))
+    ranges: list[PlausibleRange] = []
+    for opinion in plan.opinions:
+        arms = fitted_arms(plan.specs, cache=cache, earlier=earlier)
+        ranges += plausible_ranges(plan, arms, opinion, cache).values()
     if ends := [end for each in ranges if each.is_possible for end in each.alpha]:
         furthest = LARGEST_TILT / plan.rise if plan.rise else np.inf
         tilting = replace(tilting, alpha=extended_grid(tilting.alpha, min(ends), max(ends), furthest))
     return replace(plan, tilting=tilting)
 
 
-def baseline_adjustment(models: tuple[ArmSpec, ...], *, cache: Cache) -> Estimand:
-    """The pooled within-arm slope of φ at α = 0 on the baseline, and the baseline mean of all arms."""
+def _adjustment(plan: Plan, earlier: Earlier, cache: Cache) -> Estimand:
+    # Another processor would round the slope differently, and a saved bootstrap would then not be this
+    # plan's.
+    if tuple(each.fitted.spec for each in earlier) == plan.specs and (
+        earlier[0].tilting.estimand.kind == ADJUSTED and earlier[0].tilting.bias == plan.tilting.bias
+    ):
+        return earlier[0].tilting.estimand
+    arms = fitted_arms(plan.specs, cache=cache, earlier=earlier)
+    return cache(baseline_adjustment, arms, Tilting(plan.tilting.bias, (0.0,)))
+
+
+def baseline_adjustment(arms: tuple[FittedArm, ...], benchmark: Tilting) -> Estimand:
+    """The pooled within-arm slope of the contributions on the baseline, and the baseline mean of all arms."""
     products = squares = 0.0
-    for model in models:
-        fitted = cache(fit_arm, model)
-        estimator = Estimator(Tilting(BiasFunction(0, 1), (0.0,)), fitted.scale)
-        phi = np.mean([estimator.contributions(fit)[1][:, 0] for fit in fitted.fits], axis=0)
+    for fitted in arms:
+        phi = np.mean([fit.estimate(benchmark).contributions[:, 0] for fit in fitted.fits], axis=0)
         baseline = fitted.fit.data.baseline
         if np.ptp(baseline) > 0:
             products += (baseline - baseline.mean()) @ phi
             squares += len(baseline) * baseline.var()
-    centre = float(np.concatenate([model.arm.values[:, 0] for model in models]).mean())
+    centre = float(np.concatenate([arm.spec.arm.values[:, 0] for arm in arms]).mean())
     return Estimand(ADJUSTED, slope=float(products / squares) if squares else 0.0, centre=centre)
 
 
-def gap_curve(plan: Plan, label: str, cache: Cache) -> GapCurve:
-    fitted = cache(fit_arm, plan.specs[plan.trial.labels.index(label)])
+def gap_curve(plan: Plan, fitted: FittedArm, cache: Cache) -> GapCurve:
     return cache(GapCurve, fitted, plan.tilting.bias, plan.rise)
 
 
-def plausible_ranges(plan: Plan, opinion: Opinion, cache: Cache) -> dict[str, PlausibleRange]:
+def plausible_ranges(
+    plan: Plan, arms: tuple[FittedArm, ...], opinion: Opinion, cache: Cache
+) -> dict[str, PlausibleRange]:
     judgements = dict(opinion.ranges)
     if set(judgements) != set(plan.trial.labels):
         raise InputError(
@@ -61,6 +73,6 @@ def plausible_ranges(plan: Plan, opinion: Opinion, cache: Cache) -> dict[str, Pl
             f"Give it one range for each arm: {listing(plan.trial.labels)}."
         )
     return {
-        label: cache(plausible_range, gap_curve(plan, label, cache), judgements[label], cache=cache)
-        for label in plan.trial.labels
+        arm.label: cache(plausible_range, gap_curve(plan, arm, cache), judgements[arm.label], cache=cache)
+        for arm in arms
     }

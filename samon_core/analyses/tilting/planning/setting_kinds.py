@@ -6,12 +6,13 @@ from functools import partial
 from typing import Any
 
 from samon_core.analyses.tilting.judgement.opinions import GapRange, Opinion
-from samon_core.analyses.tilting.planning.alpha_grid import MOST_ALPHAS, alpha_grid, as_grid
+from samon_core.analyses.tilting.planning.alpha_grid import alpha_grid, as_grid
 from samon_core.analyses.tilting.planning.exclusions import Exclusion
 from samon_core.errors import InputError
 from samon_core.models.bias import BiasFunction
 from samon_core.models.estimand import Estimand
 from samon_core.models.filling_rule import PREDICTORS
+from samon_core.models.tilting import MOST_ALPHAS
 from samon_core.notices import Notice, Option
 from samon_core.options import checks, syntax
 from samon_core.options.kinds import Flag, Kind, python_list

@@ -6,13 +6,14 @@ from dataclasses import dataclass, replace
 
 from samon_core.analyses.tilting.judgement.opinions import Opinion
 from samon_core.analyses.tilting.planning import setting_kinds as own
-from samon_core.analyses.tilting.planning.alpha_grid import MOST_ALPHAS, alpha_grid
+from samon_core.analyses.tilting.planning.alpha_grid import alpha_grid
 from samon_core.analyses.tilting.planning.exclusions import Exclusion
 from samon_core.analyses.tilting.planning.setting_kinds import LEAVE_ONE_OUT, Pair
 from samon_core.errors import InputError
 from samon_core.models.bias import BiasFunction
 from samon_core.models.estimand import MEAN
 from samon_core.models.filling_rule import GAP_METHODS, MATCH_OUTCOME, PREDICTORS
+from samon_core.models.tilting import MOST_ALPHAS
 from samon_core.notices import Notice, Option
 from samon_core.options.checks import choice, whole
 from samon_core.options.declared import Declared, setting

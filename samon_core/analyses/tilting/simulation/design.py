@@ -6,12 +6,10 @@ from samon_core.analyses.tilting.planning.arms import MOST_TABLE_BYTES
 from samon_core.analyses.tilting.planning.plan import Plan
 from samon_core.analyses.tilting.planning.settings import Settings, whole
 from samon_core.errors import InputError
-from samon_core.models.markov.workload import seconds_to_analyse
 from samon_core.resampling.bootstrap import Recipe
 from samon_core.resampling.interval_kinds import INTERVALS, needs_bootstrap, uses_influence, uses_jackknife
 
 MOST_TRIALS, SMALLEST_SIZE, LARGEST_SIZE = 100_000, 10, 10_000
-ESTIMATORS = ("plug_in", "one_step")
 # The dearest interval that a study computes says how far its jackknife goes.
 JACKKNIFE_IN_DRAWS, JACKKNIFE_IN_TRIALS, NO_JACKKNIFE = "boot-jk-sym", "wald-jk", "wald-if"
 
@@ -19,9 +17,7 @@ JACKKNIFE_IN_DRAWS, JACKKNIFE_IN_TRIALS, NO_JACKKNIFE = "boot-jk-sym", "wald-jk"
 def study_settings(settings: Settings, draws: int, dearest: str) -> Settings:
     """Without the opinions, which have no bearing on a study."""
     interval = JACKKNIFE_IN_TRIALS if dearest == JACKKNIFE_IN_DRAWS and not draws else dearest
-    return replace(
-        settings, bootstrap=draws, interval=interval, plausible_gap=None, opinions=(), opinion=None
-    )
+    return replace(settings.without_opinions(), bootstrap=draws, interval=interval)
 
 
 def dearest_interval(plan: Plan) -> str:
@@ -50,28 +46,34 @@ class Design:
 
     @property
     def sizes(self) -> list[int]:
-        return [self.sample_size or model.arm.n for model in self.recipe.specs]
+        return [self.sample_size or spec.arm.n for spec in self.recipe.specs]
+
+    @property
+    def estimators(self) -> tuple[str, ...]:
+        """The last is the one that is reported."""
+        return ("plug_in", "one_step") if self.recipe.specs[0].model.is_one_step else ("estimate",)
 
     @property
     def intervals(self) -> list[str]:
         def is_computed(name: str) -> bool:
-            has_jackknife = self.recipe.jackknife if needs_bootstrap(name) else self.jackknife
-            return (self.draws > 0 or not needs_bootstrap(name)) and (
-                has_jackknife or not uses_jackknife(name)
-            )
+            if needs_bootstrap(name) and not self.draws:
+                return False
+            if uses_jackknife(name):
+                return self.recipe.jackknife if needs_bootstrap(name) else self.jackknife
+            return self.recipe.specs[0].model.is_one_step or not uses_influence(name)
 
         return list(filter(is_computed, INTERVALS))
 
     @property
     def shape(self) -> tuple[int, int]:
         """Of one trial's results for one arm: the estimators and then each interval's limits, by α."""
-        return len(ESTIMATORS) + 2 * len(self.intervals), len(self.recipe.tilting.alpha)
+        return len(self.estimators) + 2 * len(self.intervals), len(self.recipe.tilting.alpha)
 
     def seconds_a_trial(self) -> float:
         """For all arms, on one core."""
         alphas = len(self.recipe.tilting.alpha)
         return sum(
-            count * seconds_to_analyse(spec, alphas, jackknife=jackknife, subjects=size)
+            count * spec.seconds(alphas, jackknife=jackknife, subjects=size)
             for spec, size in zip(self.recipe.specs, self.sizes, strict=True)
             for count, jackknife in ((1.5, self.jackknife), (self.draws, self.recipe.jackknife))
         )

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from samon_core.analyses.tilting.planning.plan import Plan
-from samon_core.analyses.tilting.simulation.design import ESTIMATORS, Design
+from samon_core.analyses.tilting.simulation.design import Design
 from samon_core.arrays import Bools, Floats
+from samon_core.notices import Notice
 from samon_core.text import counted, listing
 
 # A true value this near a limit, against its size, is on it: intervals of no width do occur.
@@ -50,6 +51,8 @@ class SimulatedArm:
 
 @dataclass(frozen=True, eq=False)
 class Simulation:
+    """A simulation study's trials. `arms`, `power` and `summary()` give its figures."""
+
     plan: Plan = field(repr=False)
     design: Design = field(repr=False)
     truth: Floats = field(repr=False)  # by arm and α
@@ -65,14 +68,14 @@ class Simulation:
 
     def _limits(self, arm: int) -> dict[str, Floats]:
         """By interval; then by trial, lower and upper, and α."""
-        rows = range(len(ESTIMATORS), self.design.shape[0], 2)
+        rows = range(len(self.design.estimators), self.design.shape[0], 2)
         pairs = zip(self.design.intervals, rows, strict=True)
         return {name: self.stored[arm, :, row : row + 2] for name, row in pairs}
 
     def _arm(self, arm: int) -> SimulatedArm:
         truth, limits = self.truth[arm], self._limits(arm)
-        estimates, slack = self.stored[arm, :, : len(ESTIMATORS)], _ROUNDING * np.abs(truth)
-        errors = dict(zip(ESTIMATORS, (estimates - truth).swapaxes(0, 1), strict=True))
+        estimates, slack = self.stored[arm, :, : len(self.design.estimators)], _ROUNDING * np.abs(truth)
+        errors = dict(zip(self.design.estimators, (estimates - truth).swapaxes(0, 1), strict=True))
         analysed = _is_whole(estimates)
 
         def covers(ends: Floats) -> Bools:
@@ -113,27 +116,36 @@ class Simulation:
         return (*self.plan.data_warnings, *self.own_warnings)
 
     @property
-    def own_warnings(self) -> tuple[str, ...]:
+    def own_warnings(self) -> tuple[Notice, ...]:
+        """Those about the study, without those about the data."""
         found, trials = [], counted(self.trials, "simulated trial")
         for index, (label, arm) in enumerate(self.arms.items()):
             if arm.failed_trials:
-                found.append(
-                    f"{label}: {arm.failed_trials:,} of {trials} had under two completers, or no donor for a "
-                    "missed visit, and are left out. Take a larger sample size."
+                template = (
+                    "{arm}: {failed} of {trials} had under two completers, or no donor for a missed visit, "
+                    "and are left out. Take a larger sample size."
                 )
+                failed = f"{arm.failed_trials:,}"
+                found.append(Notice("failed-trials", template, arm=label, failed=failed, trials=trials))
             unformed = {name: int((~_is_whole(ends)).sum()) for name, ends in self._limits(index).items()}
-            if names := [name for name, count in unformed.items() if count > arm.failed_trials]:
+            if names := listing([name for name, count in unformed.items() if count > arm.failed_trials]):
+                template = (
+                    "{arm}: in up to {most} of {trials}, too few draws could be analysed for {names}. Their "
+                    "coverage leaves those trials out."
+                )
+                most = f"{max(unformed.values()) - arm.failed_trials:,}"
                 found.append(
-                    f"{label}: in up to {max(unformed.values()) - arm.failed_trials:,} of {trials}, too few "
-                    f"draws could be analysed for {listing(names)}. Their coverage leaves those trials out."
+                    Notice("unformed-intervals", template, arm=label, most=most, trials=trials, names=names)
                 )
         if self.trials < _FEW:
-            found.append(
-                f"With under {_FEW} trials, the figures and their Monte Carlo errors are rough; an error "
-                "of 0 is no certainty. Run more trials."
+            template = (
+                "With under {few} trials, the figures and their Monte Carlo errors are rough; an error of 0 "
+                "is no certainty. Run more trials."
             )
+            found.append(Notice("few-trials", template, few=str(_FEW)))
         if 0 < self.design.draws < _FEW:
-            found.append(f"With under {_FEW} draws, bootstrap intervals cover too seldom. Take 200 or more.")
+            template = "With under {few} draws, bootstrap intervals cover too seldom. Take 200 or more."
+            found.append(Notice("few-draws-in-trials", template, few=str(_FEW)))
         return tuple(found)
 
     def summary(self) -> pd.DataFrame:

@@ -1,6 +1,5 @@
 """Running a simulation study, whose finished trials can be read at any time."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,10 +14,10 @@ from samon_core.analyses.tilting.simulation.results import Simulation
 from samon_core.analyses.tilting.simulation.trials import ArmSimulator
 from samon_core.arrays import Floats
 from samon_core.cache import Cache
-from samon_core.cluster import Executor, chunk_size, spread
+from samon_core.cluster import Executor, in_chunks
 from samon_core.data.trial import Trial
-from samon_core.models.fitted import fit_arm
-from samon_core.workers import Progress, chunks
+from samon_core.resampling.estimates import Earlier, fitted_arms
+from samon_core.workers import Progress
 
 
 def study_plan(trial: Trial, settings: Settings, *, cache: Cache) -> Plan:
@@ -29,11 +28,12 @@ def study_plan(trial: Trial, settings: Settings, *, cache: Cache) -> Plan:
 class Study:
     """One thread runs it, and any may read it. Trials are kept in order, so a part is itself a study."""
 
-    def __init__(self, plan: Plan, sample_size: int | None, *, cache: Cache) -> None:
+    def __init__(self, plan: Plan, sample_size: int | None, *, cache: Cache, earlier: Earlier = ()) -> None:
         self.plan, self.design = plan, Design.of(plan, sample_size)
-        self._simulators = [ArmSimulator(self.design, cache(fit_arm, model)) for model in plan.specs]
+        arms = fitted_arms(plan.specs, cache=cache, earlier=earlier)
+        self._simulators = [ArmSimulator(self.design, fitted) for fitted in arms]
         self.truth = np.array([simulator.truth() for simulator in self._simulators])
-        self.stored: Floats = np.empty((len(plan.specs), 0, *self.design.shape))
+        self.stored: Floats = np.empty((len(arms), 0, *self.design.shape))
 
     @property
     def done(self) -> int:
@@ -56,20 +56,17 @@ class Study:
         first = held.shape[1]
         stored = np.empty((arms, max(trials, first), *self.design.shape))
         stored[:, :first] = held
-        size = chunk_size(self.design.seconds_a_trial() / arms, executor)
-        parts = [(arm, indices) for indices in chunks(first, trials, size) for arm in range(arms)]
-        tasks = (partial(self._simulators[arm].analyse, indices) for arm, indices in parts)
+        jobs, seconds = [simulator.analyse for simulator in self._simulators], self.design.seconds_a_trial()
 
         def report() -> None:
             if progress:
                 progress(self.done - first, trials - first)
 
-        with spread(tasks, workers, executor, report) as results:
-            for (arm, indices), result in zip(parts, results, strict=True):
-                stored[arm, indices.start : indices.stop] = result
-                if arm == arms - 1:
-                    self.stored = stored[:, : indices.stop]
-                    report()
+        with in_chunks(jobs, range(first, trials), seconds, workers, executor, report) as results:
+            for indices, by_arm in results:
+                stored[:, indices.start : indices.stop] = by_arm
+                self.stored = stored[:, : indices.stop]
+                report()
         return self.results(trials)
 
 
@@ -85,9 +82,38 @@ def simulate(
     progress: Progress | None = None,
     **options: Any,
 ) -> Simulation:
-    """Take each arm's fitted model as the truth, and analyse `trials` trials drawn from it.
+    """Measure the method's bias and coverage, on trials drawn from each arm's fitted model.
 
-    The other arguments are those of `analyze`; `bootstrap` is the number of draws within each trial.
+    Parameters
+    ----------
+    data : Trial or DataFrame
+        The trial whose fitted model is taken as the truth.
+    settings : Settings, optional
+        How each drawn trial is analysed. `bootstrap` is the number of draws within each.
+    trials : int
+        How many trials to draw.
+    sample_size : int, optional
+        Subjects in each arm; by default as many as in the data.
+    extend : Simulation, optional
+        An earlier study whose trials are reused, if it has the same data and settings.
+    workers, executor
+        As for `analyze`.
+    progress : callable, optional
+        Called with the trials done and the trials to do. It may raise, to stop the study.
+    **options
+        Fields of `Settings`, which override `settings`.
+
+    Returns
+    -------
+    Simulation
+        `summary()` has the bias, mean squared error, coverage and width, each with its Monte Carlo error.
+
+    Examples
+    --------
+    >>> import samon_core as samon
+    >>> study = samon.simulate(samon.load_sample("bipolar"), trials=20, alpha=0)
+    >>> list(study.arms["Placebo"].coverage)
+    ['wald-if', 'wald-jk']
     """
     trial, settings = checked_inputs(data, settings, options, workers)
     cache = Cache.for_arms(len(trial.arms))

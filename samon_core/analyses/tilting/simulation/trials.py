@@ -12,17 +12,18 @@ from samon_core.arrays import Floats
 from samon_core.data.arm import Arm
 from samon_core.errors import InputError
 from samon_core.models.fitted import FittedArm, fit_arm
+from samon_core.models.protocol import NoFit
 from samon_core.models.source import TrialSource
 from samon_core.models.streams import Purpose, stream
 from samon_core.resampling.bootstrap import ArmSampler, Draws
-from samon_core.resampling.curves import Estimator
+from samon_core.resampling.curves import pooled_curves
 from samon_core.resampling.intervals import Quantity, interval, magnitude_of
 from samon_core.resampling.jackknife import jackknife_se
 from samon_core.workers import checkpoint
 
 
 class ArmSimulator:
-    """With gaps, the truth is the model of the first filled data set."""
+    """Draws and analyses one arm's trials. The truth is the model of the first filled data set."""
 
     def __init__(self, design: Design, fitted: FittedArm) -> None:
         self._design = design
@@ -34,16 +35,14 @@ class ArmSimulator:
         return ArmSimulator, (self._design, self._fitted)
 
     def truth(self) -> Floats:
-        return Estimator(self._design.recipe.tilting, self._fitted.scale).curves(self._fitted.fits).plug_in
+        fit, tilting = self._fitted.fit, self._design.recipe.tilting
+        return fit.process().truth(tilting) - tilting.estimand.offset(fit.data.baseline).mean()
 
     def trial(self, index: int) -> tuple[Arm | None, int]:
         """The arm, or None if it cannot be analysed; and the seed of its analysis."""
-        label = self._fitted.spec.arm.label
-        random = stream(self._design.recipe.seed, label, Purpose.SIMULATION, index)
-        seed, codes = int(random.integers(2**62)), self._source.draw(0, random, self._design.sample_size)
-        if not self._source.can_be_analysed(codes):
-            return None, seed
-        return Arm(label, tuple(map(str, range(len(codes)))), self._fitted.scale.decode(codes)), seed
+        random = stream(self._design.recipe.seed, self._fitted.label, Purpose.SIMULATION, index)
+        seed, arm = int(random.integers(2**62)), self._source.draw(0, random, self._design.sample_size)
+        return arm if self._source.can_be_analysed(arm) else None, seed
 
     def analyse(self, indices: range) -> Floats:
         """By trial, and then as `Design.shape`. What could not be computed is NaN."""
@@ -52,7 +51,8 @@ class ArmSimulator:
             checkpoint()
             arm, seed = self.trial(index)
             if arm is not None:
-                self._analyse_into(row, arm, seed)
+                with suppress(NoFit):
+                    self._analyse_into(row, arm, seed)
         results[np.isinf(results)] = np.nan
         return results
 
@@ -63,15 +63,16 @@ class ArmSimulator:
         # Drawn subjects are in random order already, so their folds need no shuffling.
         fitted = fit_arm(replace(spec, arm=arm, fold_seed=None, filling_rule=filling_rule), workers=1)
         recipe = replace(design.recipe, seed=seed)
-        estimator = Estimator(recipe.tilting, fitted.scale)
-        curves, se_jk, draws = estimator.curves(fitted.fits), None, None
+        curves, se_jk, draws = pooled_curves(fitted.fits, recipe.tilting), None, None
         if design.jackknife:
-            se_jk = jackknife_se(fitted.fits, estimator, spec.rule, recipe.hold_bandwidths, curves.between)
+            se_jk = jackknife_se(fitted.fits, recipe.tilting, curves.between)
         if design.draws:
-            draws = Draws.of(ArmSampler(recipe, fitted).analyse(range(design.draws)))
-        magnitude = magnitude_of(fitted, recipe.tilting)
-        quantity = Quantity(curves.estimate, curves.se_if, se_jk, draws, magnitude)
-        row[:2] = curves.plug_in, curves.estimate
-        for limits, name in zip(row[2:].reshape(-1, 2, estimator.count), design.intervals, strict=True):
+            draws = Draws.of(ArmSampler(recipe, fitted).analyse(range(design.draws)), spec)
+        quantity = Quantity(curves.estimate, curves.se_if, se_jk, draws, magnitude_of(fitted, recipe.tilting))
+        estimates = [each for each in (curves.plug_in, curves.estimate) if each is not None]
+        row[: len(estimates)] = estimates
+        for limits, name in zip(
+            row[len(estimates) :].reshape(-1, 2, row.shape[1]), design.intervals, strict=True
+        ):
             with suppress(InputError):  # too few of the draws could be analysed; the study counts these
                 limits[:] = interval(quantity, name, design.level)

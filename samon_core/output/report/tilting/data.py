@@ -74,4 +74,4 @@ def _large_groups(arm: Arm) -> Arm:
     for last in np.unique(arm.last_visit):
         counts = arm.seen[arm.last_visit == last].sum(axis=0)
         kept[arm.last_visit == last] = counts[counts > 0].min() >= _SMALLEST_GROUP
-    return Arm(arm.label, tuple(np.array(arm.subjects)[kept].tolist()), arm.values[kept])
+    return arm.take(np.flatnonzero(kept))

@@ -7,6 +7,7 @@ from samon_core.models.estimand import ADJUSTED
 from samon_core.models.filling_rule import MATCH_OUTCOME, PREDICTORS
 from samon_core.output.document.blocks import Block, Heading, Paragraph
 from samon_core.output.numbers import Digits, level_text
+from samon_core.output.report.models.views import view_of
 from samon_core.output.report.tilting import facts
 from samon_core.output.sentences import wording
 from samon_core.output.sentences.wording import arm_name
@@ -23,7 +24,7 @@ _REFERENCES = (
 
 def methods(analysis: Analysis, subjects: bool) -> Iterator[Block]:
     yield Heading("Methods")
-    for part in (_target, _assumption, _model, _gaps, _intervals, _decisions):
+    for part in (_target, _assumption, view_of(analysis).methods, _gaps, _intervals, _decisions):
         if sentences := list(part(analysis)):
             yield Paragraph(" ".join(sentences))
 
@@ -79,30 +80,6 @@ def _assumption(analysis: Analysis) -> Iterator[str]:
         yield f"The grid that was set ({facts.grid_text(analysis.settings.alpha)}) grew to hold the opinions."
 
 
-def _model(analysis: Analysis) -> Iterator[str]:
-    settings, models = analysis.settings, analysis.plan.specs
-    yield (
-        "The chance of leaving and the distribution of the next outcome were taken to depend on the last "
-        "outcome alone (a first-order Markov model), and were smoothed with Gaussian kernels, with one "
-        "bandwidth for each that serves all of an arm's visits."
-    )
-    for model in models:
-        if model.rule.manual:
-            leaving, following = map(plain_number, model.rule.manual)
-            yield f"In {arm_name(model.arm.label)} these were set by hand, to {leaving} and {following}."
-    if searched := [model for model in models if not model.rule.manual]:
-        rule, order = searched[0].rule, "shuffled by the seed" if settings.shuffle_folds else "in file order"
-        how = "leave-one-out cross-validation"
-        if rule.folds:
-            how = f"{rule.folds}-fold cross-validation, with folds {order}"
-        yield (
-            f"{'They' if len(searched) == len(models) else 'The others'} were chosen between "
-            f"{plain_number(rule.low)} and {plain_number(rule.high)} by {how}, with the loss weighted as in "
-            f"{'the paper [1]' if settings.loss == 'paper' else 'the R package [2]'}."
-        )
-    yield "Estimates are one-step: the plug-in estimate plus the mean of its estimated influence function."
-
-
 def _gaps(analysis: Analysis) -> Iterator[str]:
     settings = analysis.settings
     if facts.truncates(analysis):
@@ -131,10 +108,9 @@ def _intervals(analysis: Analysis) -> Iterator[str]:
             "draw was analysed as the data were."
         )
     if uses_jackknife(name) or facts.has_jackknife(analysis):
-        is_held = settings.hold_bandwidths or all(model.rule.manual for model in analysis.plan.specs)
-        bandwidths = "held the bandwidths fixed" if is_held else "repeated the choice of bandwidths"
         within = ", within each imputed data set," * analysis.plan.imputes
-        yield f"The jackknife left out each subject in turn{within} and {bandwidths}."
+        refit = view_of(analysis).in_the_jackknife(analysis)
+        yield f"The jackknife left out each subject in turn{within} and {refit}."
     if analysis.contrasts:
         yield "The arms were treated as independent."
     if facts.has_curves(analysis):

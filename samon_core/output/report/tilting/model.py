@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from samon_core.analyses.tilting.missed_visit_methods import compare_missed_visit_methods
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.errors import InputError
-from samon_core.models.goodness import goodness_by_arm
-from samon_core.models.markov.bandwidths import PARTS
-from samon_core.output.charts import model as charts
+from samon_core.models.fitted import goodness_by_arm
+from samon_core.output.charts import goodness as charts
 from samon_core.output.charts.imputation import filled_against_seen
 from samon_core.output.document.blocks import Block, Caution, Heading, Paragraph, Table
 from samon_core.output.document.pictures import figure
+from samon_core.output.report.models.views import view_of
 from samon_core.output.report.tilting import facts
 from samon_core.output.sentences import wording
 from samon_core.output.tables import imputation_tables, result_tables
@@ -44,23 +44,7 @@ def missed_visits(analysis: Analysis, subjects: bool) -> Iterator[Block]:
 def fit(analysis: Analysis, subjects: bool) -> Iterator[Block]:
     trial, arms, imputes = facts.fitted_trial(analysis), analysis.fitted, analysis.plan.imputes
     yield Heading("The model and its fit")
-    yield Paragraph(wording.bandwidths(trial, arms))
-    yield Table.of(result_tables.bandwidths(arms), "Bandwidths are medians over the imputations." * imputes)
-    yield figure(
-        "Cross-validation of the bandwidths",
-        *(charts.loss_curves(trial, arms, part) for part in PARTS),
-        note="The curves are averages, with a dot for each imputation's bandwidth."
-        if imputes
-        else "The dot marks the bandwidth in use.",
-    )
-    if subjects:
-        yield figure(
-            "What the bandwidths fit, from the baseline to the next visit",
-            charts.chance_of_leaving(trial, arms, 0),
-            charts.next_outcome(trial, arms, 0),
-            note="Lines are the model. Dots are patients; on the left, at 100 % if they left and 0 % if not."
-            + " This is the first filled data set." * imputes,
-        )
+    yield from view_of(analysis).fit(analysis, subjects)
     fits = analysis.cache(goodness_by_arm, arms)
     yield Paragraph(f"{wording.goodness(trial, fits)} This checks what was seen; no data can check α.")
     yield figure(

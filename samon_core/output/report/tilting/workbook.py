@@ -12,11 +12,11 @@ from samon_core.analyses.tilting.judgement.opinions import GapRange
 from samon_core.analyses.tilting.missed_visit_methods import compare_missed_visit_methods
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.errors import InputError
-from samon_core.models.goodness import goodness_by_arm
-from samon_core.models.markov.bandwidths import PARTS
+from samon_core.models.fitted import goodness_by_arm
 from samon_core.output.checks import comparators, model_checks, simulation
 from samon_core.output.export import reproduce
 from samon_core.output.numbers import level_text
+from samon_core.output.report.models.views import view_of
 from samon_core.output.report.tilting import facts, summaries
 from samon_core.output.report.tilting.privacy import without_identifiers
 from samon_core.output.sentences import wording
@@ -109,17 +109,11 @@ def _data(analysis: Analysis, subjects: bool) -> Named:
 def _model(analysis: Analysis) -> Named:
     plan, cache, arms = analysis.plan, analysis.cache, analysis.fitted
     fits = cache(goodness_by_arm, arms)
-    bandwidths, goodness = (
-        result_tables.bandwidths(arms),
-        result_tables.goodness(facts.fitted_trial(analysis), fits),
-    )
+    goodness = result_tables.goodness(facts.fitted_trial(analysis), fits)
     if plan.imputes:
-        for symbol, part in zip(("σH", "σF"), PARTS, strict=True):
-            ends = [np.quantile(arm.sigmas(part), [0, 1]) for arm in arms]
-            bandwidths = _with_ends(bandwidths, f"{symbol} over imputations", ends)
         spreads = [fit.spread("distance") for _, by_visit in fits for fit in by_visit]
-        goodness = _with_ends(goodness, "Over imputations", spreads)
-    yield "Bandwidths", bandwidths
+        goodness = goodness.with_ends("Over imputations", spreads)
+    yield from view_of(analysis).sheets(analysis)
     yield "Goodness of fit", goodness
     if plan.imputes or facts.truncates(analysis):
         compared = cache(compare_missed_visit_methods, plan, cache=cache)
@@ -141,18 +135,12 @@ def _checks(analysis: Analysis) -> Named:
         yield "Model checks", model_checks.summary_table(check)
         yield "Check statistics", model_checks.statistics_table(trial, check)
     with suppress(InputError):
-        comparison, kernel = analysis.comparators(), analysis.cache(goodness_by_arm, analysis.fitted)
+        comparison = analysis.comparison or analysis.comparators()
+        kernel = analysis.cache(goodness_by_arm, analysis.fitted)
         yield "Parametric fit", comparators.fit_table(trial, kernel, comparison)
         yield "Parametric estimates", comparators.curve_table(analysis, comparison)
     if analysis.simulation:
         yield "Simulation study", simulation.whole_table(analysis.simulation)
-
-
-def _with_ends(table: ResultTable, column: str, ends: list[Any]) -> ResultTable:
-    frame, place = table.frame.drop(columns=column), table.frame.columns.get_loc(column)
-    frame.insert(place, f"{column}, highest", [pair[1] for pair in ends])
-    frame.insert(place, f"{column}, lowest", [pair[0] for pair in ends])
-    return replace(table, frame=frame)
 
 
 def _single_subjects(analysis: Analysis) -> Named:

@@ -16,13 +16,14 @@ from samon_core.models.encoding import Encoded, Scale
 from samon_core.models.estimand import Estimand
 from samon_core.models.fitted import fit_arm
 from samon_core.models.parametric.grid import Grid
+from samon_core.models.parametric.model import Parametric
 from samon_core.models.parametric.regressions import (
     BETA,
     FAMILIES,
     TRUNCATED_NORMAL,
-    ParametricModel,
     Regression,
 )
+from samon_core.models.tilting import Tilting
 from samon_core.output.checks import comparators
 from tests.support.trials import binary, make_arm, trial_of, with_gaps
 
@@ -62,7 +63,7 @@ def simulate(family, n, seed=0):
 
 def fitted(y, family, limits=(LOWER, UPPER)):
     scale = Scale.of(y)
-    return ParametricModel.fit(Encoded.of(scale, scale.encode(y)), Grid.covering([y], *limits), family)
+    return Parametric(family, Grid.covering([y], *limits)).fit(Encoded.of(scale, scale.encode(y)))
 
 
 def compared(*arms, limits=(20, 80), draws=0, workers=1, **options):
@@ -141,10 +142,9 @@ def test_the_grid_recursion_agrees_with_monte_carlo_integration(family, alpha):
     y, bias = simulate(family, 100), BiasFunction(LOWER, UPPER, 2, 3)
     model = replace(fitted(y, family), leaving=LEAVING, outcome=OUTCOME[family])
     final = had_everybody_stayed(family, np.tile(y[:, 0], 2000), alpha, bias, np.random.default_rng(1))
-    tilt = np.exp(alpha * bias(model.grid.values))[:, None]
     for estimand in map(Estimand.named, ("mean", "at-most:27.3", "at-least:40")):
         values = estimand.terminal(final)
-        error = model.means(tilt, model.grid.terminal(estimand))[0] - values.mean()
+        error = model.truth(Tilting(bias, (alpha,), estimand))[0] - values.mean()
         assert abs(error) < 3.5 * values.std() / np.sqrt(len(values))
 
 
@@ -218,7 +218,7 @@ def test_a_threshold_counts_the_scores_that_equal_it(step):
 def test_imputations_are_pooled_and_later_visits_cut_off():
     y = with_gaps(make_arm(1, n=80, visits=4))
     for each in compared(y, target="week2", alpha=(0.0,)).comparators:
-        alone = [model.means(np.ones((model.grid.cells, 1)), model.grid.values) for model in each.models]
+        alone = [fit.truth(Tilting(BiasFunction(0, 100), (0.0,))) for fit in each.fitted.fits]
         assert len(set(np.ravel(alone))) == 3
         assert each.estimate == pytest.approx(np.mean(alone))
         assert len(each.goodness) == 2

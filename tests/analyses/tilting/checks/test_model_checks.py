@@ -12,8 +12,7 @@ from samon_core.analyses.tilting.checks.memory import memory_sums
 from samon_core.analyses.tilting.checks.model_checks import check_model
 from samon_core.analyses.tilting.checks.multiplicity import Family, adjusted_p_values
 from samon_core.analyses.tilting.planning.plan import plan_arms
-from samon_core.models.fitted import fit_arm
-from samon_core.models.goodness import goodness_by_arm
+from samon_core.models.fitted import fit_arm, goodness_by_arm
 from samon_core.output.checks import model_checks
 from tests.support.trials import binary, make_arm, trial_of, with_gaps, with_memory
 

@@ -1,0 +1,146 @@
+"""The published model behind the protocol."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from samon_core.arrays import Floats
+from samon_core.data.arm import Arm
+from samon_core.models.encoding import Encoded
+from samon_core.models.fitted import FittedArm
+from samon_core.models.goodness import VisitFit
+from samon_core.models.markov import one_step, workload
+from samon_core.models.markov.bandwidths import (
+    PARTS,
+    BandwidthRule,
+    Part,
+    choose_bandwidth,
+    jackknife_bandwidths,
+    loss,
+)
+from samon_core.models.markov.chain import Chain
+from samon_core.models.protocol import Estimate, Fit, LeaveOneOut, NextOutcome, OutcomeModel
+from samon_core.models.tilting import Tilting
+from samon_core.notices import Notice
+from samon_core.text import plain_number
+
+
+@dataclass(frozen=True)
+class Markov(OutcomeModel):
+    rule: BandwidthRule
+    hold_bandwidths: bool = False  # in the jackknife
+
+    name = "markov"
+    description = (
+        "The chance of leaving and the distribution of the next outcome were taken to depend on the last "
+        "outcome alone (a first-order Markov model), and were smoothed with Gaussian kernels, with one "
+        "bandwidth for each that serves all of an arm's visits."
+    )
+    tuned = ("sigma_h", "sigma_f")
+    is_one_step = True
+
+    @property
+    def is_tuned_by_hand(self) -> bool:
+        return self.rule.manual is not None
+
+    def tune(self, data: Encoded, name: str, *, precisely: bool) -> float:
+        return choose_bandwidth(data, self.rule, PARTS[self.tuned.index(name)], polish=precisely)
+
+    def fit(self, data: Encoded, tuning: tuple[float, ...]) -> "MarkovFit":
+        return MarkovFit(self, data, tuning)
+
+    def seconds(self, arm: Arm, subjects: int, alphas: int, *, jackknife: bool) -> float:
+        return workload.seconds(arm, subjects, self.rule.folds, alphas, jackknife=jackknife)
+
+    def resolved_settings(self) -> dict[str, float]:
+        return {"min_bandwidth": self.rule.low, "max_bandwidth": self.rule.high}
+
+    def table_bytes(self, arm: Arm) -> float:
+        return workload.table_bytes(arm)
+
+    def summary(self, fitted: FittedArm) -> str:
+        return "bandwidths {sigma_h:.4g} (leaving) and {sigma_f:.4g} (next outcome)".format(**fitted.tuning)
+
+    def warnings(self, fitted: FittedArm) -> Iterator[Notice]:
+        if not self.rule.manual and fitted.tuning["sigma_f"] == self.rule.high:
+            yield Notice(
+                "widest-outcome-bandwidth",
+                "{arm}: the bandwidth for the next outcome is at its upper limit, {limit}. One visit says "
+                "little about the next, or the limit is too low.",
+                arm=fitted.label,
+                limit=plain_number(self.rule.high),
+            )
+
+    def notes(self, fitted: FittedArm) -> Iterator[Notice]:
+        arm, rule = fitted.spec.arm, self.rule
+        if rule.manual:
+            return
+        if fitted.completers < arm.n and fitted.tuning["sigma_h"] == rule.high:
+            yield Notice(
+                "widest-leaving-bandwidth",
+                "{arm}: the bandwidth for leaving is at its upper limit. That is ordinary, and means that "
+                "leaving hardly depends on the last outcome.",
+                arm=arm.label,
+            )
+        if rule.folds and arm.n < rule.folds:
+            yield Notice(
+                "fewer-subjects-than-folds",
+                "{arm} has fewer subjects than the {folds} folds, so each subject is a fold.",
+                arm=arm.label,
+                folds=str(rule.folds),
+            )
+
+
+@dataclass(frozen=True, eq=False)
+class MarkovFit(Fit):
+    model: Markov
+
+    def estimate(self, tilting: Tilting) -> Estimate:
+        return one_step.estimate(self.data, tilting, *self.tuning)
+
+    def replicate_bandwidths(self) -> list[Floats]:
+        """σ_H and σ_F without each subject."""
+        if self.model.hold_bandwidths:
+            return [np.full(self.data.n, sigma) for sigma in self.tuning]
+        pairs = zip(PARTS, self.tuning, strict=True)
+        return [jackknife_bandwidths(self.data, self.model.rule, part, sigma) for part, sigma in pairs]
+
+    def leave_one_out(self) -> LeaveOneOut:
+        sigma_h, sigma_f = self.replicate_bandwidths()
+
+        def estimates(tilting: Tilting, subjects: range) -> Floats:
+            dropped = np.arange(subjects.start, subjects.stop, dtype=np.int64)
+            return one_step.without_each(self.data, tilting, dropped, sigma_h[dropped], sigma_f[dropped])
+
+        return estimates
+
+    def next_outcome(self, visit: int, score: float) -> NextOutcome:
+        step = Chain.step(self, visit)
+        return NextOutcome(step.next_values, step.next_outcome(np.full(1, score))[0])
+
+    def goodness(self) -> tuple[VisitFit, ...]:
+        return Chain(self).goodness()
+
+    def process(self) -> Chain:
+        return Chain(self)
+
+
+class Smoothing:
+    """The bandwidths of an arm that has the Markov model, for whatever shows them."""
+
+    def __init__(self, fitted: FittedArm) -> None:
+        if not isinstance(model := fitted.spec.model, Markov):
+            raise TypeError(f"the {model.name} model has no bandwidths")
+        self.fitted, self.label, self.rule = fitted, fitted.label, model.rule
+
+    def sigmas(self, part: Part) -> Floats:
+        """By imputation."""
+        return self.fitted.tunings[:, PARTS.index(part)]
+
+    def sigma(self, part: Part) -> float:
+        return self.fitted.tuning[Markov.tuned[PARTS.index(part)]]
+
+    def loss(self, part: Part, sigmas: Floats) -> Floats:
+        """The mean over the imputations."""
+        return np.mean([loss(fit.data, self.rule, part, sigmas) for fit in self.fitted.fits], axis=0)

@@ -1,0 +1,53 @@
+"""The plug-in and one-step estimates of the Markov model, for all α at once."""
+
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from samon_core.arrays import Floats, Ints
+from samon_core.kernels.lanes import LANES
+from samon_core.kernels.one_step import one_step
+from samon_core.models.encoding import Encoded, Scale
+from samon_core.models.protocol import Estimate
+from samon_core.models.tilting import Tilting
+
+
+class _Layout:
+    """A tilting laid out on an arm's scale, as the kernel takes it."""
+
+    def __init__(self, tilting: Tilting, scale: Scale) -> None:
+        self.tilting = tilting
+        # Zero goes last: where it is alone in its block, as in a grid of 41, that block costs less.
+        order = np.argsort(np.equal(tilting.alpha, 0), kind="stable")
+        self.lanes = np.argsort(order)
+        alpha = np.pad(np.take(tilting.alpha, order), (0, -len(order) % LANES))
+        exponent = tilting.bias(scale.values)[:, None] * alpha.reshape(-1, 1, LANES)
+        self.tilt = np.exp(exponent - exponent.max(axis=1, keepdims=True)).ravel()
+        self.terminal = tilting.estimand.terminal(scale.values)
+
+
+# An arm's imputations and draws share its scale, and making a layout for each would slow them by a tenth.
+_latest_layouts: WeakKeyDictionary[Scale, _Layout] = WeakKeyDictionary()
+
+
+def _layout(tilting: Tilting, scale: Scale) -> _Layout:
+    layout = _latest_layouts.get(scale)
+    if layout is None or layout.tilting != tilting:
+        layout = _latest_layouts[scale] = _Layout(tilting, scale)
+    return layout
+
+
+def estimate(data: Encoded, tilting: Tilting, *sigmas: float) -> Estimate:
+    """With these two bandwidths, σ_H and σ_F."""
+    layout, nobody = _layout(tilting, data.scale), np.full(1, -1, np.int64)
+    sigma_h, sigma_f = (np.full(1, sigma) for sigma in sigmas)
+    plug_in, _, phi = one_step(data.cells, layout.tilt, layout.terminal, nobody, sigma_h, sigma_f)
+    by_subject = phi.reshape(-1, data.n, LANES).transpose(1, 0, 2).reshape(data.n, -1)
+    return Estimate(by_subject[:, layout.lanes], plug_in[layout.lanes])
+
+
+def without_each(data: Encoded, tilting: Tilting, dropped: Ints, sigma_h: Floats, sigma_f: Floats) -> Floats:
+    """One-step estimates by dropped subject and α, each with its own bandwidths."""
+    layout = _layout(tilting, data.scale)
+    _, estimates, _ = one_step(data.cells, layout.tilt, layout.terminal, dropped, sigma_h, sigma_f)
+    return estimates.reshape(len(dropped), -1)[:, layout.lanes]

@@ -1,0 +1,148 @@
+"""What an outcome model must do. Resampling, judgement, simulation, reports and saving know only this.
+
+An `OutcomeModel` holds the options, and makes a `Fit` of one arm's data without missed visits. Filling those
+in, pooling over the filled data sets and subtracting the baseline are done for every model alike.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+
+from samon_core.arrays import Floats, Ints
+from samon_core.data.arm import Arm
+from samon_core.models.bias import BiasFunction
+from samon_core.models.encoding import Encoded
+from samon_core.models.goodness import VisitFit
+from samon_core.models.tilting import Tilting
+from samon_core.notices import Notice
+from samon_core.workers import checkpoint
+
+if TYPE_CHECKING:
+    from samon_core.models.fitted import FittedArm
+
+# The estimates without each of these subjects, by subject and α.
+LeaveOneOut = Callable[[Tilting, range], Floats]
+
+
+class NoFit(Exception):
+    """The model cannot be fitted to these data. The message says why, as a clause."""
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """Of the mean of the estimand's terminal value, had everybody stayed."""
+
+    contributions: Floats  # by subject and α; their mean is the estimate
+    plug_in: Floats | None = None  # by α, if the estimate corrects one
+
+
+@dataclass(frozen=True, eq=False)
+class NextOutcome:
+    """The stayers' chance of each next value, from one visit and last score."""
+
+    values: Floats  # distinct, and rising
+    stayers: Floats
+
+    def leavers(self, bias: BiasFunction, alpha: float) -> Floats:
+        exponent = alpha * bias(self.values)
+        tilted = self.stayers * np.exp(exponent - exponent[self.stayers > 0].max())
+        return tilted / tilted.sum()
+
+
+class Process(ABC):
+    """A fitted model taken as the truth."""
+
+    @abstractmethod
+    def draw(self, subjects: int, random: np.random.Generator) -> tuple[Ints, Floats]:
+        """For each new subject: the row whose baseline data they have, and outcomes, NaN after leaving."""
+
+    @abstractmethod
+    def truth(self, tilting: Tilting) -> Floats:
+        """What `Fit.estimate` aims at in trials drawn from this process, by α."""
+
+
+@dataclass(frozen=True, eq=False)
+class Fit(ABC):
+    """A model fitted to one data set."""
+
+    model: "OutcomeModel"
+    data: Encoded
+    tuning: tuple[float, ...]  # in the order of `model.tuned`; with the data, all that a saved file needs
+
+    @abstractmethod
+    def estimate(self, tilting: Tilting) -> Estimate: ...
+
+    @abstractmethod
+    def next_outcome(self, visit: int, score: float) -> NextOutcome:
+        """For somebody with this score at this visit."""
+
+    @abstractmethod
+    def goodness(self) -> tuple[VisitFit, ...]:
+        """What the model makes of each follow-up visit, beside what was seen."""
+
+    @abstractmethod
+    def process(self) -> Process: ...
+
+    def leave_one_out(self) -> LeaveOneOut:
+        """Do the part of a jackknife that serves every α. Unless a model knows better, each is a new fit."""
+
+        def estimates(tilting: Tilting, dropped: range) -> Floats:
+            rows = []
+            for subject in dropped:
+                checkpoint()
+                rest = self.data.take(np.delete(np.arange(self.data.n), subject))
+                rows.append(self.model.tuned_fit(rest).estimate(tilting).contributions.mean(axis=0))
+            return np.array(rows)
+
+        return estimates
+
+
+class OutcomeModel(ABC):
+    """A model with its options for one arm. Subclasses are frozen dataclasses, so that they key a cache."""
+
+    name: ClassVar[str]  # as the settings give it
+    description: ClassVar[str]  # a sentence or two for a methods section
+    tuned: ClassVar[tuple[str, ...]] = ()  # the positive numbers that a search chooses from the data
+    # Whether the contributions are an influence function, and so give a standard error and a plug-in
+    # estimate.
+    is_one_step: ClassVar[bool] = False
+
+    @abstractmethod
+    def fit(self, data: Encoded, tuning: tuple[float, ...]) -> Fit:
+        """The model of these data, with these values of what is `tuned`. Raises `NoFit`."""
+
+    @abstractmethod
+    def seconds(self, arm: Arm, subjects: int, alphas: int, *, jackknife: bool) -> float:
+        """About how long one core takes to fit and estimate so many subjects like this arm's."""
+
+    @property
+    def is_tuned_by_hand(self) -> bool:
+        return False
+
+    def tune(self, data: Encoded, name: str, *, precisely: bool) -> float:
+        """Choose one of `tuned`: precisely for the trial itself, and more quickly for a draw."""
+        raise NotImplementedError(f"{self.name} does not tune {name}")
+
+    def tuned_fit(self, data: Encoded) -> Fit:
+        return self.fit(data, tuple(self.tune(data, name, precisely=False) for name in self.tuned))
+
+    def resolved_settings(self) -> dict[str, Any]:
+        """The settings whose defaults this model took from the trial, by name."""
+        return {}
+
+    def table_bytes(self, arm: Arm) -> float:
+        """The memory of one fit, where that can be far more than the data's."""
+        return 0.0
+
+    def summary(self, fitted: "FittedArm") -> str:
+        """What was fitted, in a few words."""
+        return f"the {self.name} model"
+
+    def warnings(self, fitted: "FittedArm") -> Iterable[Notice]:
+        return ()
+
+    def notes(self, fitted: "FittedArm") -> Iterable[Notice]:
+        return ()

@@ -1,0 +1,55 @@
+"""A report of one trial's analyses: each one's sections in turn, numbered throughout."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from typing import Any
+
+from samon_core.analyses.tilting.results import Analysis
+from samon_core.output.document.blocks import (
+    Block,
+    Caution,
+    Code,
+    Figure,
+    Heading,
+    Report,
+    Table,
+    as_prose,
+    printable,
+    rewritten,
+)
+from samon_core.output.report.tilting import contents as tilting
+from samon_core.output.report.tilting import (
+    facts,
+)
+
+# Each kind of result, with what makes its blocks from it and from whether subjects may be shown.
+BLOCKS: dict[type, Callable[[Any, bool], Iterable[Block]]] = {Analysis: tilting.blocks}
+
+
+def compose(*results: Any, subjects: bool = False) -> Report:
+    trial, footer = results[0].trial, facts.privacy(subjects)
+    blocks = [block for result in results for block in BLOCKS[type(result)](result, subjects)]
+    if facts.is_synthetic(trial):
+        blocks, footer = [Caution(facts.SYNTHETIC), *blocks], f"Synthetic data. {footer}"
+    title = as_prose(f"Sensitivity to drop-out: {trial.name}")
+    return Report(title, footer, tuple(map(_tidied, _numbered(blocks))))
+
+
+def _numbered(blocks: Iterable[Block]) -> Iterator[Block]:
+    counts: Counter[type] = Counter()
+    for block in blocks:
+        counts[type(block)] += 1
+        if isinstance(block, Heading):
+            yield Heading(f"{counts[Heading]}. {block.text}")
+        elif isinstance(block, Table | Figure):
+            yield replace(block, title=f"{type(block).__name__} {counts[type(block)]}. {block.title}")
+        else:
+            yield block
+
+
+def _tidied(block: Block) -> Block:
+    """Code and charts keep their line breaks."""
+    if isinstance(block, Figure):
+        return Figure(as_prose(block.title), rewritten(block.charts, printable), as_prose(block.note))
+    return rewritten(block, printable if isinstance(block, Code) else as_prose)

@@ -1,0 +1,1 @@
+"""What a report says of each outcome model in particular."""

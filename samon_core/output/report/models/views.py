@@ -1,0 +1,12 @@
+"""The view of each model that has one."""
+
+from samon_core.analyses.tilting.results import Analysis
+from samon_core.models.markov.model import Markov
+from samon_core.output.report.models.markov import MarkovView
+from samon_core.output.report.models.view import ModelView
+
+_VIEWS = {Markov.name: MarkovView()}
+
+
+def view_of(analysis: Analysis) -> ModelView:
+    return _VIEWS.get(analysis.plan.model.name, ModelView())

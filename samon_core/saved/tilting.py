@@ -1,0 +1,116 @@
+"""The tilting analysis's folder in a saved file."""
+
+from dataclasses import asdict, replace
+
+import numpy as np
+
+from samon_core.analyses.tilting.analysis import restore
+from samon_core.analyses.tilting.checks.comparators import Comparison
+from samon_core.analyses.tilting.planning.plan import Plan, make_plan
+from samon_core.analyses.tilting.planning.prepare import prepare
+from samon_core.analyses.tilting.planning.settings import MOST_DRAWS, Settings, whole
+from samon_core.analyses.tilting.results import Analysis
+from samon_core.analyses.tilting.simulation.design import Design, study_settings
+from samon_core.analyses.tilting.simulation.results import Simulation
+from samon_core.data.trial import Trial
+from samon_core.models.estimand import Estimand
+from samon_core.notices import Notice
+from samon_core.output.export.json_results import analysis_json
+from samon_core.resampling.bootstrap import Bootstrap
+from samon_core.saved.archive import Folder, Members, within
+from samon_core.saved.compare import differences
+from samon_core.saved.estimates import estimates_from, estimates_members
+from samon_core.saved.settings import settings_document, settings_from
+
+NOT_AS_SAVED = "not-as-saved"  # a kind of warning
+
+
+def members(analysis: Analysis) -> Members:
+    simulation, comparison = analysis.simulation, analysis.comparison
+    found: Members = {
+        "settings.json": settings_document(analysis.settings),
+        "estimand.json": asdict(analysis.estimand),
+        "results.json": analysis_json(analysis),
+    }
+    if simulation:
+        found["simulation.json"] = {
+            "draws": simulation.design.draws,
+            "interval": simulation.plan.interval,
+            "sample_size": simulation.design.sample_size,
+        }
+    for index, estimates in enumerate(analysis.estimates):
+        arrays = estimates_members(estimates)
+        if analysis.bootstrap:
+            arrays["draws.npy"] = analysis.bootstrap.stored[index]
+        if simulation:
+            arrays |= {"truth.npy": simulation.truth[index], "trials.npy": simulation.stored[index]}
+        found |= within(f"arm{index}", arrays)
+    if comparison:
+        found["comparators.json"] = {"draws": comparison.draws}
+        for index, each in enumerate(comparison.comparators):
+            if each.draws is not None:
+                found |= within(
+                    f"comparator{index}", {"estimate.npy": each.estimate, "draws.npy": each.draws}
+                )
+    return found
+
+
+def restored(folder: Folder, trial: Trial) -> Analysis:
+    results = folder.json("results.json")
+    settings = settings_from(
+        folder.json("settings.json"), format=folder.manifest["format"], visits=trial.visits
+    )
+    plan = make_plan(trial, settings)
+    alpha, estimand = Settings(alpha=results["alpha"]).alpha, Estimand(**folder.json("estimand.json"))
+    tilting, jackknife = replace(plan.tilting, alpha=alpha, estimand=estimand), "arm0/se_jk.npy" in folder
+    plan = replace(plan, tilting=tilting, jackknife=jackknife)
+    arms = [folder / f"arm{index}" for index in range(len(plan.specs))]
+    estimates = tuple(
+        estimates_from(arm, spec, tilting, jackknife=jackknife)
+        for arm, spec in zip(arms, plan.specs, strict=True)
+    )
+    analysis = restore(plan, estimates, _bootstrap(arms, plan))
+    if "simulation.json" in folder:
+        analysis = analysis.with_simulation(_simulation(folder, arms, analysis))
+    if "comparators.json" in folder:
+        analysis = replace(analysis, comparison=_comparison(folder, analysis))
+    if changed := differences(results, analysis_json(analysis)):
+        warning = Notice(
+            NOT_AS_SAVED,
+            "These results are not those saved by samon-core {version}. {changes}",
+            version=str(folder.manifest["software"]["samon-core"]),
+            changes=" ".join(changed),
+        )
+        analysis = replace(analysis, warnings=(warning, *analysis.warnings))
+    return analysis
+
+
+def _bootstrap(arms: list[Folder], plan: Plan) -> Bootstrap | None:
+    if not (count := plan.settings.bootstrap):
+        return None
+    stored = np.array(
+        [arm.array("draws.npy", None, count, len(plan.tilting.alpha), finite=False) for arm in arms]
+    )
+    return Bootstrap(plan.recipe(jackknife=stored.shape[1] == 3), stored)
+
+
+def _simulation(folder: Folder, arms: list[Folder], analysis: Analysis) -> Simulation:
+    document = folder.json("simulation.json")
+    settings = study_settings(analysis.settings, document["draws"], document["interval"])
+    plan = prepare(analysis.trial, settings, analysis.estimates, cache=analysis.cache)
+    design = Design.of(plan, document["sample_size"])
+    truth = [arm.array("truth.npy", len(settings.alpha)) for arm in arms]
+    trials = [arm.array("trials.npy", None, *design.shape, finite=False) for arm in arms]
+    return Simulation(plan, design, np.array(truth), np.array(trials))
+
+
+def _comparison(folder: Folder, analysis: Analysis) -> Comparison:
+    """The regressions are quick, and are fitted again; the estimates and their draws are those saved."""
+    fits, alphas = analysis.comparators(), len(analysis.alpha)
+    comparators = list(fits.comparators)
+    for index, each in enumerate(comparators):
+        if "draws.npy" in (own := folder / f"comparator{index}"):
+            estimate, draws = own.array("estimate.npy", alphas), own.array("draws.npy", None, alphas)
+            comparators[index] = replace(each, estimate=estimate, draws=draws)
+    count = whole("comparators' draws", folder.json("comparators.json")["draws"], 1, MOST_DRAWS)
+    return replace(fits, comparators=tuple(comparators), draws=count)
