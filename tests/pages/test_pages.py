@@ -8,7 +8,6 @@ import pytest
 from pages.state import results
 from samon_core.analyses.tilting.planning import arms
 from samon_core.data.reading.samples import SAMPLES
-from samon_core.models import fitted
 from samon_core.models.markov.model import Markov
 from samon_core.resampling.bootstrap import ArmSampler
 from tests.support import uploads
@@ -117,7 +116,7 @@ def test_a_table_of_points_starts_on_the_smooth_curve(app):
 
 
 def test_a_new_grid_or_bias_function_refits_no_bandwidth(app, monkeypatch):
-    fits, choose = [], fitted.choose_bandwidth
+    fits, choose = [], Markov.tune
     monkeypatch.setattr(Markov, "tune", lambda *args, **kw: fits.append(args) or choose(*args, **kw))
     change(app, "alpha_to", 4.0)
     change(app, "bias_a", 2.0)
