@@ -7,7 +7,7 @@ in, pooling over the filled data sets and subtracting the baseline are done for 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar, Protocol
 
 import numpy as np
 
@@ -19,9 +19,6 @@ from samon_core.models.goodness import VisitFit
 from samon_core.models.tilting import Tilting
 from samon_core.notices import Notice
 from samon_core.workers import checkpoint
-
-if TYPE_CHECKING:
-    from samon_core.models.fitted import FittedArm
 
 # The estimates without each of these subjects, by subject and α.
 LeaveOneOut = Callable[[Tilting, range], Floats]
@@ -100,6 +97,22 @@ class Fit(ABC):
         return estimates
 
 
+class ArmFits(Protocol):
+    """An arm's fits, one for each imputation, as a model needs them to describe itself."""
+
+    @property
+    def label(self) -> str: ...
+
+    @property
+    def fits(self) -> tuple[Fit, ...]: ...
+
+    @property
+    def completers(self) -> int: ...
+
+    @property
+    def tuning(self) -> dict[str, float]: ...
+
+
 class OutcomeModel(ABC):
     """A model with its options for one arm. Subclasses are frozen dataclasses, so that they key a cache."""
 
@@ -137,12 +150,12 @@ class OutcomeModel(ABC):
         """The memory of one fit, where that can be far more than the data's."""
         return 0.0
 
-    def summary(self, fitted: "FittedArm") -> str:
+    def summary(self, fitted: ArmFits) -> str:
         """What was fitted, in a few words."""
         return f"the {self.name} model"
 
-    def warnings(self, fitted: "FittedArm") -> Iterable[Notice]:
+    def warnings(self, fitted: ArmFits) -> Iterable[Notice]:
         return ()
 
-    def notes(self, fitted: "FittedArm") -> Iterable[Notice]:
+    def notes(self, fitted: ArmFits) -> Iterable[Notice]:
         return ()

@@ -20,7 +20,7 @@ from samon_core.models.markov.bandwidths import (
     loss,
 )
 from samon_core.models.markov.chain import Chain
-from samon_core.models.protocol import Estimate, Fit, LeaveOneOut, NextOutcome, OutcomeModel
+from samon_core.models.protocol import ArmFits, Estimate, Fit, LeaveOneOut, NextOutcome, OutcomeModel
 from samon_core.models.tilting import Tilting
 from samon_core.notices import Notice
 from samon_core.text import plain_number
@@ -59,10 +59,10 @@ class Markov(OutcomeModel):
     def table_bytes(self, arm: Arm) -> float:
         return workload.table_bytes(arm)
 
-    def summary(self, fitted: FittedArm) -> str:
+    def summary(self, fitted: ArmFits) -> str:
         return "bandwidths {sigma_h:.4g} (leaving) and {sigma_f:.4g} (next outcome)".format(**fitted.tuning)
 
-    def warnings(self, fitted: FittedArm) -> Iterator[Notice]:
+    def warnings(self, fitted: ArmFits) -> Iterator[Notice]:
         if not self.rule.manual and fitted.tuning["sigma_f"] == self.rule.high:
             yield Notice(
                 "widest-outcome-bandwidth",
@@ -72,22 +72,22 @@ class Markov(OutcomeModel):
                 limit=plain_number(self.rule.high),
             )
 
-    def notes(self, fitted: FittedArm) -> Iterator[Notice]:
-        arm, rule = fitted.spec.arm, self.rule
+    def notes(self, fitted: ArmFits) -> Iterator[Notice]:
+        n, rule = fitted.fits[0].data.n, self.rule
         if rule.manual:
             return
-        if fitted.completers < arm.n and fitted.tuning["sigma_h"] == rule.high:
+        if fitted.completers < n and fitted.tuning["sigma_h"] == rule.high:
             yield Notice(
                 "widest-leaving-bandwidth",
                 "{arm}: the bandwidth for leaving is at its upper limit. That is ordinary, and means that "
                 "leaving hardly depends on the last outcome.",
-                arm=arm.label,
+                arm=fitted.label,
             )
-        if rule.folds and arm.n < rule.folds:
+        if rule.folds and n < rule.folds:
             yield Notice(
                 "fewer-subjects-than-folds",
                 "{arm} has fewer subjects than the {folds} folds, so each subject is a fold.",
-                arm=arm.label,
+                arm=fitted.label,
                 folds=str(rule.folds),
             )
 
