@@ -14,7 +14,7 @@ def _fits(each: Opinion | Exclusion, trial: Trial) -> bool:
 
 
 def fit_to(trial: Trial, form: Form) -> None:
-    """What no longer fits is set aside rather than lost, since the next change may bring it back."""
+    """Set aside what does not fit the trial, and bring back what was set aside and fits again."""
     for name in ("opinions", "exclusions"):
         held = {_name(each): each for each in (*form[f"unused_{name}"], *form[name])}.values()
         form[name] = tuple(each for each in held if _fits(each, trial))

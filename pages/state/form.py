@@ -27,6 +27,7 @@ AS_TYPED = tuple(name for name in Settings.declared if name not in _NOT_AS_TYPED
 
 
 def new_form(trial: Trial, sample: Sample | None = None) -> Form:
+    """The form as it stands when a trial is opened."""
     defaults, limits = Settings(), trial.outcome.limits or (None, None)
     bias = sample.bias if sample else (None, None, 1.0, 1.0)
     alpha = sample.alpha if sample else (-10.0, 10.0, 0.5)
@@ -61,6 +62,7 @@ def new_form(trial: Trial, sample: Sample | None = None) -> Form:
 
 
 def per_arm(name: str, label: str) -> str:
+    """The form's key for a value that each arm has."""
     return f"{name}:{label}"
 
 
@@ -72,7 +74,7 @@ def described(trial: Trial, form: Form) -> Trial:
 
 
 def bias_limits(trial: Trial, form: Form) -> tuple[float, float]:
-    """A limit left blank is the lowest or highest value seen."""
+    """The bias function's ends. One left blank is the lowest or highest value seen."""
     lower, upper, seen = form["bias_lower"], form["bias_upper"], trial.distinct_values
     return float(seen[0]) if lower is None else lower, float(seen[-1]) if upper is None else upper
 
@@ -86,7 +88,7 @@ def _bias(trial: Trial, form: Form) -> BiasFunction | None:
 
 
 def _alpha(form: Form) -> tuple[float, ...]:
-    """With 0, since every page starts from the benchmark."""
+    """The values of α, always with 0, since every page starts from the benchmark."""
     if form["alpha_list"]:
         return form["alpha_list"]
     alpha = sorted({0.0, *alpha_grid(form["alpha_from"], form["alpha_to"], form["alpha_step"])})
@@ -103,14 +105,14 @@ def _estimand(form: Form) -> str:
 
 
 def _margin(trial: Trial, form: Form) -> float:
-    """A signed difference. The two clinical kinds need to know which direction is better."""
+    """The margin as active minus control. A clinical margin takes its sign from the better direction."""
     good = trial.outcome.good_sign * Estimand.named(_estimand(form)).direction
     sign = {"none": 0, "value": 1, "important": good, "non-inferior": -good}[form["margin_kind"]]
     return sign * (form["margin_size"] if form["margin_kind"] == "value" else abs(form["margin_size"]))
 
 
 def settings(trial: Trial, form: Form) -> Settings:
-    """Without a bootstrap or an interval: which of those apply depends on what has been run."""
+    """The form's settings, without a bootstrap or an interval: those depend on what has been run."""
     check_limits(trial)
     manual = tuple(
         (label, (form[per_arm("sigma_h", label)], form[per_arm("sigma_f", label)]))

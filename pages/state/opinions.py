@@ -23,7 +23,7 @@ def slider_scale(analysis: Analysis) -> tuple[float, float, float]:
 
 
 def current(analysis: Analysis) -> Opinion:
-    """Until somebody gives one, a range around the benchmark stands in, on this page alone."""
+    """The opinion in use. Until there is one, starting values around α = 0 stand in, on Plausibility."""
     if analysis.opinion:
         return analysis.opinion
     step, ranges = slider_scale(analysis)[2], {}
@@ -47,11 +47,13 @@ def _free_name(stem: str = "Opinion") -> str:
 
 
 def add(like: Opinion) -> None:
+    """Keep a new opinion that starts from another's ranges, and work on it."""
     opinion = Opinion(_free_name(), dict(like.ranges))
     workspace().form.update(opinions=(*_kept(), opinion), opinion=opinion.name)
 
 
 def _change(old: Opinion, name: str, ranges: dict[str, Judgement], note: str) -> None:
+    """Put a changed opinion in the old one's place. The starting values become a kept opinion."""
     names = [opinion.name for opinion in _kept()]
     if old.name not in names:
         workspace().form["unanswered"] |= set(old.ranges)
@@ -64,13 +66,14 @@ def _change(old: Opinion, name: str, ranges: dict[str, Judgement], note: str) ->
 
 
 def _latest(shown: Opinion) -> Opinion:
-    """Two widgets can change in one run; the second must build on the first's change."""
+    """The opinion in use as it is now: another widget may have changed it since it was shown."""
     return next((opinion for opinion in _kept() if opinion.name == workspace().form["opinion"]), shown)
 
 
 def judge(shown: Opinion, label: str, judgement: Judgement) -> None:
+    """Set one arm's range, as judged for the visit that is being analysed."""
     opinion = _latest(shown)
-    _change(opinion, opinion.name, dict(opinion.ranges) | {label: judgement}, opinion.note)
+    _change(opinion, opinion.name, dict(opinion.ranges) | {label: judgement}, opinion.own_words)
     work = workspace()
     work.form["unanswered"] -= {(label, judgement)}
     visit = work.form["target"] or work.trial.visits[-1]
@@ -78,6 +81,7 @@ def judge(shown: Opinion, label: str, judgement: Judgement) -> None:
 
 
 def accept(shown: Opinion) -> None:
+    """Take every range, as it stands, for a judgement."""
     for label, judgement in _latest(shown).ranges:
         judge(shown, label, judgement)
 
@@ -100,43 +104,36 @@ def unfinished_notes(analysis: Analysis) -> list[str]:
     ]
 
 
-def _caveat(label: str) -> str:
-    return f" Unfinished: the range for {label} is a starting value, not a judgement."
-
-
-def _given_for(label: str, visit: str) -> str:
-    return f" The range for {label} was given for {visit}."
-
-
 def with_caveats(analysis: Analysis) -> tuple[Opinion, ...]:
-    """Away from the pages, an opinion's note says that it is unfinished, or is about another visit."""
+    """The opinions for a file or a report: each says which ranges are unfinished, or for another visit."""
     judged_at, now = workspace().form["judged_at"], analysis.plan.visits[-1]
 
-    def caveats(opinion: Opinion) -> str:
-        visits = {pair[0]: judged_at.get(pair, now) for pair in opinion.ranges}
-        moved = [_given_for(label, visit) for label, visit in visits.items() if visit != now]
-        return "".join([*map(_caveat, unanswered(analysis, opinion)), *moved])
+    def marked(opinion: Opinion) -> Opinion:
+        visits = {label: judged_at.get((label, judgement), now) for label, judgement in opinion.ranges}
+        return Opinion(
+            opinion.name,
+            dict(opinion.ranges),
+            opinion.own_words,
+            unfinished=unanswered(analysis, opinion),
+            given_for={label: visit for label, visit in visits.items() if visit != now},
+        )
 
-    return tuple(Opinion(o.name, dict(o.ranges), o.note + caveats(o)) for o in analysis.opinions)
+    return tuple(map(marked, analysis.opinions))
 
 
 def take_caveats_back(saved_visit: str) -> None:
-    """For opinions that have just been opened."""
-    typed, plain = workspace().form, []
+    """Move the caveats of opinions just opened into the form, where they follow a range as it is copied."""
+    form = workspace().form
     for opinion in _kept():
-        note = opinion.note
         for label, judgement in opinion.ranges:
-            given_for = (visit for visit in workspace().trial.visits if _given_for(label, visit) in note)
-            typed["judged_at"][label, judgement] = visit = next(given_for, saved_visit)
-            if _caveat(label) in note:
-                typed["unanswered"] |= {(label, judgement)}
-            note = note.replace(_caveat(label), "").replace(_given_for(label, visit), "")
-        plain.append(Opinion(opinion.name, dict(opinion.ranges), note))
-    typed["opinions"] = tuple(plain)
+            form["judged_at"][label, judgement] = dict(opinion.given_for).get(label, saved_visit)
+            if label in opinion.unfinished:
+                form["unanswered"] |= {(label, judgement)}
+    form["opinions"] = tuple(Opinion(each.name, dict(each.ranges), each.own_words) for each in _kept())
 
 
 def other_visit_notes(analysis: Analysis) -> list[str]:
-    """A gap in points belongs to a visit; odds of leaving do not."""
+    """Warnings of ranges in points that were given for another visit. Odds of leaving hold for any."""
     judged_at, now, notes = workspace().form["judged_at"], analysis.plan.visits[-1], []
     for opinion in analysis.opinions:
         visits = {judged_at.get(pair, now) for pair in opinion.ranges if isinstance(pair[1], GapRange)}
@@ -149,9 +146,10 @@ def other_visit_notes(analysis: Analysis) -> list[str]:
 
 
 def describe(shown: Opinion, *, name: str | None = None, note: str | None = None) -> None:
+    """Rename the opinion, or change its reasons."""
     opinion = _latest(shown)
     new_name = (name or "").strip() or opinion.name
-    _change(opinion, new_name, dict(opinion.ranges), opinion.note if note is None else note)
+    _change(opinion, new_name, dict(opinion.ranges), opinion.own_words if note is None else note)
 
 
 def remove(opinion: Opinion) -> None:

@@ -54,7 +54,7 @@ def verdicts(analysis: Analysis, opinions: Sequence[Opinion]) -> ResultTable:
 
 
 def largest_pulls(arm: ArmResult, at: int) -> list[int]:
-    """Rows of the arm, the hardest pull first."""
+    """The arm's subjects by row number, the one who moves the estimate most first. `at` indexes α."""
     pull = arm.pull
     return [] if pull is None else np.argsort(-np.abs(pull[:, at]), kind="stable").tolist()
 
