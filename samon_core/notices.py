@@ -72,7 +72,11 @@ class Notice(str):
     def worded(self, word: Callable[[Marked], str], templates: Mapping[str, str] | None = None) -> str:
         """The text with each marked field as `word` gives it, and another template for some kinds."""
         templates = templates or {}
-        return _filled(templates.get(self.kind, self.template), self.fields, word, templates)
+        template = templates.get(self.kind, self.template)
+        # A notice from a saved file has the fields that its kind had when it was saved.
+        if not self.fields.keys() >= set(places_in(template)):
+            template = self.template
+        return _filled(template, self.fields, word, templates)
 
     def marked(self) -> Iterator[Marked]:
         """The marked fields, with those of the notices within."""

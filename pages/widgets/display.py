@@ -10,6 +10,7 @@ import streamlit as st
 
 from pages.state.workspace import workspace
 from pages.widgets.messages import on_a_page
+from samon_core.errors import InputError
 from samon_core.output.charts import images
 from samon_core.output.charts.style import Chart, to_spec
 from samon_core.output.tables.table import SHORT_CELL, ResultTable
@@ -64,7 +65,7 @@ def caption(text: str) -> None:
     st.caption(literal(text))
 
 
-def notices(warnings: Iterable[str] = (), notes: Iterable[str] = ()) -> None:
+def notices(warnings: Iterable[str | InputError] = (), notes: Iterable[str | InputError] = ()) -> None:
     """Each in a box of its own, with options named as the pages' controls."""
     for warning in warnings:
         st.warning(literal(on_a_page(warning)))

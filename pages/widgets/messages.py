@@ -1,6 +1,7 @@
 """The core's messages name command-line options. On a page they name its controls instead."""
 
-import re
+from samon_core.errors import InputError
+from samon_core.notices import Marked, Notice, Option
 
 # The label of the control for each of the reader's options.
 CONTROLS = {
@@ -18,23 +19,40 @@ CONTROLS = {
     "encoding": "Encoding",
     "decimal": "Decimal mark",
 }
-_ON_A_PAGE = {
-    'give --arm ""': "choose “(one arm only)”",
-    "with --target": "under “Change what is estimated” on Sensitivity curves",
-    "--target": "“At”",
-    "with --round": "to",
-    'give --baseline ""': "set “Baseline” to the first visit",
-    "Use --common-baseline to start": "You can start",
-    "If there is none, use --common-baseline to start": "If there is none, start",
-    "Use --shuffle-folds": "Shuffle the folds on Data check",
-    r"--where \S+=VALUE": "“Keep only rows with”",
-    "--common-baseline": "the common value",
-    **{f"--{option.replace('_', '-')}": f"“{label.split(',')[0]}”" for option, label in CONTROLS.items()},
+_OPTIONS = {
+    **{option: f"“{label.partition(',')[0]}”" for option, label in CONTROLS.items()},
+    "target": "“At”",
+    "common_baseline": "the common value",
+}
+_WHERE_THE_TARGET_IS = "under “Change what is estimated” on Sensitivity curves"
+# By kind, the notices for which it is not enough to put a control in the place of an option.
+_TEMPLATES = {
+    "give-no-arm": "choose “(one arm only)”",
+    "give-no-baseline": "set “Baseline” to the first visit",
+    "use-common-baseline": "You can start",
+    "name-a-baseline": "Name its column with {--baseline}. If there is none, start",
+    "suggested-visits": "",  # the control shows them
+    "shuffle-folds": "Shuffle the folds on Data check",
+    "too-few-completers": (
+        "{where} has {completers} at {visit}, and a mean there needs at least {least}. "
+        "{remedy} the analysis at an earlier visit " + _WHERE_THE_TARGET_IS + "."
+    ),
+    "cannot-check": (
+        "The model cannot be checked: only {usable} of {draws} trials drawn from it had enough patients "
+        "left to analyse. End the analysis at an earlier visit " + _WHERE_THE_TARGET_IS + "."
+    ),
+    "too-many-values": (
+        "{where} has too many distinct outcomes to hold in memory ({count}). "
+        "Round them to {step}, which is under 1 % of their range."
+    ),
 }
 
 
-def on_a_page(message: object) -> str:
-    text = str(message)
-    for option, control in _ON_A_PAGE.items():
-        text = re.sub(rf"(?<= ){option}(?![\w-])", control, text)
-    return text
+def on_a_page(message: str | InputError) -> str:
+    """A note, a warning or an error as a page words it. Text that is no notice is left as it is."""
+    text = message.notice if isinstance(message, InputError) else message
+    return text.worded(_as_a_control, _TEMPLATES) if isinstance(text, Notice) else text
+
+
+def _as_a_control(field: Marked) -> str:
+    return _OPTIONS.get(field.name, field.text) if isinstance(field, Option) else field.text

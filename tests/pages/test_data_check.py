@@ -4,7 +4,8 @@ import pandas as pd
 import pytest
 
 from pages.widgets import display
-from samon_core import read_trial
+from pages.widgets.messages import on_a_page
+from samon_core import InputError, read_trial
 from tests.support import uploads
 from tests.support.app import button, change, start, text, upload
 from tests.support.long_trials import VISITS, adam, long, wide, with_rows
@@ -87,3 +88,27 @@ def test_a_file_with_a_bad_row_is_shown_as_plain_text_and_leaves_the_trial(monke
     assert "more than one row" in app.error[0].value
     assert "&lt;b&gt;x&lt;/b&gt;" in text(app)
     assert work(app).trial.arms == CLEAN.arms
+
+
+@pytest.mark.parametrize(
+    ("table", "options", "ending"),
+    [
+        (adam(), {}, "Choose it with “Keep only rows with”."),
+        (wide(), {"control": "Use --arm"}, "'Use --arm'. Set “Control arm” to one of Placebo and Active."),
+        (
+            long(("Week 8", "Week 16")),
+            {},
+            "You can start all subjects from one common value, as suits a rating of change; or, if Week 8 is "
+            "the baseline, set “Baseline” to the first visit.",
+        ),
+        (
+            with_rows(long(), ["S00", "Placebo", "Week 3", 50]),
+            {},
+            "List them in time order with “Visits”; other rows are then set aside.",
+        ),
+    ],
+)
+def test_a_question_names_controls_and_leaves_the_users_words(table, options, ending):
+    with pytest.raises(InputError) as raised:
+        read_trial(table, **options)
+    assert on_a_page(raised.value).endswith(ending)

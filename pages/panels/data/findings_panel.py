@@ -5,6 +5,7 @@ import streamlit as st
 from pages.state import uploading
 from pages.state.workspace import workspace
 from pages.widgets import display
+from pages.widgets.messages import on_a_page
 from samon_core.data.reading.suspicions import suspect_codes
 from samon_core.data.trial import Trial
 from samon_core.output.tables.account_table import account_table
@@ -32,4 +33,4 @@ def show(trial: Trial) -> None:
     if trial.account and not work.sample:
         display.table("account", account_table(trial.account))
     if trial.notes:
-        display.caption(" ".join(trial.notes))
+        display.caption(" ".join(map(on_a_page, trial.notes)))

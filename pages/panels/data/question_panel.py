@@ -1,6 +1,5 @@
 """A question from the reader, with the one control that answers it."""
 
-import re
 from collections.abc import Sequence
 
 import streamlit as st
@@ -22,8 +21,7 @@ def show(question: NeedsChoice) -> None:
         meanings[NO_ARM_COLUMN] = "(one arm only)"
     label, key = CONTROLS.get(question.option, "Your answer"), f"answer:{hash(str(question))}"
     with st.container(border=True, key="question"):
-        # The control shows the suggestion.
-        st.warning(literal(on_a_page(re.sub(r" Suggested: .*$", "", str(question)))))
+        st.warning(literal(on_a_page(question)))
         with st.container(horizontal=True, vertical_alignment="bottom"):
             if question.several:
                 st.multiselect(label, list(meanings), question.suggested, meanings.__getitem__, key=key)

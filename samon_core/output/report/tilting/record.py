@@ -7,6 +7,7 @@ from samon_core.analyses.tilting.results import Analysis
 from samon_core.output.document.blocks import Block, Code, Heading, Paragraph
 from samon_core.output.export import reproduce
 from samon_core.output.report.tilting import facts
+from samon_core.output.report.tilting.privacy import subject_filters
 
 
 def reproduction(analysis: Analysis, subjects: bool) -> Iterator[Block]:
@@ -23,9 +24,9 @@ def reproduction(analysis: Analysis, subjects: bool) -> Iterator[Block]:
         yield Paragraph("The data were not read from a file, so they have no checksum. FILE stands for them.")
     if trial.notes:
         yield Paragraph(f"How they were read: {' '.join(trial.notes)}")
-    hidden = " In place of SUBJECT, put the identifier that is withheld here." * (
-        not subjects and any(mark in command for mark in (":SUBJECT", "=SUBJECT"))
-    )
+    hidden = ""
+    if not subjects and (analysis.exclusions or subject_filters(trial)):
+        hidden = " In place of SUBJECT, put the identifier that is withheld here."
     what = "these two commands" if analysis.simulation else "this, as one command,"
     yield Paragraph(f"Run {what} in the folder that holds the data.{hidden}")
     yield Code(command)
