@@ -15,6 +15,8 @@ class Exclusion:
 
 @dataclass(frozen=True)
 class Account:
+    """How many rows and subjects were read, why some were set aside, and how many are left."""
+
     rows_read: int
     subjects_read: int
     exclusions: tuple[Exclusion, ...]

@@ -1,11 +1,13 @@
 """Questions, choices and remedies on the Data check page, without a browser."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
 from pages.widgets import display
 from pages.widgets.messages import on_a_page
-from samon_core import InputError, read_trial
+from samon_core import InputError, analyze, read_trial
+from samon_core.analyses.tilting.planning import arms
 from tests.support import uploads
 from tests.support.app import button, change, start, text, upload
 from tests.support.long_trials import VISITS, adam, long, wide, with_rows
@@ -112,3 +114,19 @@ def test_a_question_names_controls_and_leaves_the_users_words(table, options, en
     with pytest.raises(InputError) as raised:
         read_trial(table, **options)
     assert on_a_page(raised.value).endswith(ending)
+
+
+def test_an_analysis_that_cannot_run_names_controls(monkeypatch):
+    monkeypatch.setattr(arms, "MOST_TABLE_BYTES", 2**20)
+    lost = wide()
+    lost.loc[1:, VISITS[-1]] = None
+    scattered = wide(n=400)
+    scattered[list(VISITS)] += np.random.default_rng(1).random((len(scattered), len(VISITS)))
+    for trial, options, words in (
+        (CLEAN, {"target": "Week 99"}, "Set “At” to one of"),
+        (read_trial(lost), {}, "at an earlier visit under “Change what is estimated” on Sensitivity curves."),
+        (read_trial(scattered), {}, "Round them to "),
+    ):
+        with pytest.raises(InputError) as raised:
+            analyze(trial, **options)
+        assert words in on_a_page(raised.value)

@@ -8,12 +8,12 @@ from pages.widgets import controls
 from pages.widgets.display import caption, folded, notices
 from samon_core.analyses.tilting.planning.settings import MOST_DRAWS
 from samon_core.analyses.tilting.results import Analysis
+from samon_core.notices import kind_of
 from samon_core.output.numbers import duration, level_text
 from samon_core.output.sentences import conclusions
 from samon_core.resampling.interval_kinds import INTERVALS
 from samon_core.text import counted
 
-_REACH = "no α gives a non-completer gap"
 _LEVELS = (0.95, 0.8, 0.9, 0.975, 0.99)
 
 
@@ -22,7 +22,9 @@ def cautions(analysis: Analysis, *, unfinished: bool = True) -> None:
     stand_in = results.choice().stand_in
     about_the_data = analysis.trial.warnings
     # The core gives the reach as signed gaps; the pages say it as the sliders do.
-    warnings = [text for text in analysis.warnings if text not in about_the_data and _REACH not in text]
+    warnings = [
+        text for text in analysis.warnings if text not in about_the_data and kind_of(text) != "out-of-reach"
+    ]
     warnings += [text for each in analysis.opinions for text in conclusions.out_of_reach(analysis, each)]
     notes = [stand_in] if stand_in else []
     notes += opinions.unfinished_notes(analysis) if unfinished else []

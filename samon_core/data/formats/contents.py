@@ -64,6 +64,7 @@ class Contents:
     value_labels: ValueLabels = field(default_factory=dict)
 
     def remarked(self, notes: Sequence[str] = (), warnings: Sequence[str] = ()) -> "Contents":
+        """The same contents, with more notes and warnings."""
         return replace(self, notes=(*self.notes, *notes), warnings=(*self.warnings, *warnings))
 
 

@@ -54,12 +54,12 @@ class Draft:
 
     @property
     def columns(self) -> tuple[str, ...]:
-        """Those that every table has."""
+        """The columns that every table has."""
         return tuple(c for c in self.tables[0].columns if all(c in table.columns for table in self.tables))
 
     @property
     def free_columns(self) -> list[str]:
-        """Those that have no part yet."""
+        """The columns that the mapping does not use yet."""
         m = self.mapping
         taken = {m.arm, m.visit, m.outcome, m.baseline, *(m.subject or ()), *(m.visits or ())}
         return [column for column in self.columns if column not in taken]
@@ -70,9 +70,11 @@ class Draft:
         return next((columns[name] for name in names if name in columns), None)
 
     def levels(self, column: str) -> tuple[str, ...]:
+        """The column's labels in the selected rows, in order of first appearance."""
         return tuple(dict.fromkeys(level for rows in self.selected for level in rows.levels(column)))
 
     def settle(self, note: Notice | None = None, **fields: Any) -> None:
+        """Fill in fields of the mapping, with a note if they were inferred."""
         self.mapping = replace(self.mapping, **fields)
         if note:
             self.notes.append(note)

@@ -21,7 +21,7 @@ _CODED: WeakKeyDictionary[Table, dict[tuple[str, bool], pd.Categorical]] = WeakK
 
 @dataclass(frozen=True, eq=False)
 class Rows:
-    """`index` holds positions in the table. Every array that a method takes or gives follows it."""
+    """Some of a table's rows, at the positions `index`. Every array of a method follows that order."""
 
     table: Table
     index: Ints
@@ -35,6 +35,7 @@ class Rows:
         return len(self.index)
 
     def without(self, unwanted: Bools, reason: str) -> "Rows":
+        """The other rows. The unwanted ones are recorded as set aside, for the account."""
         if not unwanted.any():
             return self
         return Rows(self.table, self.index[~unwanted], (*self.set_aside, (reason, self.index[unwanted])))
@@ -44,6 +45,7 @@ class Rows:
         return replace(self, index=self.index[wanted])
 
     def place(self, which: Bools | Ints, most: int | None = 12) -> str:
+        """Where these rows are, as a message says it."""
         return self.table.place(self.index[which], most)
 
     def cells(self, column: str) -> pd.Categorical:

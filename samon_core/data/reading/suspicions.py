@@ -53,7 +53,8 @@ def suspect_codes(trial: Trial) -> tuple[float, ...]:
     return tuple(seen[is_code & ((seen < lowest) | (seen > rest[-1] + margin))].tolist())
 
 
-def code_warnings(trial: Trial) -> Iterator[str]:
+def code_warnings(trial: Trial) -> Iterator[Notice]:
+    """A warning for each value that may be a code for a missing one."""
     for code in suspect_codes(trial):
         cells = [
             (arm.subjects[row], trial.visits[visit])
@@ -73,7 +74,8 @@ def code_warnings(trial: Trial) -> Iterator[str]:
         )
 
 
-def attendance_warnings(trial: Trial) -> Iterator[str]:
+def attendance_warnings(trial: Trial) -> Iterator[Notice]:
+    """Warnings of visits that a whole arm missed, and of subjects who missed one and came back."""
     for arm in trial.arms:
         if empty := [trial.visits[visit] for visit in np.flatnonzero(~arm.seen.any(axis=0))]:
             yield (
@@ -101,7 +103,8 @@ def attendance_warnings(trial: Trial) -> Iterator[str]:
             )
 
 
-def sorting_warning(arms: Sequence[Arm], visits: Sequence[str]) -> str | None:
+def sorting_warning(arms: Sequence[Arm], visits: Sequence[str]) -> Notice | None:
+    """A warning if an arm's subjects seem to be in the order of their outcomes or their leaving."""
     found = [f"{arm.label} by {key}" for arm in arms if (key := _sorted_by(arm, visits))]
     if not found:
         return None
