@@ -11,6 +11,7 @@ from samon_core.analyses.tilting.influence import with_and_without
 from samon_core.analyses.tilting.planning.exclusions import Exclusion
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.errors import InputError
+from samon_core.notices import joined
 from samon_core.output.charts import patients
 from samon_core.output.numbers import duration
 from samon_core.output.sentences import conclusions
@@ -71,7 +72,7 @@ def try_without(analysis: Analysis, alphas: dict[str, float]) -> None:
     try:
         both = cache(with_and_without, analysis.plan, label, subject, cache=cache)
     except InputError as error:
-        display.notices([f"The trial cannot be analysed without {subject}. {error}"])
+        display.notices([joined([f"The trial cannot be analysed without {subject}.", error.notice], " ")])
         return
     headings = f"With {subject}", f"Without {subject}"
     display.table("without", opinion_tables.with_and_without(dict(zip(headings, both, strict=True)), alphas))

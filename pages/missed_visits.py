@@ -7,6 +7,7 @@ from pages.widgets import computed, display, navigation
 from samon_core.analyses.tilting.missed_visit_methods import compare_missed_visit_methods
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.errors import InputError
+from samon_core.notices import joined
 from samon_core.output.charts.imputation import filled_against_seen
 from samon_core.output.sentences import wording
 from samon_core.output.tables import imputation_tables
@@ -28,7 +29,11 @@ def show_tables(analysis: Analysis) -> None:
     with st.spinner("Comparing the methods…"):
         compared = cache(compare_missed_visit_methods, analysis.plan, cache=cache)
     display.table("methods", imputation_tables.methods(analysis, compared))
-    display.notices(f"{name}: {error}" for name, error in compared.items() if isinstance(error, InputError))
+    display.notices(
+        joined([name, error.notice], ": ")
+        for name, error in compared.items()
+        if isinstance(error, InputError)
+    )
     if analysis.plan.imputes:
         display.table("variance", imputation_tables.variance(analysis))
         display.caption("The Monte Carlo error is about how far another seed would move the estimate.")

@@ -4,6 +4,7 @@ import streamlit as st
 
 from pages.state import results, studies
 from pages.widgets import computed, controls, display, navigation
+from pages.widgets.messages import on_a_page
 from samon_core.analyses.tilting.planning.plan import Plan
 from samon_core.analyses.tilting.planning.settings import MOST_DRAWS
 from samon_core.analyses.tilting.simulation import design
@@ -47,7 +48,7 @@ def show_controls(plan: Plan) -> None:
         try:
             seconds, study = studies.seconds_left(plan), studies.held(plan)
         except InputError as error:
-            st.error(display.literal(str(error)))
+            st.error(display.literal(on_a_page(error)))
             return
         is_running, done = studies.is_running(plan), study.done if study else 0
         st.button("Run study", type="primary", on_click=start, disabled=is_running or done >= trials)

@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from samon_core.analyses.tilting.analysis import analyze
     from samon_core.analyses.tilting.judgement.opinions import Opinion
+    from samon_core.analyses.tilting.planning.alpha_grid import alpha_grid
     from samon_core.analyses.tilting.planning.exclusions import Exclusion
-    from samon_core.analyses.tilting.planning.settings import Settings, alpha_grid
+    from samon_core.analyses.tilting.planning.settings import Settings
     from samon_core.analyses.tilting.results import Analysis
     from samon_core.analyses.tilting.simulation.study import simulate
     from samon_core.data.reading.read import read_trial
@@ -45,7 +46,7 @@ _HOMES = {
     "Opinion": "analyses.tilting.judgement.opinions",
     "Settings": "analyses.tilting.planning.settings",
     "Trial": "data.trial",
-    "alpha_grid": "analyses.tilting.planning.settings",
+    "alpha_grid": "analyses.tilting.planning.alpha_grid",
     "analyze": "analyses.tilting.analysis",
     "load_sample": "data.reading.samples",
     "open_analysis": "saved.files",

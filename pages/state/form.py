@@ -5,7 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from samon_core.analyses.tilting.planning.settings import LEAVE_ONE_OUT, Settings, alpha_grid
+from samon_core.analyses.tilting.planning.alpha_grid import alpha_grid
+from samon_core.analyses.tilting.planning.setting_kinds import LEAVE_ONE_OUT
+from samon_core.analyses.tilting.planning.settings import Settings
 from samon_core.analyses.tilting.simulation.design import JACKKNIFE_IN_DRAWS, JACKKNIFE_IN_TRIALS
 from samon_core.data.reading.read import check_limits
 from samon_core.data.reading.samples import Sample

@@ -4,7 +4,7 @@ from dataclasses import astuple
 
 from pages.state.form import AS_TYPED, Form, new_form, per_arm
 from samon_core.analyses.tilting.planning.alpha_grid import as_grid
-from samon_core.analyses.tilting.planning.settings import LEAVE_ONE_OUT
+from samon_core.analyses.tilting.planning.setting_kinds import LEAVE_ONE_OUT
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.output.sentences.conclusions import good_sign
 

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 from samon_core.analyses.tilting import analysis
-from samon_core.analyses.tilting.planning.settings import whole
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.cli.arguments import parse
 from samon_core.cli.console import announce_compiling, print_json, progress_bar, tell
@@ -16,6 +15,7 @@ from samon_core.cli.inputs import cluster_of, settings_of, trial_of
 from samon_core.cli.outputs import check_destinations, write_files
 from samon_core.data.reading.read import read_source
 from samon_core.errors import InputError
+from samon_core.options.checks import whole
 from samon_core.output.checks import comparators, model_checks
 from samon_core.output.export import plain_text
 from samon_core.output.export.json_results import analysis_json

@@ -16,10 +16,14 @@ def migrate(archive: Archive) -> None:
             archive.rename(name, f"tilting/{name.replace('bandwidths.npy', 'tuning.npy')}")
     archive.manifest["parts"] = ["tilting"]
     trial = archive.json("trial.json")
+
+    def as_data(text: str) -> object:
+        return notice_document(notice_from_sentence(text, trial["mapping"].get("subject") or ()))
+
     for arm in trial["arms"]:
         arm["columns"] = []
     for name in ("notes", "warnings"):
-        trial[name] = [notice_document(notice_from_sentence(text)) for text in trial[name]]
+        trial[name] = [as_data(text) for text in trial[name]]
     for step in trial["account"]["exclusions"] if trial["account"] else ():
-        step["reason"] = notice_document(notice_from_sentence(step["reason"]))
+        step["reason"] = as_data(step["reason"])
     archive.replace("trial.json", trial)

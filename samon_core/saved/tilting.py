@@ -8,13 +8,14 @@ from samon_core.analyses.tilting.analysis import restore
 from samon_core.analyses.tilting.checks.comparators import Comparison
 from samon_core.analyses.tilting.planning.plan import Plan, make_plan
 from samon_core.analyses.tilting.planning.prepare import prepare
-from samon_core.analyses.tilting.planning.settings import MOST_DRAWS, Settings, whole
+from samon_core.analyses.tilting.planning.settings import MOST_DRAWS, Settings
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.analyses.tilting.simulation.design import Design, study_settings
 from samon_core.analyses.tilting.simulation.results import Simulation
 from samon_core.data.trial import Trial
 from samon_core.models.estimand import Estimand
 from samon_core.notices import Notice
+from samon_core.options.checks import whole
 from samon_core.output.export.json_results import analysis_json
 from samon_core.resampling.bootstrap import Bootstrap
 from samon_core.saved.archive import Folder, Members, within

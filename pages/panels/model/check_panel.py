@@ -81,7 +81,7 @@ def verdict(trial: Trial, arms: tuple[FittedArm, ...]) -> ModelCheck | None:
             with st.spinner("Checking the model…"):
                 check = work.cache(check_model, arms, seed)
         except InputError as error:
-            display.notices([str(error)])
+            display.notices([error])
     if check:
         display.lead(model_checks.verdict(trial, check))
         display.notices(model_checks.consequences(trial, check))

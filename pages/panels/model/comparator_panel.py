@@ -34,7 +34,7 @@ def fits(trial: Trial, arms: tuple[FittedArm, ...], kernel: Goodness) -> None:
     try:
         comparison = work.cache(fit_comparators, arms, limits)
     except InputError as error:
-        display.notices(notes=[str(error)])
+        display.notices(notes=[error])
         return
     st.markdown(display.literal(comparators.description(trial, comparison)))
     display.notices(comparators.warnings(trial, comparison))
@@ -112,7 +112,7 @@ def choice(analysis: Analysis) -> None:
     try:
         comparison = _comparison(analysis)
     except InputError as error:
-        display.notices(notes=[str(error)])
+        display.notices(notes=[error])
         return
     display.notices(comparators.warnings(analysis.trial, comparison, families))
     display.caption(

@@ -15,7 +15,7 @@ from samon_core.analyses.tilting.judgement.surface import Surface, TippingPoint,
 from samon_core.analyses.tilting.planning.exclusions import Exclusion
 from samon_core.analyses.tilting.planning.plan import Plan, located_exclusions
 from samon_core.analyses.tilting.planning.prepare import gap_curve, plausible_ranges
-from samon_core.analyses.tilting.planning.settings import MOST_DRAWS, Settings, whole
+from samon_core.analyses.tilting.planning.settings import MOST_DRAWS, Settings
 from samon_core.analyses.tilting.simulation.design import study_settings
 from samon_core.analyses.tilting.simulation.results import Simulation
 from samon_core.arrays import Floats
@@ -25,6 +25,7 @@ from samon_core.errors import InputError
 from samon_core.models.bias import BiasFunction
 from samon_core.models.estimand import Estimand
 from samon_core.models.fitted import FittedArm
+from samon_core.options.checks import whole
 from samon_core.resampling.bootstrap import Bootstrap
 from samon_core.resampling.contrast import Contrast
 from samon_core.resampling.estimates import ArmEstimates

@@ -6,7 +6,6 @@ import subprocess
 from dataclasses import replace
 from typing import Any
 
-from samon_core.analyses.tilting.planning.alpha_grid import as_grid as as_grid
 from samon_core.analyses.tilting.planning.settings import Settings
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.analyses.tilting.simulation.results import Simulation

@@ -8,27 +8,16 @@ from samon_core.analyses.tilting.judgement.opinions import Opinion
 from samon_core.analyses.tilting.planning import setting_kinds as own
 from samon_core.analyses.tilting.planning.alpha_grid import alpha_grid
 from samon_core.analyses.tilting.planning.exclusions import Exclusion
-from samon_core.analyses.tilting.planning.setting_kinds import LEAVE_ONE_OUT, Pair
+from samon_core.analyses.tilting.planning.setting_kinds import Pair
 from samon_core.errors import InputError
 from samon_core.models.bias import BiasFunction
 from samon_core.models.estimand import MEAN
 from samon_core.models.filling_rule import GAP_METHODS, MATCH_OUTCOME, PREDICTORS
-from samon_core.models.tilting import MOST_ALPHAS
 from samon_core.notices import Notice, Option
-from samon_core.options.checks import choice, whole
+from samon_core.options.checks import choice
 from samon_core.options.declared import Declared, setting
 from samon_core.options.kinds import LABEL, LEVEL, NUMBER, POSITIVE, SWITCH, TEXT, one_of, whole_number
 from samon_core.resampling.interval_kinds import INTERVALS, needs_bootstrap
-
-__all__ = [
-    "LEAVE_ONE_OUT",
-    "MOST_ALPHAS",
-    "MOST_DRAWS",
-    "MOST_IMPUTATIONS",
-    "Settings",
-    "alpha_grid",
-    "whole",
-]
 
 MOST_DRAWS = 100_000
 MOST_IMPUTATIONS = 1000

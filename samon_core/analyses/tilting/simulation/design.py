@@ -4,8 +4,9 @@ from dataclasses import dataclass, replace
 
 from samon_core.analyses.tilting.planning.arms import MOST_TABLE_BYTES
 from samon_core.analyses.tilting.planning.plan import Plan
-from samon_core.analyses.tilting.planning.settings import Settings, whole
+from samon_core.analyses.tilting.planning.settings import Settings
 from samon_core.errors import InputError
+from samon_core.options.checks import whole
 from samon_core.resampling.bootstrap import Recipe
 from samon_core.resampling.interval_kinds import INTERVALS, needs_bootstrap, uses_influence, uses_jackknife
 

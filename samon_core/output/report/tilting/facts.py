@@ -4,11 +4,11 @@ import hashlib
 
 import numpy as np
 
+from samon_core.analyses.tilting.planning.alpha_grid import as_grid
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.data.reading.samples import SAMPLES, sample_path
 from samon_core.data.trial import Trial
 from samon_core.models.filling_rule import TRUNCATE
-from samon_core.output.export import reproduce
 from samon_core.text import listing, plain_number
 from samon_core.versions import software_versions
 
@@ -63,7 +63,7 @@ def grid_text(alpha: tuple[float, ...]) -> str:
     if len(distinct) <= 3:
         return listing([plain_number(each) for each in distinct])
     ends = f"{plain_number(distinct[0])} to {plain_number(distinct[-1])}"
-    if grid := reproduce.as_grid(tuple(distinct)):
+    if grid := as_grid(tuple(distinct)):
         return f"{ends} in steps of {plain_number(grid[2])}"
     return f"{len(distinct)} values from {ends}"
 
