@@ -30,6 +30,16 @@ def _add_data_options(command: argparse.ArgumentParser) -> None:
     )
     add("--common-baseline", action="store_true", help="with no baseline, start all subjects from one value")
     add("--where", action="append", metavar="COL=VALUE", help="keep matching rows; repeatable")
+    listed: dict[str, Any] = {"type": syntax.names, "action": "extend", "metavar": "A,B"}
+    add("--covariates", **listed, help="baseline covariates: numbers or categories")
+    add("--categorical", **listed, help="covariates whose numbers are codes for categories")
+    add(
+        "--auxiliary",
+        type=syntax.names,
+        action="append",
+        metavar="C0,C1,...",
+        help="a variable measured at every visit: its column for each visit, or one in long data; repeatable",
+    )
     add("--sheet", metavar="NAME", help="the workbook's sheet, or the R file's data frame")
     add("--encoding", metavar="NAME", help="the text's encoding, such as utf-8 or cp1250")
     add("--decimal", metavar="MARK", help="the decimal mark: . or ,")

@@ -7,7 +7,7 @@ from dataclasses import asdict, replace
 import numpy as np
 
 from samon_core.data.account import Account, Exclusion, combined
-from samon_core.data.arm import Arm
+from samon_core.data.arm import Arm, Columns, rows_of
 from samon_core.data.formats.table import Table
 from samon_core.data.reading import adam, suspicions
 from samon_core.data.reading.draft import Draft, Mapping
@@ -15,9 +15,10 @@ from samon_core.data.reading.guess_arm import arm_labels
 from samon_core.data.reading.long import BASELINE, read_long
 from samon_core.data.reading.mapping import complete
 from samon_core.data.reading.names import outcome_name
+from samon_core.data.reading.predictors import read_predictors
 from samon_core.data.reading.rows import Rows
 from samon_core.data.reading.selection import EMPTY, filtered_out
-from samon_core.data.reading.subjects import Subjects, check_size
+from samon_core.data.reading.subjects import NO_ROW, Subjects, check_size
 from samon_core.data.reading.wide import read_wide
 from samon_core.data.trial import Outcome, Trial
 from samon_core.errors import InputError
@@ -35,11 +36,11 @@ def build_trial(tables: Sequence[Table], mapping: Mapping) -> Trial:
 def finish(draft: Draft) -> Trial:
     """Complete a fresh draft, and read the trial that it describes."""
     complete(draft)
-    files = _subjects(draft)
+    files = read_subjects(draft)
     mapping, visits = draft.mapping, files[0].visits
     arms = [
-        _arm(draft, subjects, label)
-        for subjects in files
+        _arm(draft, subjects, label, columns)
+        for subjects, columns in zip(files, read_predictors(draft, files), strict=True)
         for label in (arm_labels(draft) if mapping.arm else [subjects.rows.table.label])
     ]
     account = combined(
@@ -66,7 +67,8 @@ def finish(draft: Draft) -> Trial:
     return replace(trial, warnings=tuple(dict.fromkeys(filter(None, warnings))))
 
 
-def _subjects(draft: Draft) -> list[Subjects]:
+def read_subjects(draft: Draft) -> list[Subjects]:
+    """Each file's subjects, under a complete mapping."""
     if draft.is_long:
         files = [read_long(draft, *rows) for rows in zip(draft.selected, draft.measured, strict=True)]
     else:
@@ -112,15 +114,20 @@ def _from_a_common_baseline(draft: Draft, files: list[Subjects]) -> list[Subject
     )
     name = "Common baseline" if BASELINE in files[0].visits else BASELINE
     return [
-        replace(each, values=np.insert(each.values, 0, value, axis=1), visits=(name, *each.visits))
+        replace(
+            each,
+            values=np.insert(each.values, 0, value, axis=1),
+            visits=(name, *each.visits),
+            positions=np.insert(each.positions, 0, NO_ROW, axis=1),
+        )
         for each in files
     ]
 
 
-def _arm(draft: Draft, subjects: Subjects, label: str) -> Arm:
+def _arm(draft: Draft, subjects: Subjects, label: str, columns: Columns) -> Arm:
     """The arm's subjects who have a baseline. A warning names the others."""
     member, baseline = subjects.arms == label, subjects.visits[0]
-    kept = member & ~np.isnan(subjects.values[:, 0])
+    kept = member & subjects.analysed
     if not kept.any():
         option = Option("visit_order" if draft.is_long else "visits")
         raise InputError(
@@ -145,7 +152,9 @@ def _arm(draft: Draft, subjects: Subjects, label: str) -> Arm:
                 subjects=naming(left_out, None),
             )
         )
-    return Arm(label, tuple(subjects.names[kept]), subjects.values[kept])
+    return Arm(
+        label, tuple(subjects.names[kept]), subjects.values[kept], rows_of(columns, np.flatnonzero(kept))
+    )
 
 
 def _account(draft: Draft, selected: Rows, subjects: Subjects) -> Account:
@@ -161,7 +170,7 @@ def _account(draft: Draft, selected: Rows, subjects: Subjects) -> Account:
         present[everyone[index]] |= kind_of(reason) != EMPTY.kind
         steps.insert(0, Exclusion(reason, len(index), int(present.sum()) - before))
     steps += [Exclusion(why, len(index)) for why, index in subjects.rows.set_aside[len(selected.set_aside) :]]
-    lost = np.isnan(subjects.values[:, 0])
+    lost = ~subjects.analysed
     lost_rows = int(lost[subjects.owners].sum())
     if lost.any():
         steps.append(Exclusion(_NO_BASELINE, lost_rows, int(lost.sum())))

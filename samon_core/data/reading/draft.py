@@ -35,6 +35,23 @@ class Mapping:
     sheet: str | None = None
     encoding: str | None = None
     decimal: str | None = None
+    covariates: tuple[str, ...] = ()
+    categorical: tuple[str, ...] = ()
+    auxiliary: tuple[tuple[str, ...], ...] = ()  # each variable's columns
+
+    @property
+    def all_covariates(self) -> tuple[str, ...]:
+        """To mark a column as a category makes it a covariate."""
+        return tuple(dict.fromkeys([*self.covariates, *self.categorical]))
+
+    @property
+    def auxiliary_columns(self) -> tuple[str, ...]:
+        return tuple(column for columns in self.auxiliary for column in columns)
+
+    @property
+    def predictors(self) -> tuple[str, ...]:
+        """The columns of the covariates and the auxiliary variables."""
+        return *self.all_covariates, *self.auxiliary_columns
 
 
 class Draft:
@@ -61,7 +78,7 @@ class Draft:
     def free_columns(self) -> list[str]:
         """The columns that the mapping does not use yet."""
         m = self.mapping
-        taken = {m.arm, m.visit, m.outcome, m.baseline, *(m.subject or ()), *(m.visits or ())}
+        taken = {m.arm, m.visit, m.outcome, m.baseline, *(m.subject or ()), *(m.visits or ()), *m.predictors}
         return [column for column in self.columns if column not in taken]
 
     def column(self, *names: str) -> str | None:

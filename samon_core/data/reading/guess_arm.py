@@ -90,11 +90,15 @@ def _guess_arm(draft: Draft) -> str:
         and 1 < len(rows.levels(column)) <= min(_MOST_ARMS_GUESSED, len(rows) - 1)
         and (not draft.is_long or rows.is_constant(column, subject))
     ]
-    # Any yes-or-no covariate has a 0, so only a word marks a column out.
-    with_control = [c for c in few if any(label[0] != "0" for label in control_labels(rows.levels(c)))]
+    with_control = [column for column in few if _has_a_control(rows, column)]
     likely = [column for column in draft.columns if column in named or column in with_control]
     if len(likely) == 1:
         return likely[0]
+    # An arm column that was named as a covariate is refused as one, and must not leave a trial of one arm.
+    if not likely and (
+        mistaken := [c for c in draft.mapping.all_covariates if _sounds_like_the_arm(rows, c)]
+    ):
+        return mistaken[0]
     if candidates := likely or few:
         raise NeedsChoice(
             Notice(
@@ -109,6 +113,16 @@ def _guess_arm(draft: Draft) -> str:
             candidates,
         )
     return NO_ARM_COLUMN
+
+
+def _has_a_control(rows: Rows, column: str) -> bool:
+    """Any yes-or-no covariate has a 0, so only a word marks a column out."""
+    return any(label[0] != "0" for label in control_labels(rows.levels(column)))
+
+
+def _sounds_like_the_arm(rows: Rows, column: str) -> bool:
+    is_few = 1 < len(rows.levels(column)) <= _MOST_ARMS_GUESSED
+    return is_few and (names_an_arm(column) or _has_a_control(rows, column))
 
 
 def _check_one_arm(rows: Rows) -> None:

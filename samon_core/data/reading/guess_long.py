@@ -5,7 +5,7 @@ import numpy as np
 from samon_core.data.choice import NeedsChoice
 from samon_core.data.reading import adam
 from samon_core.data.reading.draft import GIVE_NO_BASELINE, NO_BASELINE_COLUMN, Draft
-from samon_core.data.reading.guess_visits import has_series, holds_numbers
+from samon_core.data.reading.guess_visits import holds_numbers, series_in
 from samon_core.data.reading.names import (
     names_a_baseline,
     names_a_change,
@@ -31,7 +31,7 @@ _ROWS_A_SUBJECT = 1.25
 def looks_long(draft: Draft) -> bool:
     rows, subject = draft.selected[0], draft.mapping.subject
     named = [column for column in draft.free_columns if names_a_visit_column(column)]
-    is_wide = has_series(rows.table, draft.free_columns, draft.mapping.missing)
+    is_wide = bool(series_in(rows.table, draft.free_columns, draft.mapping.missing))
     if not subject:
         return not is_wide and any(1 < rows.count([column]) <= len(rows) / 2 for column in named)
     if len(rows) < _ROWS_A_SUBJECT * rows.count(subject):

@@ -54,10 +54,11 @@ def guess_visits(table: Table, taken: Collection[str], missing: Sequence[str]) -
     )
 
 
-def has_series(table: Table, free: Sequence[str], missing: Sequence[str]) -> bool:
-    """Whether some columns of numbers share a stem and are named for times."""
+def series_in(table: Table, free: Sequence[str], missing: Sequence[str]) -> list[tuple[str, ...]]:
+    """Each group of columns of numbers that share a stem and are named for times, in time order."""
     timed = [column for column in free if visit_name(column)]
-    return bool(_series(free, [column for column in timed if holds_numbers(table.frame[column], missing)]))
+    numeric = [column for column in timed if holds_numbers(table.frame[column], missing)]
+    return [tuple(name.column for name in series) for series in _series(free, numeric)]
 
 
 def holds_numbers(column: pd.Series, missing: Sequence[str]) -> bool:

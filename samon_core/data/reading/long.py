@@ -12,7 +12,7 @@ from samon_core.data.reading.guess_long import standard_baseline
 from samon_core.data.reading.names import names_a_change, names_a_site
 from samon_core.data.reading.rows import Rows
 from samon_core.data.reading.schedule import flagged_visit
-from samon_core.data.reading.subjects import Subjects, as_do, check_size, subject_arms, subject_names
+from samon_core.data.reading.subjects import NO_ROW, Subjects, as_do, check_size, subject_arms, subject_names
 from samon_core.data.reading.visit_labels import kind_of, time_of
 from samon_core.errors import InputError
 from samon_core.notices import Notice, naming
@@ -40,6 +40,8 @@ def read_long(draft: Draft, selected: Rows, measured: Rows) -> Subjects:
     outcomes = rows.outcomes([mapping.outcome or ""], mapping.missing)[:, 0]
     values = np.full((len(names), len(visits)), np.nan)
     values[theirs, places] = outcomes
+    positions = np.full(values.shape, NO_ROW)
+    positions[theirs, places] = rows.index
     if adam.baseline_flag(draft):
         if base := standard_baseline(draft):
             lacking = np.isnan(values[:, 0])[owners]
@@ -48,6 +50,8 @@ def read_long(draft: Draft, selected: Rows, measured: Rows) -> Subjects:
     elif mapping.baseline:
         baselines = _baselines(draft, mapping.baseline, selected, owners, names)
         values, visits = _with_baseline(draft, baselines, values, visits, names)
+        if len(visits) > positions.shape[1]:
+            positions = np.insert(positions, 0, NO_ROW, axis=1)
     blank = np.isnan(outcomes)
     return Subjects(
         names,
@@ -56,6 +60,7 @@ def read_long(draft: Draft, selected: Rows, measured: Rows) -> Subjects:
         visits,
         rows.without(blank, Notice("no-outcome-value", "No outcome value")),
         theirs[~blank],
+        positions,
     )
 
 

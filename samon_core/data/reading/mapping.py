@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from samon_core.data.choice import NeedsChoice
 from samon_core.data.formats.table import Table
-from samon_core.data.reading import adam, guess_long
+from samon_core.data.reading import adam, guess_long, predictor_names
 from samon_core.data.reading.draft import Draft, Mapping
 from samon_core.data.reading.guess_arm import settle_arm, settle_control
 from samon_core.data.reading.guess_visits import guess_visits
@@ -30,6 +30,7 @@ def complete(draft: Draft) -> None:
     given = draft.given
     _check_files(draft)
     _check_columns(draft)
+    predictor_names.check_named(draft)
     select_rows(draft)
     _settle_subject(draft)
     if given.visits is None and not draft.is_long:
@@ -40,6 +41,7 @@ def complete(draft: Draft) -> None:
         _settle_visits(draft)
         settle_arm(draft)
     settle_control(draft)
+    predictor_names.check_parts(draft)
     unused = [column for table in draft.tables for column in table.columns if column in draft.free_columns]
     if unused and None in (given.arm, given.visits or given.outcome) and not adam.is_adam(draft):
         draft.notes.append(
@@ -152,6 +154,10 @@ def _settle_subject(draft: Draft) -> None:
     if draft.mapping.subject is not None:
         return
     found = [column for column in draft.free_columns if names_a_subject(column)]
+    # An identifier that was named as a covariate is refused as one, which is clearer than to find none.
+    found = found or [
+        c for c in draft.mapping.all_covariates if names_a_subject(c) and len(draft.levels(c)) > 2
+    ]
     if standard := draft.column("USUBJID"):
         found = [standard]
     # Columns that tell the same subjects apart differ only in what the subjects are called.
@@ -180,8 +186,11 @@ def _settle_visits(draft: Draft) -> None:
     if mapping.visits is not None:
         return
     taken = {mapping.arm or "", *(mapping.subject or ()), *(column for column, _ in mapping.where)}
+    predictor_names.check_not_in_series(draft, taken)
     first, *rest = (
-        guess_visits(table, {*taken, *filter(names_an_arm, table.columns)}, mapping.missing)
+        guess_visits(
+            table, {*taken, *mapping.predictors, *filter(names_an_arm, table.columns)}, mapping.missing
+        )
         for table in tables
     )
     for table, visits in zip(tables[1:], rest, strict=True):

@@ -23,6 +23,11 @@ _VISIT_COLUMN = re.compile(
 _COVARIATE_WORDS = _set_of(
     "age sex gender male female race ethnicity site siteid centre center country region bmi height weight"
 )
+_CODE_NAME = re.compile(
+    r"(site|cent(re|er)|clinic|hospital|inv|study|country|region|race|ethnic|strat(um|a)?)(id|no|num|n|cd)?"
+    r"|.+gr[0-9]n?"
+)
+_CODE_WORDS = _set_of("site centre center country region race ethnicity stratum code category type")
 _BASELINE_WORDS = _set_of("baseline base bl bsl pre pretest")
 _OTHER_TIME_WORDS = _set_of(
     "screening screen start initial entry first before mid after post posttest follow followup fu last "
@@ -80,6 +85,11 @@ def names_a_site(column: str) -> bool:
     return bool(re.fullmatch(r"(site|cent(re|er)|clinic|hospital|inv|study)(id|no|num)?", _letters(column)))
 
 
+def names_a_code(column: str) -> bool:
+    """Whether numbers under this name are likely to stand for categories, as in SITEGR1 or RACEN."""
+    return bool(_CODE_NAME.fullmatch(_letters(column))) or not _CODE_WORDS.isdisjoint(words_in(column))
+
+
 def names_a_visit_column(column: str) -> bool:
     return bool(_VISIT_COLUMN.fullmatch(_letters(column)))
 
@@ -124,10 +134,15 @@ def visit_name(column: str) -> VisitName | None:
     return None
 
 
+def shared_stem(columns: Sequence[str]) -> str:
+    """What the names have in common besides a time, or ""."""
+    stems = {name.stem if (name := visit_name(column)) else "" for column in columns}
+    return stems.pop() if len(stems) == 1 else ""
+
+
 def outcome_name(visits: Sequence[str]) -> str:
     """The stem that the visits share, if it is a word."""
-    stems = {name.stem if (name := visit_name(visit)) else "" for visit in visits}
-    stem = stems.pop() if len(stems) == 1 else ""
+    stem = shared_stem(visits)
     return stem if re.search(r"[^\W\d_]{3}", stem) and stem != "column" else "outcome"
 
 

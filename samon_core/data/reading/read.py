@@ -45,6 +45,9 @@ def read_trial(
     outcome_name: str | None = None,
     limits: tuple[float, float] | None = None,
     better: Literal["higher", "lower"] | None = None,
+    covariates: str | Sequence[str] = (),
+    categorical: str | Sequence[str] = (),
+    auxiliary: str | Sequence[str | Sequence[str]] = (),
 ) -> Trial:
     """Read a trial from wide data (a row for each subject) or long data (a row for each visit).
 
@@ -89,6 +92,13 @@ def read_trial(
         The ends of the outcome's scale. These are never inferred.
     better : {"higher", "lower"}, optional
         Which way is better for the patient. This is never inferred.
+    covariates : str or list of str, optional
+        Columns of what was known at baseline. One of text is a category. These are never inferred.
+    categorical : str or list of str, optional
+        Covariates whose numbers are codes for categories. They need not be in `covariates` too.
+    auxiliary : str, list of str, or list of lists, optional
+        Numbers measured at every visit. For long data, a column for each variable. For wide data, a
+        variable's column for each visit, or a list of such lists.
 
     Returns
     -------
@@ -131,6 +141,9 @@ def read_trial(
         sheet=sheet,
         encoding=encoding,
         decimal=decimal,
+        covariates=_names(covariates),
+        categorical=_names(categorical),
+        auxiliary=_variables(auxiliary),
     )
     frames = _frames(source)
     sources = () if frames else _sources(source)
@@ -217,6 +230,20 @@ def _conditions(where: Any) -> tuple[tuple[str, str], ...]:
         for column, values in pairs
         for value in (values if isinstance(values, list | tuple) else [values])
     )
+
+
+def _names(given: object) -> tuple[str, ...]:
+    return () if given is None else _texts(given)
+
+
+def _variables(given: Any) -> tuple[tuple[str, ...], ...]:
+    """Each auxiliary variable's columns. A plain list is one variable's, until the data prove long."""
+    items = list(given) if _is_list(given) else [given]
+    return tuple(filter(None, map(_names, items if any(map(_is_list, items)) else [filter(None, items)])))
+
+
+def _is_list(given: object) -> bool:
+    return isinstance(given, Iterable) and not isinstance(given, str)
 
 
 def _texts(given: object) -> tuple[str, ...]:

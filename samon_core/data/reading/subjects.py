@@ -14,6 +14,8 @@ from samon_core.errors import InputError
 from samon_core.notices import Notice
 from samon_core.text import listing
 
+NO_ROW = -1
+
 
 @dataclass(frozen=True, eq=False)
 class Subjects:
@@ -25,6 +27,12 @@ class Subjects:
     visits: tuple[str, ...]
     rows: Rows  # those that gave the values
     owners: Ints  # the subject of each of those rows
+    positions: Ints  # by subject and visit, the row's place in the table; NO_ROW if there is none
+
+    @property
+    def analysed(self) -> Bools:
+        """Those who have a baseline."""
+        return ~np.isnan(self.values[:, 0])
 
 
 def check_size(file: str, subjects: int, visits: int) -> None:

@@ -31,4 +31,5 @@ def read_wide(draft: Draft, rows: Rows) -> Subjects:
                 others=as_do(names[repeated[1:]]),
             )
         )
-    return Subjects(names, subject_arms(draft, rows, owners, names), values, visits, rows, owners)
+    positions = np.broadcast_to(rows.index[:, None], values.shape)
+    return Subjects(names, subject_arms(draft, rows, owners, names), values, visits, rows, owners, positions)

@@ -40,8 +40,8 @@ def _data_arguments(analysis: Analysis) -> list[str]:
         flag = f"--{name.replace('_', '-')}"
         if name == "where":
             found += [argument(flag, "=".join(condition)) for condition in value]
-        elif name == "missing":
-            found += [argument(flag, code) for code in value]
+        elif name in ("missing", "auxiliary"):
+            found += [argument(flag, each) for each in value]
         else:
             found.append(argument(flag, value))
     return found
