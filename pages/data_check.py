@@ -1,12 +1,12 @@
 import streamlit as st
 
-from pages.panels.data import findings_panel, source_panel
+from pages.panels.data import covariate_panel, findings_panel, source_panel
 from pages.panels.model import missed_visit_panel
 from pages.state.workspace import workspace
 from pages.widgets import computed, controls, display, navigation
 from samon_core.output.charts import data as charts
 from samon_core.output.sentences import conclusions, wording
-from samon_core.output.tables import result_tables
+from samon_core.output.tables import covariate_tables, result_tables
 
 navigation.enter("data_check")
 work = workspace()
@@ -23,6 +23,7 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
     controls.number("Lowest possible", "lowest", blank="not set", width=160, help=limits)
     controls.number("Highest possible", "highest", blank="not set", width=160, help=limits)
     controls.direction("Direction", help="Lets the results say better or worse.")
+covariate_panel.show()
 if trial.has_gaps:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         missed_visit_panel.method()
@@ -37,6 +38,9 @@ for label in display.side_by_side(trial.labels):
 display.table("visits", work.cache(result_tables.visits, trial))
 display.table("patterns", work.cache(result_tables.patterns, trial))
 display.caption("One mark a visit: ● seen, ○ missed but came back, · had left.")
+if covariate_tables.has_covariates(trial):
+    display.table("covariates", work.cache(covariate_tables.by_arm_and_leaving, trial))
+    display.caption(covariate_tables.KEY)
 
 # Last, so that the rest of the page does not wait for it.
 with headline:

@@ -22,8 +22,8 @@ class InputError(ValueError):
     >>> try:
     ...     samon.load_sample("asthma")
     ... except samon.InputError as error:
-    ...     print(error)
-    There is no sample called 'asthma'. The samples are schizophrenia, bipolar, schizoaffective and pain.
+    ...     print(str(error).partition(". ")[0])
+    There is no sample called 'asthma'
     """
 
     @property

@@ -1,8 +1,8 @@
 """Write the sample trials: python sample_data/make_samples.py
 
-The data are synthetic. They resemble the summaries that Scharfstein and colleagues published for four
-trials, hold no real subject, and do not reproduce the published estimates. Where a figure below was not
-published, it was chosen to be plausible.
+The data are synthetic, and hold no real subject. Four trials resemble the summaries that Scharfstein and
+colleagues published, and do not reproduce the published estimates. Where a figure below was not published,
+it was chosen to be plausible. The depression trial is made up, to show the Markov assumption failing.
 """
 
 from dataclasses import dataclass
@@ -173,18 +173,77 @@ def make_arm(study: Study, arm: ArmDesign, random: RandomState) -> pd.DataFrame:
 
 
 def make_study(study: Study, random: RandomState) -> pd.DataFrame:
-    frame = pd.concat([make_arm(study, arm, random) for arm in study.arms], ignore_index=True)
+    return enrolled([make_arm(study, arm, random) for arm in study.arms], random)
+
+
+def enrolled(arms: list[pd.DataFrame], random: RandomState) -> pd.DataFrame:
+    """The arms' subjects, numbered in a random order."""
+    frame = pd.concat(arms, ignore_index=True)
     order = random.permutation(len(frame))
     # Arms are listed in order of first appearance, and the control reads best first.
-    order = np.roll(order, -int(np.argmax(order < study.arms[0].on_study[0])))
+    order = np.roll(order, -int(np.argmax(order < len(arms[0]))))
     frame = frame.iloc[order]
     frame.insert(0, "subject", [f"SYN-{number:03}" for number in range(1, len(frame) + 1)])
     return frame
 
 
+@dataclass(frozen=True)
+class DepressionArm:
+    """Mean scores by visit had nobody left, and each reason's chance at a visit for an average patient."""
+
+    label: str
+    size: int
+    means: tuple[float, ...]
+    chances: tuple[float, ...]  # in the order of REASONS
+
+
+DEPRESSION_VISITS = weeks(0, 1, 2, 4, 6, 8)
+DEPRESSION_ARMS = (
+    DepressionArm("Placebo", 150, (24.0, 22.0, 20.5, 19.0, 18.0, 17.5), (0.035, 0.006, 0.008, 0.003)),
+    DepressionArm("Antidepressant", 152, (24.0, 21.0, 18.5, 16.0, 14.5, 13.5), (0.007, 0.03, 0.008, 0.022)),
+)
+# Each reason's log odds ratio for one SD more of how ill a patient seems.
+REASONS = {"Lack of efficacy": 1.7, "Adverse event": 0.0, "Moved away": 0.0, "Felt better": -1.3}
+SITES = {"Coast": -1.0, "Hills": 0.0, "Town": 1.0}  # what each adds to a score
+EPISODES = 2.0  # the mean number before the trial
+
+
+def depression_arm(arm: DepressionArm, random: RandomState) -> tuple[pd.DataFrame, Floats]:
+    """The arm as it is seen, and its scores had nobody left.
+
+    Each patient has a lasting level, and improves less after more episodes. Leaving depends on the episodes
+    and on all the scores so far, so it is at random given the history, but not given the last score.
+    """
+    episodes, site = random.poisson(EPISODES, arm.size), random.randint(len(SITES), size=arm.size)
+    burden = (episodes - EPISODES) / np.sqrt(EPISODES)
+    level = 2.8 * random.standard_normal(arm.size) + np.array(list(SITES.values()))[site]
+    onset = np.array([0.0, 0.4, 0.7, 0.9, 1.0, 1.0])
+    lasting = level[:, None] + np.outer(3.2 * burden + 1.5 * random.standard_normal(arm.size), onset)
+    whole = np.clip(np.round(arm.means + lasting + 3.0 * random.standard_normal(lasting.shape)), 0, 52)
+    seen, reasons = whole.copy(), np.full(arm.size, "", dtype=object)
+    for k in range(1, len(arm.means)):
+        illness = 0.7 * burden + 0.15 * (whole - arm.means)[:, :k].mean(axis=1)
+        log_odds = np.log(arm.chances) + np.outer(illness, list(REASONS.values()))
+        staying_or_why = np.column_stack([np.zeros(arm.size), log_odds])
+        drawn = np.argmax(staying_or_why + random.gumbel(size=staying_or_why.shape), axis=1)
+        reasons = np.where(reasons == "", np.array(["", *REASONS], dtype=object)[drawn], reasons)
+        seen[reasons != "", k] = np.nan
+    known = {"arm": arm.label, "previous episodes": episodes, "site": np.array(list(SITES))[site]}
+    frame = pd.DataFrame(known).join(pd.DataFrame(seen, columns=DEPRESSION_VISITS).astype("Int64"))
+    return frame.assign(reason=reasons), whole
+
+
+def make_depression() -> tuple[pd.DataFrame, dict[str, float]]:
+    """The trial, and each arm's mean at the last visit had nobody left."""
+    random = RandomState([SEED, len(STUDIES), 0])
+    arms = {arm.label: depression_arm(arm, random) for arm in DEPRESSION_ARMS}
+    means = {label: float(whole[:, -1].mean()) for label, (_, whole) in arms.items()}
+    return enrolled([frame for frame, _ in arms.values()], random), means
+
+
 def write_samples(folder: Path) -> None:
-    for number, (key, study) in enumerate(STUDIES.items()):
-        frame = make_study(study, RandomState([SEED, number]))
+    frames = {key: make_study(STUDIES[key], RandomState([SEED, n])) for n, key in enumerate(STUDIES)}
+    for key, frame in (frames | {"depression": make_depression()[0]}).items():
         frame.to_csv(folder / f"{key}.csv", index=False, lineterminator="\n")
 
 

@@ -62,7 +62,9 @@ def set_shape(is_long: bool) -> None:
     """Start again in the other shape, from columns that the user will then put right."""
     upload = workspace().upload
     free = upload.draft.free_columns if upload.draft else []
-    upload.mapping = replace(upload.mapping, visits=None, visit=None, outcome=None, baseline=None)
+    upload.mapping = replace(
+        upload.mapping, visits=None, visit=None, outcome=None, baseline=None, auxiliary=()
+    )
     if is_long:
         choose(visit=(free or upload.tables[0].columns)[0])
     else:

@@ -5,7 +5,7 @@ from argparse import Namespace
 from samon_core.cli.console import print_json, tell
 from samon_core.cli.inputs import trial_of
 from samon_core.output.export import json_results
-from samon_core.output.tables import account_table, result_tables
+from samon_core.output.tables import account_table, covariate_tables, result_tables
 
 
 def check(options: Namespace) -> int:
@@ -16,6 +16,8 @@ def check(options: Namespace) -> int:
         print_json(json_results.check_json(trial))
     else:
         print(result_tables.visits(trial).to_text())
+        if covariate_tables.has_covariates(trial):
+            print(f"\n{covariate_tables.by_arm_and_leaving(trial).to_text()}")
         if trial.account:
             print(f"\n{account_table.account_table(trial.account).to_text()}")
     return 0

@@ -8,7 +8,7 @@ import numpy as np
 
 from samon_core.arrays import Floats
 from samon_core.data.account import Account
-from samon_core.data.arm import Arm
+from samon_core.data.arm import Arm, Column
 from samon_core.notices import kind_of
 from samon_core.text import plain_number
 
@@ -122,7 +122,11 @@ class Trial:
 
     def through(self, visit: int) -> "Trial":
         """The trial without the visits after this one."""
-        arms = tuple(replace(arm, values=arm.values[:, : visit + 1]) for arm in self.arms)
+
+        def cut(column: Column) -> Column:
+            return replace(column, values=column.values[:, : visit + 1]) if column.values.ndim > 1 else column
+
+        arms = tuple(replace(arm.through(visit), columns=tuple(map(cut, arm.columns))) for arm in self.arms)
         return replace(self, arms=arms, visits=self.visits[: visit + 1])
 
     def values_outside(self, lower: float, upper: float) -> list[str]:

@@ -28,6 +28,12 @@ _CODE_NAME = re.compile(
     r"|.+gr[0-9]n?"
 )
 _CODE_WORDS = _set_of("site centre center country region race ethnicity stratum code category type")
+_RESULT_NAME = re.compile(
+    r"comp[0-9l]*fl|dc[a-z]*reas.*|dcdecod|dsdecod|eo[st]stt|disconfl|dthfl|efffl|trtdurd?"
+)
+_RESULT_WORDS = _set_of(
+    "reason dropout dropped completed completer withdrew withdrawn withdrawal discontinued died death"
+)
 _BASELINE_WORDS = _set_of("baseline base bl bsl pre pretest")
 _OTHER_TIME_WORDS = _set_of(
     "screening screen start initial entry first before mid after post posttest follow followup fu last "
@@ -88,6 +94,11 @@ def names_a_site(column: str) -> bool:
 def names_a_code(column: str) -> bool:
     """Whether numbers under this name are likely to stand for categories, as in SITEGR1 or RACEN."""
     return bool(_CODE_NAME.fullmatch(_letters(column))) or not _CODE_WORDS.isdisjoint(words_in(column))
+
+
+def names_a_result(column: str) -> bool:
+    """Whether it sounds like an account of how the trial went for a subject, as a reason for leaving is."""
+    return bool(_RESULT_NAME.fullmatch(_letters(column))) or not _RESULT_WORDS.isdisjoint(words_in(column))
 
 
 def names_a_visit_column(column: str) -> bool:

@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 from samon_core.data.formats.table import Table
 from samon_core.data.reading.draft import Draft, Mapping
 from samon_core.data.reading.guess_visits import series_in
-from samon_core.data.reading.names import names_a_subject, visit_name
+from samon_core.data.reading.names import names_a_result, names_a_subject, visit_name
 from samon_core.errors import InputError
 from samon_core.notices import Notice, Option
 from samon_core.text import counted, listing
@@ -107,15 +107,15 @@ def check_parts(draft: Draft) -> None:
         check_has_no_part(draft, column)
     if draft.is_long:
         draft.settle(auxiliary=tuple((column,) for column in draft.mapping.auxiliary_columns))
-        return
-    for columns in draft.mapping.auxiliary:
-        _check_a_column_a_visit(draft, columns)
+    else:
+        for columns in draft.mapping.auxiliary:
+            _check_a_column_a_visit(draft, columns)
     for column in draft.mapping.all_covariates:
-        if is_after_baseline(draft, column):
+        if names_a_result(column) or is_after_baseline(draft, column):
             draft.warnings.append(
                 Notice(
                     "covariate-after-baseline",
-                    "{column} sounds as if it was measured after the baseline. Treatment may have changed "
+                    "{column} sounds as if it was recorded after the baseline. Treatment may have changed "
                     "it, which would bias the results: if so, leave it out of {option}.",
                     column=column,
                     option=option_of(draft.mapping, column),

@@ -13,6 +13,7 @@ from samon_core.data.reading.subjects import Subjects
 from samon_core.data.roles import AUXILIARY
 from samon_core.errors import InputError
 from samon_core.notices import Notice, Option
+from samon_core.text import listing
 
 
 def read_predictors(draft: Draft, files: Sequence[Subjects]) -> list[Columns]:
@@ -29,8 +30,20 @@ def read_predictors(draft: Draft, files: Sequence[Subjects]) -> list[Columns]:
         for earlier in columns[:place]:
             if _say_the_same(earlier, column):
                 raise _repetition(draft, earlier, column)
+    if columns:
+        draft.notes.append(
+            Notice(
+                "predictors", "Also read: {columns}.", columns=listing(list(map(_described, columns)), None)
+            )
+        )
     ends = np.cumsum([len(subjects.names) for subjects in files])
     return [rows_of(columns, rows) for rows in np.split(np.arange(ends[-1]), ends[:-1])]
+
+
+def _described(column: Column) -> str:
+    if column.role == AUXILIARY:
+        return f"{column.name} (at each visit)"
+    return f"{column.name} ({f'{len(column.levels):,} categories' if column.levels else 'a number'})"
 
 
 def _say_the_same(one: Column, other: Column) -> bool:

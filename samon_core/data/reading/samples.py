@@ -3,7 +3,10 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from samon_core.data.reading.read import read_trial
+from samon_core.data.formats.table import Source
+from samon_core.data.reading.build import build_trial
+from samon_core.data.reading.draft import Mapping
+from samon_core.data.reading.read import digests, read_source, read_tables
 from samon_core.data.trial import Outcome, Trial
 from samon_core.errors import InputError
 from samon_core.locations import app_folder
@@ -20,6 +23,7 @@ class Sample:
     outcome: Outcome
     bias: tuple[float, float, float, float]  # lower, upper, a, b
     alpha: tuple[float, float, float]  # from, to, step
+    covariates: tuple[str, ...] = ()
 
 
 _SYNTHETIC = "The data are synthetic: they resemble a published trial and do not reproduce its results."
@@ -63,6 +67,17 @@ SAMPLES = {
             (0.0, 102.0, 1.2, 1.6),
             (-10.0, 10.0, 0.5),
         ),
+        Sample(
+            "depression",
+            "Depression (synthetic)",
+            "An antidepressant against placebo, scored on the HAMD-17 over eight weeks. Patients have "
+            "lasting levels of their own, and previous episodes bear on who leaves, so the Markov assumption "
+            "fails. The data are synthetic, and describe no real trial.",
+            Outcome("HAMD-17", (0.0, 52.0), "lower"),
+            (0.0, 52.0, 1.0, 1.0),
+            (-20.0, 20.0, 1.0),
+            ("previous episodes", "site"),
+        ),
     )
 }
 
@@ -78,8 +93,9 @@ def load_sample(key: str) -> Trial:
 
     Parameters
     ----------
-    key : {"schizophrenia", "bipolar", "schizoaffective", "pain"}
-        The sample's name. Only in "pain" do subjects miss a visit and come back.
+    key : {"schizophrenia", "bipolar", "schizoaffective", "pain", "depression"}
+        The sample's name. Only in "pain" do subjects miss a visit and come back. Only "depression" has
+        covariates, and on it the Markov assumption fails.
 
     Returns
     -------
@@ -98,5 +114,15 @@ def load_sample(key: str) -> Trial:
     >>> trial.outcome
     Outcome(name='PANSS', limits=(30.0, 210.0), better='lower')
     """
-    trial = read_trial(sample_path(key), arm="arm", control="Placebo", subject="subject")
-    return replace(trial, name=SAMPLES[key].title, outcome=SAMPLES[key].outcome, notes=())
+    return sample_trial(key, *sample_reading(key))
+
+
+def sample_reading(key: str) -> tuple[Source, Mapping]:
+    """The sample's file, and how it is read as it opens."""
+    source = read_source(sample_path(key))
+    return source, Mapping("arm", "Placebo", ("subject",), covariates=SAMPLES[key].covariates)
+
+
+def sample_trial(key: str, source: Source, mapping: Mapping) -> Trial:
+    sample, trial = SAMPLES[key], build_trial(read_tables([source], mapping), mapping)
+    return replace(trial, name=sample.title, outcome=sample.outcome, notes=(), sources=digests([source]))

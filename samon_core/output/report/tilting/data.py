@@ -14,7 +14,7 @@ from samon_core.output.document.blocks import Block, Heading, Paragraph, Table
 from samon_core.output.document.pictures import figure
 from samon_core.output.report.tilting import facts, summaries
 from samon_core.output.sentences import wording
-from samon_core.output.tables import result_tables
+from samon_core.output.tables import covariate_tables, result_tables
 from samon_core.output.tables.table import ResultTable
 from samon_core.text import counted
 
@@ -38,6 +38,8 @@ def account(analysis: Analysis, subjects: bool) -> Iterator[Block]:
     yield from Table.of(result_tables.visits(trial), f"{before}Outcome: {trial.outcome.name}.").by_page()
     key = f"{before}One mark a visit: ● seen, ○ missed but came back, · had left."
     yield from Table.of(_commonest_patterns(trial), key).by_page()
+    if covariate_tables.has_covariates(trial):
+        yield from _covariates(trial, subjects, before).by_page()
     shown = trial if subjects else replace(trial, arms=tuple(map(_large_groups, trial.arms)))
     for arm in trial.arms:
         drawn, note = [charts.patterns(trial, arm.label)], before
@@ -47,6 +49,14 @@ def account(analysis: Analysis, subjects: bool) -> Iterator[Block]:
         if shown.arm(arm.label).n < arm.n:
             note += f"Lines that rest on fewer than {_SMALLEST_GROUP} patients are withheld."
         yield figure(f"Who left {wording.arm_name(arm.label)}, and when", *drawn, note=note.strip())
+
+
+def _covariates(trial: Trial, subjects: bool, before: str) -> Table:
+    table = covariate_tables.by_arm_and_leaving(trial, 1 if subjects else _SMALLEST_GROUP)
+    note = f"{before}{covariate_tables.KEY}"
+    if (table.frame == covariate_tables.WITHHELD).any(axis=None):
+        note += f" Figures that would describe fewer than {_SMALLEST_GROUP} patients are withheld."
+    return Table.of(table, note)
 
 
 def _about_gaps(analysis: Analysis) -> str:
