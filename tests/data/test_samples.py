@@ -17,7 +17,7 @@ FOLDER = ROOT / "sample_data"
 
 def test_the_script_reproduces_the_files(tmp_path):
     write_samples(tmp_path)
-    for key in STUDIES:
+    for key in SAMPLES:
         assert (tmp_path / f"{key}.csv").read_text() == (FOLDER / f"{key}.csv").read_text()
 
 
@@ -67,3 +67,11 @@ def test_neighbouring_panss_visits_correlate_as_published():
 def test_two_fifths_of_the_pain_trial_have_a_gap():
     for arm in read_trial(FOLDER / "pain.csv").arms:
         assert arm.with_gaps / arm.n == pytest.approx(0.4, abs=0.04)
+
+
+def test_a_third_or_more_leave_the_depression_trial_each_for_a_reason():
+    trial, table = load_sample("depression"), pd.read_csv(FOLDER / "depression.csv")
+    assert all(0.3 < 1 - arm.completers / arm.n < 0.45 for arm in trial.arms)
+    assert [column.name for column in trial.arms[0].columns] == ["previous episodes", "site"]
+    assert (table["reason"].notna() == table["Week 8"].isna()).all()
+    assert read_trial(FOLDER / "depression.csv").visits == trial.visits

@@ -10,6 +10,7 @@ from samon_core import InputError, analyze, read_trial
 from samon_core.analyses.tilting.planning import arms
 from tests.support import uploads
 from tests.support.app import button, change, start, text, upload
+from tests.support.covariate_trials import MOOD, SLEEP, long_with_covariates, wide_with_covariates
 from tests.support.long_trials import VISITS, adam, long, wide, with_rows
 
 CLEAN = read_trial(wide())
@@ -130,3 +131,52 @@ def test_an_analysis_that_cannot_run_names_controls(monkeypatch):
         with pytest.raises(InputError) as raised:
             analyze(trial, **options)
         assert words in on_a_page(raised.value)
+
+
+def columns(app):
+    return [(column.name, column.levels) for column in work(app).trial.arms[0].columns]
+
+
+def test_covariates_are_chosen_without_losing_the_settings():
+    app = start(long_with_covariates())
+    change(app, "answer", "score")
+    change(app, "lowest", -500.0)
+    assert "Covariates by arm" not in text(app)
+    assert app.multiselect(key="map_covariates").options == ["age", "sex", "site"]
+    app.multiselect(key="map_covariates").set_value(["site", "sex"]).run()
+    assert "name it in “Read as categories”" in text(app)
+    app.multiselect(key="map_categorical").set_value(["site"]).run()
+    app.multiselect(key="map_auxiliary").set_value(["mood"]).run()
+    assert columns(app) == [("site", ("1", "2", "10")), ("sex", ("F", "M")), ("mood", ())]
+    assert "site: 10" in text(app)
+    app.multiselect(key="map_covariates").set_value(["sex"]).run()
+    assert columns(app) == [("sex", ("F", "M")), ("mood", ())]
+    assert work(app).form["lowest"] == -500
+
+
+def test_a_refused_covariate_is_explained_and_can_be_taken_back():
+    table = wide_with_covariates().drop(columns=list(SLEEP)).astype({"age": object})
+    table.loc[0, "age"] = "<20"
+    app = start(table)
+    app.multiselect(key=next(w.key for w in app.multiselect if w.key.startswith("answer"))).set_value(
+        VISITS
+    ).run()
+    button(app, "Use these").click().run()
+    app.multiselect(key="map_covariates").set_value(["age"]).run()
+    assert "'<20' among numbers" in text(app)
+    assert "--" not in text(app.main)
+    app.multiselect(key="map_covariates").set_value([]).run()
+    app.multiselect(key="map_auxiliary").set_value([",".join(MOOD)]).run()
+    assert not app.error
+    assert columns(app) == [("mood", ())]
+
+
+def test_only_a_sample_with_covariates_offers_them():
+    app = start()
+    assert "map_covariates" not in [widget.key for widget in app.multiselect]
+    change(app, "sample", "depression")
+    change(app, "highest", 60.0)
+    assert app.multiselect(key="map_covariates").options == ["previous episodes", "site"]
+    app.multiselect(key="map_covariates").set_value(["site"]).run()
+    assert columns(app) == [("site", ("Coast", "Hills", "Town"))]
+    assert (work(app).sample, work(app).form["highest"]) == ("depression", 60)

@@ -179,7 +179,7 @@ def _check_a_column_a_visit(draft: Draft, columns: Sequence[str]) -> None:
 def are_at_the_visits(columns: Sequence[str], visits: Sequence[str]) -> bool:
     """False if the names say otherwise. Counts may start from 0 or 1, and be beside weeks."""
     own, theirs = ([name for name in map(visit_name, names) if name] for names in (columns, visits))
-    if len(own) < len(columns):
+    if len(columns) < 2 or len(own) < len(columns):
         return True
     times = [name.time for name in own]
     if len(theirs) == len(visits) and own[-1].clock == theirs[-1].clock == "days":
