@@ -35,6 +35,7 @@ def new_form(trial: Trial, sample: Sample | None = None) -> Form:
     alpha = sample.alpha if sample else (-10.0, 10.0, 0.5)
     return {
         **{name: getattr(defaults, name) for name in AS_TYPED},
+        "resample": None,  # the model's own way
         "outcome_name": trial.outcome.name,
         "lowest": limits[0],
         "highest": limits[1],

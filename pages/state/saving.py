@@ -79,7 +79,11 @@ def open_saved(source: Source) -> None:
     if simulation := analysis.simulation:
         work.studies.append(
             study := Study(
-                simulation.plan, simulation.design.sample_size, cache=work.cache, earlier=work.opened
+                simulation.plan,
+                simulation.design.sample_size,
+                simulation.design.truth,
+                cache=work.cache,
+                earlier=work.opened,
             )
         )
         study.truth, study.stored = simulation.truth, simulation.stored

@@ -76,6 +76,7 @@ def _add_study_options(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("study (--bootstrap gives the draws within each trial)").add_argument
     add("--trials", type=int, required=True, metavar="N", help="trials to simulate")
     add("--sample-size", type=int, metavar="N", help="subjects in each arm (as in the data)")
+    add("--truth", metavar="MODEL", help="the model that trials are drawn from: markov or history (--model)")
     add("--checkpoint", metavar="FILE", help="keep finished trials here, and resume from them")
 
 
@@ -115,6 +116,8 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     add = analyze.add_argument_group("model checks").add_argument
     add("--check-model", action="store_true", help="test the model's fit and its Markov assumption")
     add("--comparators", type=int, metavar="B", help="add two parametric models, with B draws (0 for none)")
-    validate = commands.add_parser("validate", help="check this installation against samon 4.0.2", **strict)
+    validate = commands.add_parser(
+        "validate", help="check this installation against reference results", **strict
+    )
     validate.add_argument("--json", action="store_true", help="print JSON instead of a table")
     return parser.parse_args(_with_negative_values_attached(arguments))

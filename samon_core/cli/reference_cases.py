@@ -1,8 +1,8 @@
-"""The synthetic reference cases, rerun and set beside what samon 4.0.2 computed."""
+"""The synthetic reference cases, rerun and set beside what other programs computed."""
 
 import json
 import shlex
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -11,13 +11,17 @@ import numpy as np
 
 from samon_core.analyses.tilting.analysis import analyze
 from samon_core.analyses.tilting.arm_result import ArmResult
+from samon_core.analyses.tilting.planning.settings import Settings
 from samon_core.cli.arguments import parse
 from samon_core.cli.inputs import settings_of, trial_of
+from samon_core.data.trial import Trial
 from samon_core.models.markov.bandwidths import PARTS
 from samon_core.models.markov.model import Smoothing
 
 REFERENCE = Path(__file__).parent / "reference"
 RIVAL = "samon 4.0.2"
+# No other software has the history model, so its cases come from a separate, plain reading of its formulas.
+RESTATED = "plain NumPy"
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,7 @@ class Check:
     ours: float
     theirs: float
     tolerance: float  # in the quantity's own units
+    reference: str  # what computed `theirs`
 
     @property
     def passed(self) -> bool:
@@ -56,24 +61,46 @@ def _comparisons(
         yield "se_jk", chosen.se_jk, theirs["se_jk"], 5e-3 * np.array(theirs["se_jk"])
 
 
+def _inputs(case: dict[str, Any], folder: Path) -> tuple[Trial, Settings]:
+    files = [str(folder / file) for file in case["files"]]
+    options = parse(["analyze", *files, *shlex.split(case["options"])])
+    return trial_of(options), settings_of(options)
+
+
+def _worst(alphas: Sequence[float], *numbers: Any) -> tuple[float | None, float, float, float]:
+    """The α, ours, theirs and the tolerance, where they agree least."""
+    ours, theirs, tolerance = np.broadcast_arrays(*map(np.atleast_1d, numbers))
+    at = int((np.abs(ours - theirs) / np.maximum(tolerance, 1e-300)).argmax())
+    return alphas[at] if len(ours) > 1 else None, float(ours[at]), float(theirs[at]), float(tolerance[at])
+
+
 def check_case(name: str, case: dict[str, Any], folder: Path) -> Iterator[Check]:
-    options = parse(
-        ["analyze", *(str(folder / file) for file in case["files"]), *shlex.split(case["options"])]
-    )
-    trial, settings = trial_of(options), settings_of(options)
+    trial, settings = _inputs(case, folder)
     bandwidths = tuple((label, (arm["sigma_h"], arm["sigma_f"])) for label, arm in case["arms"].items())
     chosen = analyze(trial, settings)
     given = analyze(trial, replace(settings, arm_bandwidths=bandwidths, interval="wald-if"))
     for label, expected in case["arms"].items():
         for quantity, *numbers in _comparisons(chosen.arms[label], given.arms[label], expected):
-            ours, theirs, tolerance = np.broadcast_arrays(*map(np.atleast_1d, numbers))
-            worst = int((np.abs(ours - theirs) / np.maximum(tolerance, 1e-300)).argmax())
-            alpha = case["alpha"][worst] if len(ours) > 1 else None
+            yield Check(name, label, quantity, *_worst(case["alpha"], *numbers), RIVAL)
+
+
+def check_history_case(name: str, case: dict[str, Any], folder: Path) -> Iterator[Check]:
+    result = analyze(*_inputs(case, folder))
+    for label, expected in case["arms"].items():
+        for quantity, share in (("estimate", 0.005), ("se_jk", 0.01)):
+            numbers = (
+                getattr(result.arms[label], quantity),
+                expected[quantity],
+                share * np.array(expected["se_jk"]),
+            )
             yield Check(
-                name, label, quantity, alpha, *(float(each[worst]) for each in (ours, theirs, tolerance))
+                f"history, {name}", label, quantity, *_worst(result.settings.alpha, *numbers), RESTATED
             )
 
 
 def run_checks() -> list[Check]:
-    cases = json.loads((REFERENCE / "expected.json").read_text("utf-8"))
-    return [check for name, case in cases.items() for check in check_case(name, case, REFERENCE)]
+    checks: list[Check] = []
+    for file, check in (("expected.json", check_case), ("history.json", check_history_case)):
+        for name, case in json.loads((REFERENCE / file).read_text("utf-8")).items():
+            checks += check(name, case, REFERENCE)
+    return checks

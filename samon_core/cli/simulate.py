@@ -59,7 +59,9 @@ def simulate(options: Namespace) -> int:
     with cluster_of(options) as executor:
         announce_compiling()
         cache = Cache.for_arms(len(trial.arms))
-        study = Study(study_plan(trial, settings, cache=cache), options.sample_size, cache=cache)
+        study = Study(
+            study_plan(trial, settings, cache=cache), options.sample_size, options.truth, cache=cache
+        )
         if options.save or options.report:
             prepare(trial, settings, cache=cache)  # a mistaken opinion should not wait for the study's end
         _run(study, options, executor)

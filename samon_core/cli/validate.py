@@ -2,11 +2,12 @@
 
 from argparse import Namespace
 from dataclasses import asdict
+from itertools import groupby
 
 import pandas as pd
 
 from samon_core.cli.console import announce_compiling, print_json
-from samon_core.cli.reference_cases import RIVAL, Check, run_checks
+from samon_core.cli.reference_cases import Check, run_checks
 from samon_core.output.export.json_results import FORMAT
 from samon_core.output.tables.table import ResultTable
 from samon_core.versions import software_versions
@@ -27,7 +28,17 @@ def _table(checks: list[Check]) -> ResultTable:
         )
         for c in checks
     ]
-    columns = ["Case", "Arm", "Quantity", "α", "Ours", RIVAL, "Difference", "Tolerance", "Result"]
+    columns = [
+        "Case",
+        "Arm",
+        "Quantity",
+        "α",
+        "Ours",
+        checks[0].reference,
+        "Difference",
+        "Tolerance",
+        "Result",
+    ]
     formats = dict.fromkeys(["Difference", "Tolerance"], "{:.1e}".format)
     title = "Each quantity at the α where it agrees least"
     return ResultTable(title, pd.DataFrame(rows, columns=columns), "{:.9g}".format, formats)
@@ -41,7 +52,8 @@ def validate(options: Namespace) -> int:
         listed = [asdict(check) | {"passed": check.passed} for check in checks]
         print_json({"format": FORMAT, "passed": not failed, "software": versions, "checks": listed})
     else:
-        print(_table(checks).to_text())
+        tables = (_table(list(own)) for _, own in groupby(checks, lambda check: check.reference))
+        print("\n\n".join(table.to_text() for table in tables))
         print("\n" + ", ".join(f"{name} {version}" for name, version in versions.items()))
         print(f"{failed} of {len(checks)} checks FAILED." if failed else f"All {len(checks)} checks passed.")
     return int(failed > 0)

@@ -13,15 +13,17 @@ FEWEST_FOR_A_PROPENSITY = 4
 
 @kernel
 def fill_gaps(
-    codes: Ints, missed: Bools, z: Floats, by_outcome: bool, chosen: Ints, weights: Floats, picks: Floats
-) -> tuple[Ints, Floats, Ints]:
+    codes: Ints, missed: Bools, z: Floats, further: Floats, by_outcome: bool, chosen: Ints, weights: Floats,
+    picks: Floats,
+) -> tuple[Ints, Floats, Ints]:  # fmt: skip
     """Fill the cells that are `missed` and -1. A visit with gaps must have a donor.
 
-    `z` is the standardised outcome by code, and `chosen` each term's fate to start from. `weights`
-    (positive) and `picks` (uniform) are by subject and visit. Returns the filled codes and, by
+    `z` is the standardised outcome by code, `further` any terms after the usual ones (by subject, visit and
+    term), and `chosen` each term's fate to start from. `weights` (positive)
+    and `picks` (uniform) are by subject and visit. Returns the filled codes and, by
     visit and term, the coefficients and fates of the score's model.
     """
-    subjects, visits = codes.shape
+    (subjects, visits), terms = codes.shape, len(chosen)
     filled = np.zeros((subjects, visits), np.int64)
     last = np.zeros(subjects, np.int64)
     for subject in range(subjects):
@@ -29,8 +31,8 @@ def fill_gaps(
             filled[subject, visit] = codes[subject, visit]
             if codes[subject, visit] >= 0:
                 last[subject] = visit
-    coefficients, fates = np.zeros((visits, TERMS)), np.zeros((visits, TERMS), np.int64)
-    who, x = np.zeros(subjects, np.int64), np.zeros((subjects, TERMS))
+    coefficients, fates = np.zeros((visits, terms)), np.zeros((visits, terms), np.int64)
+    who, x = np.zeros(subjects, np.int64), np.zeros((subjects, terms))
     y, weight, score = np.zeros(subjects), np.zeros(subjects), np.zeros(subjects)
     for visit in range(1, visits - 1):
         # Donors take the first rows, and gaps those after.
@@ -45,6 +47,8 @@ def fill_gaps(
                     x[rows, 0], x[rows, 1] = 1.0, z[filled[subject, visit - 1]]
                     x[rows, 2], x[rows, 3] = z[filled[subject, following]], following - visit - 1
                     x[rows, 4], x[rows, 5] = x[rows, 2] * x[rows, 3], visits - 1 - last[subject]
+                    for term in range(TERMS, terms):
+                        x[rows, term] = further[subject, visit, term - TERMS]
                     y[rows] = z[filled[subject, visit]] if by_outcome else side
                     who[rows], weight[rows] = subject, weights[subject, visit]
                     rows += 1
@@ -52,12 +56,12 @@ def fill_gaps(
             continue
         beta, fate = coefficients[visit], fates[visit]
         in_use = 0
-        for term in range(TERMS):
+        for term in range(terms):
             fate[term] = chosen[term]
             in_use += chosen[term] == USED
         most_terms = donors - 2
         if not by_outcome:
-            most_terms = TERMS if min(donors, rows - donors) >= FEWEST_FOR_A_PROPENSITY else 1
+            most_terms = terms if min(donors, rows - donors) >= FEWEST_FOR_A_PROPENSITY else 1
         while in_use > most_terms and drop_last_term(fate, any_int(TOO_FEW)):
             in_use -= 1
         if by_outcome:

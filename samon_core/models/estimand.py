@@ -3,20 +3,26 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from samon_core.arrays import Floats
+from samon_core.data.arm import Columns
 from samon_core.errors import InputError
+from samon_core.models.covariates import covariate_matrix
 
 MEAN, CHANGE, ADJUSTED, AT_MOST, AT_LEAST = "mean", "change", "adjusted", "at-most", "at-least"
 
 
 @dataclass(frozen=True)
 class Estimand:
-    """The mean of terminal(Y_K) − slope·(Y_0 − centre)."""
+    """The mean of terminal(Y_K) − slope·(Y_0 − centre), and less the like for each term of the covariates."""
 
     kind: str = MEAN
     threshold: float = 0.0
     slope: float = 0.0
     centre: float = 0.0
+    covariate_slopes: tuple[float, ...] = ()
+    covariate_centres: tuple[float, ...] = ()
 
     @classmethod
     def named(cls, name: object) -> "Estimand":
@@ -49,5 +55,10 @@ class Estimand:
         # A computed score, such as 3 × 0.1, can miss the threshold that it equals by a rounding error.
         return (self.direction * (final - self.threshold) >= -1e-12 * abs(self.threshold)).astype(float)
 
-    def offset(self, baseline: Floats) -> Floats:
-        return self.slope * (baseline - self.centre)
+    def offset(self, baseline: Floats, columns: Columns = ()) -> Floats:
+        """What is subtracted from each subject's terminal value."""
+        offset = self.slope * (baseline - self.centre)
+        if self.covariate_slopes:
+            terms = covariate_matrix(columns, len(baseline))
+            offset += (terms - self.covariate_centres) @ np.array(self.covariate_slopes)
+        return offset

@@ -22,3 +22,4 @@ class FillingRule:
     imputations: int
     predictors: tuple[str, ...]
     seed: int
+    whole_history: bool = False  # whether the baseline, the other visits and covariates predict too

@@ -9,7 +9,8 @@ from scipy.special import expit
 from samon_core.arrays import Bools, Floats, Ints
 from samon_core.data.arm import Arm, gaps_in
 from samon_core.kernels import regression
-from samon_core.kernels.matching import fill_gaps
+from samon_core.kernels.matching import TERMS, fill_gaps
+from samon_core.models.covariates import covariate_matrix, covariate_terms
 from samon_core.models.encoding import Scale
 from samon_core.models.filling_rule import (
     MATCH_OUTCOME,
@@ -53,21 +54,46 @@ class VisitFiller:
         is_chosen = [True, *(name in rule.predictors for name in PREDICTORS)]
         self._chosen = np.where(is_chosen, regression.USED, regression.NOT_CHOSEN).astype(np.int64)
 
-    def fill_each(self, arm: Arm, randoms: Iterable[np.random.Generator]) -> tuple[Filling, ...]:
-        codes = self._scale.encode(arm.values)
-        return tuple(self.fill(codes, arm.gaps, random) for random in randoms)
+    def term_names(self, arm: Arm) -> list[str]:
+        further = [
+            "Baseline score",
+            "Mean of other scores",
+            *(term.name for term in covariate_terms(arm.columns)),
+        ]
+        return ["Intercept", *PREDICTORS.values(), *(further if self._rule.whole_history else ())]
 
-    def fill(self, codes: Ints, missed: Bools, random: np.random.Generator) -> Filling:
-        """Outcome matching draws its coefficients afresh, by a Bayesian bootstrap of the donors."""
-        by_outcome = self._rule.method == MATCH_OUTCOME
-        weights = random.standard_exponential(codes.shape) if by_outcome else np.ones(codes.shape)
-        picks = random.random(codes.shape)
-        return Filling(*fill_gaps(codes, missed, self._z, by_outcome, self._chosen, weights, picks))
+    def _further_terms(self, arm: Arm) -> tuple[Floats, Floats, Floats]:
+        """The terms after the usual ones, by subject, visit and term; and the centre and spread of each."""
+        if not self._rule.whole_history:
+            return np.zeros((*arm.values.shape, 0)), np.zeros(0), np.ones(0)
+        seen, covariates = arm.seen & (np.arange(arm.seen.shape[1]) > 0), covariate_matrix(arm.columns, arm.n)
+        later = np.where(seen, arm.values, 0)
+        others = (later.sum(axis=1, keepdims=True) - later) / np.maximum(
+            seen.sum(axis=1, keepdims=True) - seen, 1
+        )
+        terms = np.stack(np.broadcast_arrays(arm.values[:, :1], others, *covariates.T[:, :, None]), axis=-1)
+        centres = np.array([self._centre, self._centre, *covariates.mean(axis=0)])
+        spreads = np.where(np.ptp(covariates, axis=0) > 0, covariates.std(axis=0), 1)
+        return terms, centres, np.array([self._spread, self._spread, *spreads])
+
+    def fill_each(self, arm: Arm, randoms: Iterable[np.random.Generator]) -> tuple[Filling, ...]:
+        """Outcome matching draws its coefficients afresh each time, by a Bayesian bootstrap of the donors."""
+        codes, by_outcome = self._scale.encode(arm.values), self._rule.method == MATCH_OUTCOME
+        terms, centres, spreads = self._further_terms(arm)
+        further = np.ascontiguousarray((terms - centres) / spreads)
+        chosen = np.pad(self._chosen, (0, len(centres)), constant_values=regression.USED)
+
+        def fill(random: np.random.Generator) -> Filling:
+            weights = random.standard_exponential(codes.shape) if by_outcome else np.ones(codes.shape)
+            picks = random.random(codes.shape)
+            return Filling(*fill_gaps(codes, arm.gaps, self._z, further, by_outcome, chosen, weights, picks))
+
+        return tuple(map(fill, randoms))
 
     def chance_of_missing(self, filled: Ints, missed: Bools) -> Floats:
         """The logistic model's coefficients by visit, with an intercept of -inf where nobody missed it."""
-        unused = np.ones(filled.shape)
-        _, coefficients, _ = fill_gaps(filled, missed, self._z, False, self._chosen, unused, unused)
+        unused, none = np.ones(filled.shape), np.zeros((*filled.shape, 0))
+        _, coefficients, _ = fill_gaps(filled, missed, self._z, none, False, self._chosen, unused, unused)
         coefficients[~missed.any(axis=0), 0] = -np.inf
         return coefficients
 
@@ -86,11 +112,14 @@ class VisitFiller:
             next_seen, skipped = np.where(is_missed, next_seen, z[:, visit]), is_missed * (skipped + 1)
         return gapped
 
-    def in_outcome_units(self, coefficients: Floats) -> Floats:
+    def in_outcome_units(self, coefficients: Floats, arm: Arm) -> Floats:
         """The same models for outcomes as they were measured."""
         raw = coefficients.copy()
         raw[..., [1, 2, 4]] /= self._spread
         raw[..., 0] -= self._centre * (raw[..., 1] + raw[..., 2])
+        _, centres, spreads = self._further_terms(arm)
+        raw[..., TERMS:] /= spreads
+        raw[..., 0] -= raw[..., TERMS:] @ centres
         raw[..., 3] -= self._centre * raw[..., 4]
         if self._rule.method == MATCH_OUTCOME:
             raw *= self._spread

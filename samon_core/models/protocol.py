@@ -57,8 +57,8 @@ class Process(ABC):
         """For each new subject: the row whose baseline data they have, and outcomes, NaN after leaving."""
 
     @abstractmethod
-    def truth(self, tilting: Tilting) -> Floats:
-        """What `Fit.estimate` aims at in trials drawn from this process, by α."""
+    def truth(self, tilting: Tilting, subjects: int | None = None) -> Floats:
+        """What `Fit.estimate` aims at, by α: exactly, or closely enough for trials of so many subjects."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,6 +122,8 @@ class OutcomeModel(ABC):
     # Whether the contributions are an influence function, and so give a standard error and a plug-in
     # estimate.
     is_one_step: ClassVar[bool] = False
+    # Whether covariates and earlier outcomes enter the model, and so must inform missed visits too.
+    uses_covariates: ClassVar[bool] = False
 
     @abstractmethod
     def fit(self, data: Encoded, tuning: tuple[float, ...]) -> Fit:
@@ -141,6 +143,14 @@ class OutcomeModel(ABC):
 
     def tuned_fit(self, data: Encoded) -> Fit:
         return self.fit(data, tuple(self.tune(data, name, precisely=False) for name in self.tuned))
+
+    def check_drawable(self, arm: Arm) -> Notice | None:
+        """Why no trial can be drawn for this arm, if none can. It ends in a remedy, with no full stop."""
+        return None
+
+    def for_draws(self, tilting: Tilting) -> Tilting:
+        """The tilting that means, for outcomes drawn from this model, what this one does for the data."""
+        return tilting
 
     def resolved_settings(self) -> dict[str, Any]:
         """The settings whose defaults this model took from the trial, by name."""

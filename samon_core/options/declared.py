@@ -96,11 +96,15 @@ class Declared:
         for name, each in self.declared.items():
             object.__setattr__(self, name, each.checked(getattr(self, name)))
 
+    def default_of(self, name: str) -> Any:
+        """What a setting would be, had it not been given. A subclass may make that depend on another."""
+        return self.declared[name].default
+
 
 def changed(settings: Declared) -> dict[str, Any]:
     """The values that are not the default, in the order of their declaration."""
     values = {name: getattr(settings, name) for name in settings.declared}
-    return {name: value for name, value in values.items() if value != settings.declared[name].default}
+    return {name: value for name, value in values.items() if value != settings.default_of(name)}
 
 
 def add_flags(of: type[Declared], group: _ArgumentGroup) -> None:

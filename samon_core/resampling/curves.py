@@ -24,7 +24,7 @@ class Curves:
 
 def estimate_of(fit: Fit, tilting: Tilting) -> Estimate:
     """The model's estimate, less what the estimand subtracts for the baseline."""
-    own, offset = fit.estimate(tilting), tilting.estimand.offset(fit.data.baseline)
+    own, offset = fit.estimate(tilting), tilting.estimand.offset(fit.data.baseline, fit.data.columns)
     plug_in = None if own.plug_in is None else own.plug_in - offset.mean()
     return Estimate(own.contributions - offset[:, None], plug_in)
 

@@ -25,7 +25,7 @@ class Jackknife:
 
 
 def _tasks(fit: Fit, leave_one_out: LeaveOneOut, tilting: Tilting) -> list[Callable[[], Floats]]:
-    offset = tilting.estimand.offset(fit.data.baseline)
+    offset = tilting.estimand.offset(fit.data.baseline, fit.data.columns)
     of_the_others = (offset.sum() - offset) / (fit.data.n - 1)
 
     def estimate(subjects: range) -> Floats:

@@ -20,7 +20,7 @@ _SECONDS_BETWEEN_WRITES = 20
 
 
 def _data_digest(study: Study) -> str:
-    return hashlib.sha256(b"".join(spec.arm.content() for spec in study.plan.specs)).hexdigest()
+    return hashlib.sha256(b"".join(spec.arm.content() for spec in study.design.true_specs)).hexdigest()
 
 
 def _settings(study: Study) -> Settings:
@@ -31,7 +31,11 @@ def _settings(study: Study) -> Settings:
 
 
 def _write(path: Path, study: Study) -> None:
-    described = {"data": _data_digest(study), "sample_size": study.design.sample_size}
+    described = {
+        "data": _data_digest(study),
+        "sample_size": study.design.sample_size,
+        "truth": study.design.truth,
+    }
     members = {
         archive.MANIFEST: archive.manifest(archive.CHECKPOINT) | described,
         "settings.json": settings_document(_settings(study)),
@@ -54,6 +58,8 @@ def resume(path: Path, study: Study) -> None:
             changed.append("data")
         if file.manifest["sample_size"] != study.design.sample_size:
             changed.append("sample size")
+        if file.manifest.get("truth", theirs.model) != study.design.truth:
+            changed.append("truth")
         if not changed:
             shape = len(study.truth), None, *study.design.shape
             study.stored = archive.Folder(file).array("trials.npy", *shape, finite=False)

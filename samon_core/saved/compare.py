@@ -32,7 +32,10 @@ def recomputed(saved: Analysis, *, progress: Progress | None = None, **aids: Any
     fresh = assemble(plan, bootstrap, cache=cache, workers=aids.get("workers"))
     if old := saved.simulation:
         study = Study(
-            prepare(saved.trial, old.plan.settings, cache=cache), old.design.sample_size, cache=cache
+            prepare(saved.trial, old.plan.settings, cache=cache),
+            old.design.sample_size,
+            old.design.truth,
+            cache=cache,
         )
         fresh = fresh.with_simulation(study.run(old.trials, progress=progress, **aids))
     if saved.comparison:

@@ -5,10 +5,9 @@ from dataclasses import astuple
 import numpy as np
 
 from samon_core.arrays import Floats
-from samon_core.kernels.matching import TERMS
 from samon_core.models.encoding import Scale
 from samon_core.models.fitted import ArmSpec, FittedArm, data_sets
-from samon_core.models.missed_visits import Filling
+from samon_core.models.missed_visits import Filling, VisitFiller
 from samon_core.models.tilting import Tilting
 from samon_core.resampling.curves import Curves
 from samon_core.resampling.estimates import ArmEstimates
@@ -64,7 +63,8 @@ def _fitted(folder: Folder, spec: ArmSpec) -> FittedArm:
     order, fillings = order.astype(np.int64), []
     if spec.filling_rule:
         filled = folder.array("filled.npy", spec.imputations, int(arm.gaps.sum()))
-        models = folder.array("gap_models.npy", spec.imputations, 2, arm.values.shape[1], TERMS)
+        terms = len(VisitFiller(spec.filling_rule, scale).term_names(arm))
+        models = folder.array("gap_models.npy", spec.imputations, 2, arm.values.shape[1], terms)
         visits = np.nonzero(arm.gaps)[1]
         if not all(np.isin(filled[:, visits == k], arm.values[:, k]).all() for k in np.unique(visits)):
             raise ValueError("a filled value is no donor's")

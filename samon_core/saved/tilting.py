@@ -1,6 +1,7 @@
 """The tilting analysis's folder in a saved file."""
 
 from dataclasses import asdict, replace
+from typing import Any
 
 import numpy as np
 
@@ -38,6 +39,7 @@ def members(analysis: Analysis) -> Members:
             "draws": simulation.design.draws,
             "interval": simulation.plan.interval,
             "sample_size": simulation.design.sample_size,
+            "truth": simulation.design.truth,
         }
     for index, estimates in enumerate(analysis.estimates):
         arrays = estimates_members(estimates)
@@ -62,7 +64,7 @@ def restored(folder: Folder, trial: Trial) -> Analysis:
         folder.json("settings.json"), format=folder.manifest["format"], visits=trial.visits
     )
     plan = make_plan(trial, settings)
-    alpha, estimand = Settings(alpha=results["alpha"]).alpha, Estimand(**folder.json("estimand.json"))
+    alpha, estimand = Settings(alpha=results["alpha"]).alpha, _estimand(folder.json("estimand.json"))
     tilting, jackknife = replace(plan.tilting, alpha=alpha, estimand=estimand), "arm0/se_jk.npy" in folder
     plan = replace(plan, tilting=tilting, jackknife=jackknife)
     arms = [folder / f"arm{index}" for index in range(len(plan.specs))]
@@ -86,6 +88,13 @@ def restored(folder: Folder, trial: Trial) -> Analysis:
     return analysis
 
 
+def _estimand(document: dict[str, Any]) -> Estimand:
+    slopes, centres = (
+        tuple(map(float, document.pop(f"covariate_{name}", ()))) for name in ("slopes", "centres")
+    )
+    return Estimand(**document, covariate_slopes=slopes, covariate_centres=centres)
+
+
 def _bootstrap(arms: list[Folder], plan: Plan) -> Bootstrap | None:
     if not (count := plan.settings.bootstrap):
         return None
@@ -99,7 +108,7 @@ def _simulation(folder: Folder, arms: list[Folder], analysis: Analysis) -> Simul
     document = folder.json("simulation.json")
     settings = study_settings(analysis.settings, document["draws"], document["interval"])
     plan = prepare(analysis.trial, settings, analysis.estimates, cache=analysis.cache)
-    design = Design.of(plan, document["sample_size"])
+    design = Design.of(plan, document["sample_size"], document.get("truth"))
     truth = [arm.array("truth.npy", len(settings.alpha)) for arm in arms]
     trials = [arm.array("trials.npy", None, *design.shape, finite=False) for arm in arms]
     return Simulation(plan, design, np.array(truth), np.array(trials))

@@ -45,7 +45,16 @@ def test_the_kernel_fills_as_its_twin_does(y, by_outcome):
     weights, picks = random.standard_exponential(y.shape), random.random(y.shape)
     z = (scale.values - scale.values.mean()) / scale.values.std()
     all_terms = np.zeros(6, np.int64)
-    codes, _, _ = fill_gaps(scale.encode(y), gaps_in(~np.isnan(y)), z, by_outcome, all_terms, weights, picks)
+    codes, _, _ = fill_gaps(
+        scale.encode(y),
+        gaps_in(~np.isnan(y)),
+        z,
+        np.zeros((*y.shape, 0)),
+        by_outcome,
+        all_terms,
+        weights,
+        picks,
+    )
     assert_array_equal(scale.decode(codes), naive.fill_gaps(y, by_outcome, weights, picks))
 
 

@@ -73,7 +73,7 @@ NONE_THE_DEFAULT = Settings(
     shuffle_folds=True, loss="paper", min_bandwidth=0.5, max_bandwidth=9, bandwidths=(1, 2),
     arm_bandwidths={"a=b": (3, 4)}, hold_bandwidths=True, round_to=0.1, gaps="truncate", imputations=3,
     gap_predictors=[], estimand="at-most:3", target="week 1", exclusions=[Exclusion("A=1", 'a "b"')],
-    bootstrap=2, resample="subjects", interval="percentile", level=0.9, seed=0, margin=-1,
+    bootstrap=2, resample="model", interval="percentile", level=0.9, seed=0, margin=-1,
     plausible_gap=(-1, 1), opinions=[Opinion("Lee: 1", {"a": (0, 1), "b": (5, 4, 1, 2)}, "x=y")],
     opinion="Lee: 1",
 )  # fmt: skip

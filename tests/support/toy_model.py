@@ -58,5 +58,5 @@ class _Margins(Fit, Process):
             columns.append(np.where(stays, random.choice(self._seen(visit), subjects), np.nan))
         return rows, np.column_stack(columns)
 
-    def truth(self, tilting):
+    def truth(self, tilting, subjects=None):
         return self.estimate(tilting).contributions.mean(axis=0)

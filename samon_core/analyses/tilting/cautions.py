@@ -56,7 +56,7 @@ def arm_warnings(arm: ArmResult, plan: Plan) -> Iterator[Notice]:
 def _curve_warnings(arm: ArmResult, plan: Plan) -> Iterator[Notice]:
     alpha, bias, estimand = np.array(plan.tilting.alpha), plan.tilting.bias, plan.tilting.estimand
     lower, upper = (0.0, 1.0) if estimand.is_share else plan.trial.outcome.limits or (bias.lower, bias.upper)
-    shift = float(estimand.offset(arm.fitted.fit.data.baseline).mean())
+    shift = float(estimand.offset(arm.fitted.fit.data.baseline, arm.fitted.fit.data.columns).mean())
     lower, upper = lower - shift, upper - shift
     slack = 1e-9 * (upper - lower)
     if (outside := (arm.estimate < lower - slack) | (arm.estimate > upper + slack)).any():

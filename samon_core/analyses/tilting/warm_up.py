@@ -5,6 +5,7 @@ import threading
 import numpy as np
 
 from samon_core.analyses.tilting.analysis import analyze
+from samon_core.analyses.tilting.planning.models import MODELS
 from samon_core.data.arm import Arm
 from samon_core.data.trial import Trial
 from samon_core.kernels.compile import cache_folder
@@ -26,7 +27,8 @@ def warm_up() -> None:
     values = np.add.outer(np.arange(8.0), np.arange(3.0)) % 5
     values[0, -1] = np.nan
     arm = Arm("arm", tuple("abcdefgh"), values)
-    analyze(Trial((arm,), ("0", "1", "2"), arm.label), alpha=0, bootstrap=4, workers=1)
+    for model in MODELS:
+        analyze(Trial((arm,), ("0", "1", "2"), arm.label), model=model, alpha=0, bootstrap=4, workers=1)
     if folder := cache_folder():
         (folder / _COMPILED_MARK).touch()
 

@@ -91,7 +91,7 @@ class Chain(Process):
         rows = (uniforms[:, 0, 0] * data.n).astype(np.int64)  # as the kernel picks the baselines
         return rows, data.scale.decode(draw_codes(self.cells, *self._draw_tables, uniforms))
 
-    def truth(self, tilting: Tilting) -> Floats:
+    def truth(self, tilting: Tilting, subjects: int | None = None) -> Floats:
         return np.asarray(self._fit.estimate(tilting).plug_in)
 
     def goodness(self) -> tuple[VisitFit, ...]:

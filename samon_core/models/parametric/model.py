@@ -132,5 +132,5 @@ class ParametricFit(Fit, Process):
             outcomes[on_study, visit + 1] = self.grid.values[cells[stays]]
         return rows, outcomes
 
-    def truth(self, tilting: Tilting) -> Floats:
+    def truth(self, tilting: Tilting, subjects: int | None = None) -> Floats:
         return self.estimate(tilting).contributions.mean(axis=0)

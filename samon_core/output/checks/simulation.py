@@ -137,7 +137,7 @@ def as_text(simulation: Simulation) -> str:
 
 def as_json(simulation: Simulation) -> dict[str, Any]:
     design = simulation.design
-    names = {"bias": ESTIMATOR_NAMES, "mse": ESTIMATOR_NAMES}
+    names = {"bias": design.estimators, "mse": design.estimators}
 
     def measures(arm: Any, part: str) -> dict[str, Any]:
         return {
@@ -150,6 +150,8 @@ def as_json(simulation: Simulation) -> dict[str, Any]:
         }
 
     return {
+        "model": simulation.plan.settings.model,
+        "true_model": design.truth,
         "alpha": simulation.alpha.tolist(),
         "trials": simulation.trials,
         "bootstrap": design.draws,

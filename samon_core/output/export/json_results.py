@@ -46,6 +46,7 @@ def analysis_json(analysis: Analysis) -> dict[str, Any]:
     shape = {"points": bias.points} if bias.points else {"a": bias.a, "b": bias.b}
     document = {
         "format": FORMAT,
+        "model": analysis.settings.model,
         "alpha": analysis.alpha.tolist(),
         "bias": {"lower": bias.lower, "upper": bias.upper, **shape},
         "estimand": analysis.settings.estimand,

@@ -79,12 +79,12 @@ def study_arguments(analysis: Analysis, simulation: Simulation, *, subjects: boo
         simulation.design.sample_size,
     )
     shared = arguments(replace(analysis, plan=plan), subjects=subjects)[1:]
-    return [
-        "simulate",
-        *shared,
-        f"--trials={simulation.trials}",
-        *([f"--sample-size={size}"] if size else []),
-    ]
+    own = {"trials": simulation.trials, "sample-size": size, "truth": _other_truth(simulation)}
+    return ["simulate", *shared, *(f"--{flag}={value}" for flag, value in own.items() if value)]
+
+
+def _other_truth(simulation: Simulation) -> str | None:
+    return None if simulation.design.truth == simulation.plan.settings.model else simulation.design.truth
 
 
 def command_line(analysis: Analysis, *, subjects: bool = True) -> str:
@@ -110,7 +110,13 @@ def python_snippet(analysis: Analysis) -> str:
     study = ""
     if simulation := analysis.simulation:
         design, interval = simulation.design, simulation.plan.interval
-        options = {"trials": simulation.trials, "sample_size": design.sample_size, "bootstrap": design.draws}
+        options: dict[str, Any] = {
+            "trials": simulation.trials,
+            "sample_size": design.sample_size,
+            "bootstrap": design.draws,
+        }
+        if truth := _other_truth(simulation):
+            options["truth"] = truth
         study = f"study = {call('simulate', 'trial, result.settings', options | {'interval': interval})}\n"
         study += "print(study.summary())\n"
     return (

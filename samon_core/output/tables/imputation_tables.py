@@ -10,13 +10,11 @@ import pandas as pd
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.errors import InputError
 from samon_core.kernels.regression import USED
-from samon_core.models.filling_rule import MATCH_OUTCOME, PREDICTORS
+from samon_core.models.filling_rule import MATCH_OUTCOME
 from samon_core.models.missed_visits import WHY_DROPPED, VisitFiller, donors_by_visit
 from samon_core.output.numbers import Digits, percent
 from samon_core.output.tables import result_tables
 from samon_core.output.tables.table import ResultTable
-
-_TERMS = ("Intercept", *PREDICTORS.values())
 
 
 def models(analysis: Analysis) -> ResultTable:
@@ -27,7 +25,8 @@ def models(analysis: Analysis) -> ResultTable:
         if fitted.spec.filling_rule is None:
             continue
         standardised = np.array([filling.coefficients for filling in fitted.fillings])
-        coefficients = VisitFiller(fitted.spec.filling_rule, fitted.scale).in_outcome_units(standardised)
+        filler = VisitFiller(fitted.spec.filling_rule, fitted.scale)
+        coefficients = filler.in_outcome_units(standardised, arm)
         fates = np.array([filling.fates for filling in fitted.fillings])
         for visit in np.flatnonzero(arm.gaps.any(axis=0)):
             row: dict[str, Any] = {
@@ -37,7 +36,7 @@ def models(analysis: Analysis) -> ResultTable:
                 "Donors": int(donors_by_visit(arm.seen)[visit]),
             }
             dropped = []
-            for term, name in enumerate(_TERMS):
+            for term, name in enumerate(filler.term_names(arm)):
                 fate = fates[:, visit, term]
                 used = coefficients[fate == USED, visit, term]
                 row[name] = used.mean() if len(used) else np.nan

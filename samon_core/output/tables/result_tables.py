@@ -1,16 +1,19 @@
 """Results as tables, at full precision, with the rounding that people should see."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from samon_core.analyses.tilting.results import Analysis
+from samon_core.arrays import Floats
 from samon_core.data import describe
+from samon_core.data.arm import Columns
 from samon_core.data.trial import Trial
 from samon_core.models.bias import BiasFunction
+from samon_core.models.estimand import Estimand
 from samon_core.models.goodness import Goodness
 from samon_core.output.numbers import Digits, level_text, odds_text, percent, round_levels
 from samon_core.output.tables.table import ResultTable
@@ -78,15 +81,16 @@ def curves(analysis: Analysis, columns: Sequence[int] | None = None) -> ResultTa
     return ResultTable("Each arm's estimate by α", frame, Digits.of_estimates(analysis), {"α": plain_number})
 
 
+def _scored(estimand: Estimand, columns: Columns, final: Floats, baseline: Floats) -> Floats:
+    return estimand.terminal(final) - estimand.offset(baseline, columns)
+
+
 def beside_benchmark(analysis: Analysis) -> ResultTable:
     """The estimate at α = 0, which must be on the grid, beside three simpler summaries."""
     at, estimand, rows = analysis.index_of(0), analysis.estimand, []
     for label, arm in analysis.arms.items():
-        data = arm.fitted.spec.arm
-        simple = describe.simple_estimates(
-            replace(data, values=data.values[:, : len(analysis.plan.visits)]),
-            lambda final, baseline: estimand.terminal(final) - estimand.offset(baseline),
-        )
+        data = arm.fitted.spec.arm.through(arm.fitted.spec.target)
+        simple = describe.simple_estimates(data, partial(_scored, estimand, data.columns))
         rows.append(
             {
                 "Arm": label,

@@ -11,12 +11,13 @@ from samon_core.cache import Cache
 from samon_core.models.fitted import FittedArm
 from samon_core.models.tilting import Tilting
 from samon_core.resampling.contrast import Contrast
-from samon_core.resampling.curves import estimate_arm
+from samon_core.resampling.curves import estimate_arm, estimate_of
 from samon_core.resampling.intervals import Quantity
 from samon_core.resampling.jackknife import jackknife_arm
 
 Pair = tuple[float, float]
 _REGION_POINTS = 16
+_SLOW = 1.0  # seconds, by the model's own reckoning, so that results are the same on every machine
 _CUTS, _MOST_ZOOMS = 5, 6
 _FINE_ENOUGH = 0.01  # a cell's width, as a share of the tipping point's distance
 
@@ -57,7 +58,10 @@ class Verdict:
 
 @dataclass(frozen=True)
 class Surface:
-    """Estimates and standard errors are exact at any α. A bootstrap's critical values are interpolated."""
+    """Estimates are exact at any α, and so are standard errors unless their jackknife is slow.
+
+    A bootstrap's critical values are interpolated.
+    """
 
     arms: tuple[FittedArm, FittedArm]  # the control, then the active arm
     quantities: tuple[Quantity, Quantity]
@@ -67,12 +71,24 @@ class Surface:
 
     def _arm_at(self, fitted: FittedArm, alpha: Floats, cache: Cache) -> tuple[Floats, Floats]:
         tilting = replace(self.tilting, alpha=tuple(alpha.tolist()))
+        if self.by_jackknife and _has_slow_jackknife(fitted):
+            return self._without_a_jackknife(fitted, tilting, cache)
         if self.by_jackknife:
             return cache(estimate_arm, fitted, tilting).estimate, jackknife_arm(
                 fitted, tilting, cache=cache
             ).se
         curves = estimate_arm(fitted, tilting)
         return curves.estimate, np.asarray(curves.se_if)
+
+    def _without_a_jackknife(
+        self, fitted: FittedArm, tilting: Tilting, cache: Cache
+    ) -> tuple[Floats, Floats]:
+        """The contributions' spread at these α, times the grid's ratio of the standard error to that."""
+        grid, index = np.unique(self.tilting.alpha, return_index=True)
+        se = np.asarray(self.quantities[self.arms.index(fitted)].se_jk)
+        ratio = se / np.maximum(cache(_spread, fitted, self.tilting), 1e-300)
+        estimate = cache(estimate_arm, fitted, tilting).estimate
+        return estimate, _spread(fitted, tilting) * np.interp(tilting.alpha, grid, ratio[index])
 
     def in_order(self, values: Floats) -> tuple[Floats, Floats]:
         """The grid's distinct α, rising, and a matrix by pair of α rearranged to match."""
@@ -132,6 +148,15 @@ class Surface:
             if widest <= _FINE_ENOUGH * np.hypot(point.control_alpha, point.active_alpha):
                 break
         return point
+
+
+def _has_slow_jackknife(fitted: FittedArm) -> bool:
+    """Whether one for each closer look would keep a user waiting. The published model's is always run."""
+    return not fitted.spec.model.is_one_step and fitted.spec.seconds(_REGION_POINTS, jackknife=True) > _SLOW
+
+
+def _spread(fitted: FittedArm, tilting: Tilting) -> Floats:
+    return np.asarray(estimate_of(fitted.fit, tilting).contributions.std(axis=0))
 
 
 def _finer(axis: Floats, at: float) -> Floats:

@@ -1,6 +1,5 @@
 """The arguments that the public functions share, checked in one place."""
 
-from dataclasses import replace
 from difflib import get_close_matches
 from typing import Any
 
@@ -26,4 +25,4 @@ def checked_inputs(
         whole("workers", workers, 1, 1024)
     trial = data if isinstance(data, Trial) else read_trial(data)
     check_limits(trial)
-    return trial, replace(settings or Settings(), **options)
+    return trial, (settings or Settings()).with_options(**options)

@@ -9,9 +9,14 @@ from samon_core.analyses.tilting.planning.arms import observed_range
 from samon_core.analyses.tilting.planning.settings import Settings
 from samon_core.data.trial import Trial
 from samon_core.errors import InputError
+from samon_core.models.bias import BiasFunction
+from samon_core.models.history.model import History
+from samon_core.models.history.scale import OutcomeScale
 from samon_core.models.markov.bandwidths import BandwidthRule
 from samon_core.models.markov.model import Markov
 from samon_core.models.protocol import OutcomeModel
+from samon_core.notices import Notice, Option, joined
+from samon_core.options.declared import changed
 from samon_core.text import listing, plain_number
 
 
@@ -45,10 +50,31 @@ def _markov(trial: Trial, settings: Settings) -> list[OutcomeModel]:
     ]
 
 
-MODELS: dict[str, Callable[[Trial, Settings], list[OutcomeModel]]] = {Markov.name: _markov}
+def _history(trial: Trial, settings: Settings) -> list[OutcomeModel]:
+    scale = OutcomeScale.of(trial, settings.bias or BiasFunction(*observed_range(trial)))
+    return [History(scale, trial.visits)] * len(trial.arms)
+
+
+_MARKOV_SETTINGS = (
+    "folds", "shuffle_folds", "loss", "min_bandwidth", "max_bandwidth", "bandwidths", "arm_bandwidths",
+    "hold_bandwidths",
+)  # fmt: skip
+MODELS: dict[str, Callable[[Trial, Settings], list[OutcomeModel]]] = {
+    Markov.name: _markov,
+    History.name: _history,
+}
 
 
 def models_by_arm(trial: Trial, settings: Settings) -> list[OutcomeModel]:
     if settings.model not in MODELS:
         raise InputError(f"The setting model is {settings.model!r}. The choices are {listing(list(MODELS))}.")
     return MODELS[settings.model](trial, settings)
+
+
+def unused_settings(settings: Settings) -> list[Notice]:
+    """A note of the Markov model's settings that were given with another model."""
+    given = [Option(name) for name in _MARKOV_SETTINGS if name in changed(settings)]
+    if settings.model == Markov.name or not given:
+        return []
+    template = "The {model} model has no bandwidths, so it does not use {options}."
+    return [Notice("unused-settings", template, model=settings.model, options=joined(given, ", "))]

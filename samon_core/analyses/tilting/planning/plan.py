@@ -13,18 +13,19 @@ from samon_core.analyses.tilting.planning.arms import (
     target_visit,
     truncation_warning,
 )
+from samon_core.analyses.tilting.planning.covariates import completed, roles_used, unused_columns
 from samon_core.analyses.tilting.planning.exclusions import Exclusion, located, without
-from samon_core.analyses.tilting.planning.models import models_by_arm
+from samon_core.analyses.tilting.planning.models import models_by_arm, unused_settings
 from samon_core.analyses.tilting.planning.settings import Settings
 from samon_core.data.trial import Trial
 from samon_core.errors import InputError
 from samon_core.models.bias import BiasFunction
-from samon_core.models.estimand import CHANGE, Estimand
+from samon_core.models.estimand import ADJUSTED, CHANGE, Estimand
 from samon_core.models.filling_rule import TRUNCATE, FillingRule
 from samon_core.models.fitted import ArmSpec
 from samon_core.models.protocol import OutcomeModel
 from samon_core.models.tilting import LARGEST_TILT, Tilting
-from samon_core.notices import Notice, Private, Typed
+from samon_core.notices import Notice, Option, Private, Typed
 from samon_core.resampling.bootstrap import Recipe
 from samon_core.resampling.interval_kinds import INTERVALS, uses_influence, uses_jackknife
 from samon_core.text import counted, listing, plain_number
@@ -88,12 +89,19 @@ class Plan:
     def data_warnings(self) -> tuple[str, ...]:
         """About the file, and what the settings do to its data."""
         in_order = not self.settings.shuffle_folds and isinstance(self.settings.folds, int)
+        in_order &= bool(self.model.tuned)
         return (*self.trial.warnings_for(folds_in_file_order=in_order), *self.warnings)
 
     @property
     def notes(self) -> tuple[str, ...]:
+        notes = unused_settings(self.settings)
+        if self.settings.bootstrap and self.resamples_subjects and self.settings.resample != "subjects":
+            template = (
+                "The bootstrap resampled subjects, since draws from this model would lack their covariates."
+            )
+            notes.append(Notice("resampled-for-covariates", template))
         if not self.imputes:
-            return ()
+            return tuple(notes)
         missed = sum(int(spec.arm.gaps[:, : spec.target + 1].sum()) for spec in self.specs)
         filled = Notice(
             "filled-in",
@@ -103,7 +111,13 @@ class Plan:
             imputations=str(self.settings.imputations),
             method=self.settings.gaps,
         )
-        return (filled,)
+        return (*notes, filled)
+
+    @property
+    def resamples_subjects(self) -> bool:
+        """As set; and also where covariates adjust the estimate of a model that does not know them."""
+        only_adjusts = bool(self.specs[0].arm.columns) and not self.model.uses_covariates
+        return self.settings.resample == "subjects" or only_adjusts
 
     @property
     def jackknife_in_draws(self) -> bool:
@@ -111,8 +125,12 @@ class Plan:
 
     def recipe(self, *, jackknife: bool) -> Recipe:
         """For this plan's bootstrap, with or without a jackknife inside each draw."""
-        resample_subjects = self.settings.resample == "subjects"
-        return Recipe(self.specs, self.tilting, self.settings.seed, resample_subjects, jackknife)
+        for spec in () if self.resamples_subjects else self.specs:
+            if problem := spec.model.check_drawable(spec.arm):
+                template = "{problem}, or use {option}."
+                option = Option("resample", "--resample subjects")
+                raise InputError(Notice("cannot-draw-bootstrap", template, problem=problem, option=option))
+        return Recipe(self.specs, self.tilting, self.settings.seed, self.resamples_subjects, jackknife)
 
 
 def make_plan(trial: Trial, settings: Settings) -> Plan:
@@ -139,17 +157,26 @@ def plan_arms(trial: Trial, settings: Settings) -> tuple[tuple[ArmSpec, ...], tu
     models = models_by_arm(trial, settings)
     target, exclusions = target_visit(trial, settings.target), located_exclusions(trial, settings)
     warnings += map(_exclusion_warning, exclusions)
-    fold_seed, specs = settings.seed if settings.shuffle_folds else None, []
-    filling_rule = FillingRule(settings.gaps, settings.imputations, settings.gap_predictors, settings.seed)
+    arms = []
     for arm, model in zip(trial.arms, models, strict=True):
         arm = without(arm, exclusions)
         if settings.gaps == TRUNCATE and arm.gaps[:, : target + 1].any():
             warnings.append(truncation_warning(arm))
             arm = arm.truncated()
-        arm = needed_visits(arm, target)
-        check_arm(arm, model, trial, target)
-        specs.append(ArmSpec(arm, model, target, fold_seed, filling_rule if arm.with_gaps else None))
-    return tuple(specs), tuple(warnings)
+        arms.append(needed_visits(arm, target))
+        check_arm(arms[-1], model, trial, target)
+    model, adjusted = models[0], settings.estimand == ADJUSTED
+    arms, missing_values = completed(arms, roles_used(model, adjusted=adjusted))
+    warnings += [*unused_columns(trial.arms[0], model, adjusted=adjusted), *missing_values]
+    fold_seed = settings.seed if settings.shuffle_folds and model.tuned else None
+    rule = FillingRule(
+        settings.gaps, settings.imputations, settings.gap_predictors, settings.seed, model.uses_covariates
+    )
+    specs = tuple(
+        ArmSpec(arm, model, target, fold_seed, rule if arm.with_gaps else None)
+        for arm, model in zip(arms, models, strict=True)
+    )
+    return specs, tuple(warnings)
 
 
 def _exclusion_warning(each: Exclusion) -> Notice:

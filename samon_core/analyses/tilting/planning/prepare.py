@@ -12,6 +12,7 @@ from samon_core.analyses.tilting.planning.settings import Settings
 from samon_core.cache import Cache
 from samon_core.data.trial import Trial
 from samon_core.errors import InputError
+from samon_core.models.covariates import covariate_matrix
 from samon_core.models.estimand import ADJUSTED, Estimand
 from samon_core.models.fitted import FittedArm
 from samon_core.models.tilting import LARGEST_TILT, Tilting
@@ -47,16 +48,24 @@ def _adjustment(plan: Plan, earlier: Earlier, cache: Cache) -> Estimand:
 
 
 def baseline_adjustment(arms: tuple[FittedArm, ...], benchmark: Tilting) -> Estimand:
-    """The pooled within-arm slope of the contributions on the baseline, and the baseline mean of all arms."""
-    products = squares = 0.0
+    """The pooled within-arm regression of the contributions on the baseline and the covariates.
+
+    The estimand centres each at its mean over all arms. Terms that are aliased share their slope.
+    """
+    terms, contributions = [], []
     for fitted in arms:
-        phi = np.mean([fit.estimate(benchmark).contributions[:, 0] for fit in fitted.fits], axis=0)
-        baseline = fitted.fit.data.baseline
-        if np.ptp(baseline) > 0:
-            products += (baseline - baseline.mean()) @ phi
-            squares += len(baseline) * baseline.var()
-    centre = float(np.concatenate([arm.spec.arm.values[:, 0] for arm in arms]).mean())
-    return Estimand(ADJUSTED, slope=float(products / squares) if squares else 0.0, centre=centre)
+        data = fitted.fit.data
+        terms.append(np.column_stack([data.baseline, covariate_matrix(data.columns, data.n)]))
+        contributions.append(
+            np.mean([fit.estimate(benchmark).contributions[:, 0] for fit in fitted.fits], axis=0)
+        )
+    within = np.concatenate([np.where(np.ptp(x, axis=0) > 0, x - x.mean(axis=0), 0) for x in terms])
+    spreads = np.where(within.any(axis=0), within.std(axis=0), 1)
+    slopes = (
+        np.linalg.lstsq(within / spreads, np.concatenate(contributions), rcond=1e-7)[0] / spreads
+    ).tolist()
+    centres = np.concatenate(terms).mean(axis=0).tolist()
+    return Estimand(ADJUSTED, 0.0, slopes[0], centres[0], tuple(slopes[1:]), tuple(centres[1:]))
 
 
 def gap_curve(plan: Plan, fitted: FittedArm, cache: Cache) -> GapCurve:

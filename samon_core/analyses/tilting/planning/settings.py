@@ -3,6 +3,7 @@
 # ruff: noqa: RUF009  (`setting` returns a dataclass field)
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 from samon_core.analyses.tilting.judgement.opinions import Opinion
 from samon_core.analyses.tilting.planning import setting_kinds as own
@@ -41,8 +42,9 @@ class Settings(Declared):
 
     # fmt: off
     model: str = setting(
-        "markov", TEXT, "NAME", "the model of the outcomes that were seen",
-        python_only=True,
+        "markov", TEXT, "NAME",
+        "what the next outcome depends on: markov for the last outcome alone, as published, or history for "
+        "all earlier outcomes and any covariates",
     )
     bias: BiasFunction | None = setting(
         None, own.BIAS, "LOWER,UPPER,A,B", "the bias function: Beta(a, b) from lower to upper",
@@ -96,7 +98,8 @@ class Settings(Declared):
     )
     bootstrap: int = setting(0, whole_number(0, MOST_DRAWS), "B", "the number of bootstrap draws")
     resample: str = setting(
-        "model", one_of(("model", "subjects")), "FROM", "draw from the model, or resample subjects",
+        None, one_of(("model", "subjects")), "FROM", "draw from the model, or resample subjects",
+        default_text="model; subjects for the history model",
     )
     interval: str | None = setting(
         None, one_of(tuple(INTERVALS)), "NAME", f"the confidence interval: {', '.join(INTERVALS)}",
@@ -124,6 +127,8 @@ class Settings(Declared):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if self.resample is None:
+            object.__setattr__(self, "resample", self.default_of("resample"))
         if self.opinion is not None:
             choice("opinion", self.opinion, [opinion.name for opinion in self.opinions])
         if self.bootstrap == 1:
@@ -133,6 +138,17 @@ class Settings(Declared):
             raise InputError(
                 Notice("interval-needs-draws", template, interval=self.interval, option=Option("bootstrap"))
             )
+
+    def default_of(self, name: str) -> Any:
+        if name == "resample":
+            return "model" if self.model == "markov" else "subjects"
+        return super().default_of(name)
+
+    def with_options(self, **options: Any) -> "Settings":
+        """These settings with others laid over them. A default that goes with the model follows a new one."""
+        if "model" in options and self.resample == self.default_of("resample"):
+            options = {"resample": None} | options
+        return replace(self, **options)
 
     def without_opinions(self) -> "Settings":
         """These settings with nobody's plausible ranges, which change no estimate."""

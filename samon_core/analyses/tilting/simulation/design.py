@@ -3,10 +3,13 @@
 from dataclasses import dataclass, replace
 
 from samon_core.analyses.tilting.planning.arms import MOST_TABLE_BYTES
-from samon_core.analyses.tilting.planning.plan import Plan
+from samon_core.analyses.tilting.planning.models import MODELS
+from samon_core.analyses.tilting.planning.plan import Plan, plan_arms
 from samon_core.analyses.tilting.planning.settings import Settings
 from samon_core.errors import InputError
-from samon_core.options.checks import whole
+from samon_core.models.fitted import ArmSpec
+from samon_core.notices import Notice
+from samon_core.options.checks import choice, whole
 from samon_core.resampling.bootstrap import Recipe
 from samon_core.resampling.interval_kinds import INTERVALS, needs_bootstrap, uses_influence, uses_jackknife
 
@@ -36,14 +39,39 @@ class Design:
     jackknife: bool
     level: float
     sample_size: int | None  # of every arm; None keeps each arm's own
+    true_specs: tuple[ArmSpec, ...]  # of the model that trials are drawn from
 
     @classmethod
-    def of(cls, plan: Plan, sample_size: int | None) -> "Design":
-        """`plan` has `study_settings`."""
+    def of(cls, plan: Plan, sample_size: int | None, truth: str | None = None) -> "Design":
+        """`plan` has `study_settings`. `truth` names the model to draw from, if not the plan's own."""
         if sample_size is not None:
             sample_size = whole("sample size", sample_size, SMALLEST_SIZE, LARGEST_SIZE)
-        recipe, settings = plan.recipe(jackknife=plan.jackknife_in_draws), plan.settings
-        return cls(recipe, settings.bootstrap, uses_jackknife(plan.interval), settings.level, sample_size)
+        settings, specs = plan.settings, plan.specs
+        if truth not in (None, settings.model):
+            choice("truth", truth, list(MODELS))
+            # Drawn subjects must carry whatever columns either model needs.
+            specs = tuple(
+                replace(true, arm=max(true.arm, own.arm, key=lambda arm: len(arm.columns)))
+                for true, own in zip(
+                    plan_arms(plan.trial, replace(settings, model=truth))[0], specs, strict=True
+                )
+            )
+        for spec in (*plan.specs, *specs):
+            if problem := spec.model.check_drawable(spec.arm):
+                raise InputError(
+                    Notice("cannot-simulate", "{problem} to run a simulation study.", problem=problem)
+                )
+        recipe = replace(
+            plan.recipe(jackknife=plan.jackknife_in_draws), tilting=specs[0].model.for_draws(plan.tilting)
+        )
+        return cls(
+            recipe, settings.bootstrap, uses_jackknife(plan.interval), settings.level, sample_size, specs
+        )
+
+    @property
+    def truth(self) -> str:
+        """The name of the model that trials are drawn from."""
+        return self.true_specs[0].model.name
 
     @property
     def sizes(self) -> list[int]:

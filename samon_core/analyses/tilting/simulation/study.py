@@ -1,5 +1,6 @@
 """Running a simulation study, whose finished trials can be read at any time."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from samon_core.cache import Cache
 from samon_core.cluster import Executor, in_chunks
 from samon_core.data.trial import Trial
 from samon_core.resampling.estimates import Earlier, fitted_arms
-from samon_core.workers import Progress
+from samon_core.workers import Progress, run_all
 
 
 def study_plan(trial: Trial, settings: Settings, *, cache: Cache) -> Plan:
@@ -28,12 +29,24 @@ def study_plan(trial: Trial, settings: Settings, *, cache: Cache) -> Plan:
 class Study:
     """One thread runs it, and any may read it. Trials are kept in order, so a part is itself a study."""
 
-    def __init__(self, plan: Plan, sample_size: int | None, *, cache: Cache, earlier: Earlier = ()) -> None:
-        self.plan, self.design = plan, Design.of(plan, sample_size)
-        arms = fitted_arms(plan.specs, cache=cache, earlier=earlier)
+    def __init__(
+        self,
+        plan: Plan,
+        sample_size: int | None,
+        truth: str | None = None,
+        *,
+        cache: Cache,
+        earlier: Earlier = (),
+    ) -> None:
+        self.plan, self.design = plan, Design.of(plan, sample_size, truth)
+        arms = fitted_arms(self.design.true_specs, cache=cache, earlier=earlier)
         self._simulators = [ArmSimulator(self.design, fitted) for fitted in arms]
-        self.truth = np.array([simulator.truth() for simulator in self._simulators])
         self.stored: Floats = np.empty((len(arms), 0, *self.design.shape))
+
+    @cached_property
+    def truth(self) -> Floats:
+        """By arm and α."""
+        return np.array(run_all([simulator.truth for simulator in self._simulators], None))
 
     @property
     def done(self) -> int:
@@ -76,6 +89,7 @@ def simulate(
     *,
     trials: int,
     sample_size: int | None = None,
+    truth: str | None = None,
     extend: Simulation | None = None,
     workers: int | None = None,
     executor: Executor | None = None,
@@ -94,6 +108,8 @@ def simulate(
         How many trials to draw.
     sample_size : int, optional
         Subjects in each arm; by default as many as in the data.
+    truth : str, optional
+        The model that trials are drawn from, "markov" or "history"; by default the one that analyses them.
     extend : Simulation, optional
         An earlier study whose trials are reused, if it has the same data and settings.
     workers, executor
@@ -117,7 +133,7 @@ def simulate(
     """
     trial, settings = checked_inputs(data, settings, options, workers)
     cache = Cache.for_arms(len(trial.arms))
-    study = Study(study_plan(trial, settings, cache=cache), sample_size, cache=cache)
+    study = Study(study_plan(trial, settings, cache=cache), sample_size, truth, cache=cache)
     if extend is not None and extend.design == study.design:
         study.stored = extend.stored
     return study.run(trials, workers=workers, executor=executor, progress=progress)

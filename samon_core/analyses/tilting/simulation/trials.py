@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from samon_core.analyses.tilting.planning.arms import needed_visits
+from samon_core.analyses.tilting.planning.arms import MOST_TABLE_BYTES, needed_visits
 from samon_core.analyses.tilting.simulation.design import Design
 from samon_core.arrays import Floats
 from samon_core.data.arm import Arm
@@ -29,6 +29,7 @@ class ArmSimulator:
         self._design = design
         self._fitted = replace(fitted, fits=fitted.fits[:1], fillings=fitted.fillings[:1])
         self._source = TrialSource(self._fitted)
+        self._spec = next(spec for spec in design.recipe.specs if spec.arm.label == fitted.label)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """The model's tables are quicker to make again than to send to a cluster."""
@@ -36,7 +37,10 @@ class ArmSimulator:
 
     def truth(self) -> Floats:
         fit, tilting = self._fitted.fit, self._design.recipe.tilting
-        return fit.process().truth(tilting) - tilting.estimand.offset(fit.data.baseline).mean()
+        return (
+            fit.process().truth(tilting, self._design.sample_size)
+            - tilting.estimand.offset(fit.data.baseline, fit.data.columns).mean()
+        )
 
     def trial(self, index: int) -> tuple[Arm | None, int]:
         """The arm, or None if it cannot be analysed; and the seed of its analysis."""
@@ -57,8 +61,13 @@ class ArmSimulator:
         return results
 
     def _analyse_into(self, row: Floats, arm: Arm, seed: int) -> None:
-        design, spec = self._design, self._fitted.spec
+        design, spec = self._design, self._spec
         arm = needed_visits(arm, spec.target)
+        if spec.model.table_bytes(arm) > MOST_TABLE_BYTES:
+            raise InputError(
+                f"Trials of {arm.n:,} subjects drawn from the {design.truth} model have too many distinct "
+                f"outcomes for the {spec.model.name} model to hold in memory. Take a smaller sample size."
+            )
         filling_rule = replace(spec.filling_rule, seed=seed) if spec.filling_rule and arm.with_gaps else None
         # Drawn subjects are in random order already, so their folds need no shuffling.
         fitted = fit_arm(replace(spec, arm=arm, fold_seed=None, filling_rule=filling_rule), workers=1)
