@@ -11,6 +11,7 @@ import pandas as pd
 from samon_core.arrays import Bools, Floats
 from samon_core.data.arm import Column
 from samon_core.data.cells import folded, label_of, number_in
+from samon_core.data.formats.table import Table
 from samon_core.data.reading import adam, predictor_names
 from samon_core.data.reading.draft import Draft
 from samon_core.data.reading.names import names_a_code, names_a_subject
@@ -114,6 +115,8 @@ def _is_category(draft: Draft, column: str, cells: _Cells) -> bool:
     is_factor = any(isinstance(each, pd.CategoricalDtype) or each.kind == "b" for each in types)
     if column in draft.mapping.categorical or is_factor or cells.labelled.all():
         return True
+    if names_a_code(column) and all(_is_typed_as_text(table, column) for table in draft.tables):
+        return True
     is_text = np.isnan(cells.numbers)
     if is_text.any() and is_text.mean() <= 0.5:
         raise InputError(
@@ -127,6 +130,12 @@ def _is_category(draft: Draft, column: str, cells: _Cells) -> bool:
             )
         )
     return bool(is_text.any())
+
+
+def _is_typed_as_text(table: Table, column: str) -> bool:
+    """As SITEID is in a SAS file, though it holds digits. In a text file every column is text."""
+    numeric = table.frame.select_dtypes("number").columns
+    return len(numeric) > 0 and column not in numeric
 
 
 def _as_category(cells: _Cells) -> tuple[tuple[str, ...], Floats]:

@@ -24,8 +24,8 @@ _COVARIATE_WORDS = _set_of(
     "age sex gender male female race ethnicity site siteid centre center country region bmi height weight"
 )
 _CODE_NAME = re.compile(
-    r"(site|cent(re|er)|clinic|hospital|inv|study|country|region|race|ethnic|strat(um|a)?)(id|no|num|n|cd)?"
-    r"|.+gr[0-9]n?"
+    r"(pool(ed)?)?(site|cent(re|er)|clinic|hospital|inv(estigator)?|study|country|region|race|ethnic)"
+    r"(id|no|num|n|cd)?|strat(um|a)?n?|.+gr[0-9]n?"
 )
 _CODE_WORDS = _set_of("site centre center country region race ethnicity stratum code category type")
 _RESULT_NAME = re.compile(

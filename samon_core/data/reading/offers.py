@@ -23,6 +23,7 @@ from samon_core.errors import InputError
 from samon_core.notices import kind_of
 
 _MOST_COLUMNS = 300  # each is read, which takes a moment
+_VISIT_WINDOW = ("AWTDIFF", "AWTARGET", "AWLO", "AWHI")  # in ADaM
 
 
 @dataclass(frozen=True)
@@ -73,4 +74,9 @@ def _offer_covariate(draft: Draft, files: Sequence[Subjects], column: str, found
 
 
 def _sounds_derived(column: str) -> bool:
-    return names_a_change(column) or names_elapsed_time(column) or names_a_visit_column(column)
+    return (
+        column in _VISIT_WINDOW
+        or names_a_change(column)
+        or names_elapsed_time(column)
+        or names_a_visit_column(column)
+    )

@@ -69,7 +69,7 @@ SAMPLES = {
         ),
         Sample(
             "depression",
-            "Depression (synthetic)",
+            "Major depression (synthetic)",
             "An antidepressant against placebo, scored on the HAMD-17 over eight weeks. Patients have "
             "lasting levels of their own, and previous episodes bear on who leaves, so the Markov assumption "
             "fails. The data are synthetic, and describe no real trial.",

@@ -126,6 +126,14 @@ def test_factors_and_truth_values_are_categories():
     assert (site.levels, old.levels) == (("1", "2", "10"), ("False", "True"))
 
 
+def test_a_site_that_is_typed_as_text_is_a_category(tmp_path):
+    table = PLAIN.astype({"site": str, "age": str})
+    site, age = read_trial(table, covariates=["site", "age"]).arms[0].columns
+    assert (site.levels, age.levels) == (("1", "2", "10"), ())
+    table.to_csv(tmp_path / "t.csv", index=False)
+    assert read_trial(tmp_path / "t.csv", covariates="site").arms[0].columns[0].levels == ()
+
+
 def test_a_site_may_be_part_of_the_identifier():
     trial = read_trial(PLAIN, subject=["site", "id"], categorical="site")
     assert_array_equal(column(trial, "site"), column(CLEAN, "site"))
