@@ -40,22 +40,23 @@ def model_table(y, **options):
         with_gaps(np.column_stack([np.full(60, 50), make_arm(6, n=60, step=0)])),
     ],
 )  # fmt: skip
-def test_the_kernel_fills_as_its_twin_does(y, by_outcome):
+@pytest.mark.parametrize("more_terms", [0, 2])
+def test_the_kernel_fills_as_its_twin_does(y, by_outcome, more_terms):
     random, scale = np.random.default_rng(0), Scale.of(y)
     weights, picks = random.standard_exponential(y.shape), random.random(y.shape)
     z = (scale.values - scale.values.mean()) / scale.values.std()
-    all_terms = np.zeros(6, np.int64)
+    all_terms, further = np.zeros(6 + more_terms, np.int64), random.normal(size=(*y.shape, more_terms))
     codes, _, _ = fill_gaps(
         scale.encode(y),
         gaps_in(~np.isnan(y)),
         z,
-        np.zeros((*y.shape, 0)),
+        further,
         by_outcome,
         all_terms,
         weights,
         picks,
     )
-    assert_array_equal(scale.decode(codes), naive.fill_gaps(y, by_outcome, weights, picks))
+    assert_array_equal(scale.decode(codes), naive.fill_gaps(y, by_outcome, weights, picks, further))
 
 
 @given(st.integers(0, 999), st.integers(8, 40), st.integers(3, 6), st.sampled_from(METHODS), st.booleans())

@@ -49,6 +49,12 @@ def test_a_study_on_the_cluster_equals_a_local_one(client, tmp_path):
     assert run_json(*arguments, "--scheduler", client.scheduler.address) == run_json(*arguments)
 
 
+@pytest.mark.parametrize("command", [("analyze", "--bootstrap=6"), ("simulate", "--trials=3")])
+def test_the_history_model_on_the_cluster_equals_a_local_run(command, client, tmp_path):
+    arguments = *command, file_of(tmp_path, *ARMS), "--model=history", "--alpha=0,3", "--imputations=2"
+    assert run_json(*arguments, "--scheduler", client.scheduler.address) == run_json(*arguments)
+
+
 def test_a_worker_killed_part_way_changes_no_number(client):
     trial, victim, killed_at = trial_of(*ARMS), next(iter(client.run(os.getpid).values())), []
 

@@ -3,6 +3,7 @@
 import io
 import json
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +19,7 @@ from samon_core import (
     read_trial,
     save_analysis,
 )
+from samon_core.data.arm import Column
 from samon_core.data.formats.table import Source
 from samon_core.models.markov.model import Markov
 from samon_core.output.export.json_results import analysis_json
@@ -219,3 +221,12 @@ def test_an_opened_analysis_holds_the_file_s_numbers_itself(content):
     analysis = opened(edited(content, "tilting/arm0/curves.npy", lambda rows: rows + np.eye(4)[:, 1:2]))
     assert analysis.arms["placebo"].estimate == pytest.approx(opened(content).arms["placebo"].estimate + 1)
     assert analysis.warnings[0].kind == "not-as-saved"
+
+
+@pytest.mark.parametrize("change", [lambda a: a[1:], lambda a: a + 5, lambda a: a * np.inf])
+def test_a_column_that_does_not_fit_its_arm_is_damage(change, tmp_path):
+    trial = read_trial(file_of(tmp_path, make_arm(1)))
+    arm = replace(trial.arms[0], columns=(Column("covariate", "site", np.ones(30), ("a", "b")),))
+    saved = to_bytes(analyze(replace(trial, arms=(arm,)), alpha=0))
+    with pytest.raises(InputError, match="damaged"):
+        opened(edited(saved, "arm0/column0.npy", change))

@@ -188,11 +188,11 @@ def expected_outcome(x, missed, outcome, weight):
     return (x[:, kept] * beta).sum(axis=1)
 
 
-def fill_gaps(y, by_outcome, weights, picks):
+def fill_gaps(y, by_outcome, weights, picks, further):
     filled = y.copy()
     for k in range(1, y.shape[1] - 1):
         rows, x = gap_predictors(y, filled, k)
-        missed = np.isnan(y[rows, k])
+        x, missed = np.column_stack([x, further[rows, k]]), np.isnan(y[rows, k])
         if not missed.any():
             continue
         weight = weights[rows, k]

@@ -125,3 +125,12 @@ def test_the_penalised_logistic_regression_even_where_the_data_separate(seed, n,
     assert_allclose(
         naive.expit(x @ penalised_logistic(x, y)), naive.logistic(x[:, 1:], y)(x[:, 1:]), atol=1e-6
     )
+
+
+def test_a_tiny_trial_through_every_branch():
+    """Small enough to run with the compiler off, which checks every index."""
+    y = make_arm(9, 12, 3, step=2)
+    assert_as_the_twin(trial_of(y), y, estimand="at-least:50", above=49, tolerance=1e-6, replicates=2)
+    assert_as_the_twin(trial_of(binary(y)), binary(y), bias=BiasFunction(0, 1), pair=(0, 1), tolerance=1e-6)
+    fit = analyze(trial_of(y), model="history", alpha=alpha_grid(-9, 9, 1)).fitted[0].fit
+    assert np.isfinite(fit.process().draw(5, np.random.default_rng(0))[1][:, 0]).all()
