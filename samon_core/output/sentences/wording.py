@@ -13,9 +13,10 @@ from samon_core.resampling.interval_kinds import needs_bootstrap
 from samon_core.text import counted, listing, plain_number
 
 ALPHA_MEANING = (
-    "α says how patients who left differ from those who stayed. At 0 they are alike, given their last score. "
-    "Above 0 the leavers were heading for higher scores, and below 0 for lower ones."
+    "α says how patients who left differ from those who stayed. At 0 they are alike, given the same record "
+    "so far. Above 0 the leavers were heading for higher scores, and below 0 for lower ones."
 )
+MODEL_NAMES = {"markov": "Markov, as published", "history": "history, our extension"}
 
 
 def sentence_case(text: str) -> str:
@@ -56,6 +57,13 @@ def plan_target_name(plan: Plan) -> str:
         return f"share with {name} {plain_number(estimand.threshold)} {side} at {visit}"
     kind = {MEAN: "mean", CHANGE: "mean change from baseline in", ADJUSTED: "baseline-adjusted mean"}
     return f"{kind[estimand.kind]} {name} at {visit}"
+
+
+def shared_record(plan: Plan) -> str:
+    """What two patients have in common if the model takes them to be alike."""
+    if not plan.model.uses_covariates:
+        return "last score"
+    return listing(["scores so far", *(column.name for column in plan.specs[0].arm.columns)], 5)
 
 
 def interval_name(plan: Plan) -> str:

@@ -18,6 +18,7 @@ from samon_core.output.charts import (
     curves,
     data,
     goodness,
+    history,
     images,
     imputation,
     markov,
@@ -35,6 +36,8 @@ CHARTS = {
     "loss_curves": lambda a: markov.loss_curves(a.trial, fitted(a), "leaving"),
     "chance_of_leaving": lambda a: markov.chance_of_leaving(a.trial, fitted(a), 0),
     "next_outcome": lambda a: markov.next_outcome(a.trial, fitted(a), 1),
+    "residuals": lambda a: history.residuals(a.trial, by_history(a.trial), 1),
+    "residuals_of_two_values": lambda _: residuals_of_two_values(),
     "shares_leaving": lambda a: goodness.shares_leaving(a.trial, goodness_by_arm(fitted(a))),
     "distances": lambda a: goodness.distances(a.trial, goodness_by_arm(fitted(a))),
     "distributions": lambda a: goodness.distributions(a.trial, goodness_by_arm(fitted(a)), 2),
@@ -62,6 +65,15 @@ CHARTS = {
 def filled():
     analysis = analyze(uploads.missed_visits(), alpha=0, imputations=3)
     return imputation.filled_against_seen(analysis.trial, fitted(analysis)[0])
+
+
+def by_history(data):
+    return fitted(analyze(data, model="history", alpha=0))
+
+
+def residuals_of_two_values():
+    analysis = analyze(uploads.binary(), model="history", alpha=0)
+    return history.residuals(analysis.trial, analysis.fitted[1:], 1)
 
 
 def fitted(analysis):
@@ -148,3 +160,22 @@ def test_no_chart_makes_altair_search_its_schema(analysis, name, monkeypatch):
     monkeypatch.setattr(alt.SchemaBase, "from_dict", lambda part, **_: searched.append(part) or part)
     CHARTS[name](analysis)
     assert searched == []
+
+
+def test_residuals_are_those_of_least_squares(analysis):
+    y = analysis.trial.arms[1].values
+    y = y[~np.isnan(y[:, 2])]
+    x = np.column_stack([np.ones(len(y)), y[:, :2]])
+    predicted = x @ np.linalg.lstsq(x, y[:, 2])[0]
+    _, dots, lines = history.residuals(analysis.trial, by_history(analysis.trial)[1:], 1).layer
+    assert dots.data["Predicted"].tolist() == pytest.approx(np.sort(predicted))
+    assert np.sort(dots.data["Residual"]) == pytest.approx(np.sort(y[:, 2] - predicted))
+    upper = lines.data[lines.data["side"] == 1]
+    line = np.polyfit(predicted, np.abs(y[:, 2] - predicted), 1)
+    assert upper["Spread"].tolist() == pytest.approx(np.polyval(line, upper["Predicted"]))
+
+
+def test_residuals_of_two_values_are_shares_of_groups_that_hold_every_stayer():
+    groups, seen = residuals_of_two_values().layer[1].data, uploads.binary()["week2"][30:].dropna()
+    assert groups["Patients"].sum() == len(seen)
+    assert (groups["Predicted"] + groups["Residual"]) @ groups["Patients"] == pytest.approx(seen.sum())
