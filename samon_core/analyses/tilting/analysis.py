@@ -7,6 +7,7 @@ import pandas as pd
 
 from samon_core.analyses.tilting import cautions
 from samon_core.analyses.tilting.arm_result import ArmResult, arm_result
+from samon_core.analyses.tilting.checks.second_opinion import markov_warnings
 from samon_core.analyses.tilting.planning.inputs import checked_inputs
 from samon_core.analyses.tilting.planning.plan import Plan
 from samon_core.analyses.tilting.planning.prepare import prepare
@@ -103,7 +104,7 @@ def assemble(
 
 
 def restore(plan: Plan, estimates: tuple[ArmEstimates, ...], bootstrap: Bootstrap | None) -> Analysis:
-    """The analysis that has these results, as read from a file. Nothing is fitted or drawn again."""
+    """The analysis that has these results, as read from a file. None is estimated or drawn again."""
     return _with_opinions(_put_together(plan, estimates, bootstrap, Cache.for_arms(len(estimates))))
 
 
@@ -139,7 +140,7 @@ def _put_together(
     }
     control = arms[plan.trial.control]
     contrasts = {label: _contrast(arm, control, plan) for label, arm in arms.items() if arm is not control}
-    warnings = [*plan.data_warnings, *cautions.trial_warnings(plan)]
+    warnings = [*plan.data_warnings, *markov_warnings(plan, estimates, cache), *cautions.trial_warnings(plan)]
     warnings += [each for arm in arms.values() for each in cautions.arm_warnings(arm, plan)]
     warnings += [
         each for label in contrasts for each in cautions.contrast_warnings(arms[label], control, plan)

@@ -1,6 +1,9 @@
 """Whether the visit before last still predicts the next outcome, or leaving, once the last is known."""
 
+from collections.abc import Sequence
+
 import numpy as np
+from scipy.special import ndtr
 
 from samon_core.arrays import Bools, Floats
 
@@ -33,12 +36,12 @@ def _unexplained(responses: Floats, last: Floats, used: Bools) -> Floats:
     return residuals * ~is_rounding[..., None]
 
 
-def memory_sums(outcomes: Floats, target: int) -> Floats:
+def memory_sums(outcomes: Floats, target: int, earlier: Floats | None = None) -> Floats:
     """Σ RS, Σ R²S², Σ R² and Σ S² over subjects and visits: a row for the next outcome, and one for leaving.
 
     R is what the last outcome leaves unexplained of either, and S of the outcome before last. `outcomes` is
     by subject and visit, within 0 to 1, and NaN where unseen: filled-in values would show the imputation's
-    memory, not the patients'.
+    memory, not the patients'. `earlier`, of the same shape, stands in for the outcome before last.
     """
     if target < 2:
         return np.zeros((2, 4))
@@ -46,8 +49,9 @@ def memory_sums(outcomes: Floats, target: int) -> Floats:
     left = len(seen) - 1 - seen[::-1].argmax(axis=0) == np.arange(1, target)[:, None]
     both = seen[: target - 1] & seen[1:target]
     used = np.stack([both & seen[2 : target + 1], both])
+    before = y if earlier is None else earlier.T
     responses = np.empty((2, target - 1, 2, len(outcomes)))
-    responses[0, :, 0], responses[1, :, 0], responses[:, :, 1] = y[2 : target + 1], left, y[: target - 1]
+    responses[0, :, 0], responses[1, :, 0], responses[:, :, 1] = y[2 : target + 1], left, before[: target - 1]
     residuals = _unexplained(responses, y[1:target], used)
     # A visit at which either is fully explained, as when nobody leaves, says nothing.
     residuals *= np.all(np.any(residuals, axis=-1, keepdims=True), axis=-2, keepdims=True)
@@ -60,3 +64,22 @@ def partial_correlation(sums: Floats) -> tuple[Floats, Floats]:
     products, squared_products, r_squares, s_squares = np.moveaxis(sums, -1, 0)
     size = np.where(squared_products > 0, np.sqrt(r_squares * s_squares), np.inf)
     return products / size, np.sqrt(squared_products) / size
+
+
+def _running_means(outcomes: Floats) -> Floats:
+    """Of each subject's outcomes seen up to each visit."""
+    return np.nancumsum(outcomes, axis=1) / np.cumsum(~np.isnan(outcomes), axis=1)
+
+
+def memory_p_value(arms: Sequence[Floats], target: int) -> float:
+    """A test of the Markov assumption that needs no draws, from each arm's outcomes by subject and visit.
+
+    It asks whether the mean of the earlier outcomes predicts the next one, or leaving, in all arms together.
+    """
+    lowest, highest = min(map(np.nanmin, arms)), max(map(np.nanmax, arms))
+    scaled = [(outcomes - lowest) / (highest - lowest or 1.0) for outcomes in arms]
+    sums = np.sum([memory_sums(each, target, _running_means(each)) for each in scaled], axis=0)
+    correlation, se = partial_correlation(sums)
+    if not (z := np.abs(correlation[se > 0]) / se[se > 0]).size:
+        return 1.0
+    return float(1 - (1 - 2 * ndtr(-z.max())) ** len(z))
