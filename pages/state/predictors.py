@@ -13,8 +13,10 @@ from samon_core.data.reading.offers import Offers, offers
 from samon_core.data.reading.read import read_tables
 from samon_core.data.reading.samples import sample_reading, sample_trial
 from samon_core.errors import InputError
+from samon_core.notices import Notice, Option
 
 _REFUSED = "predictors_refused"
+_OPTIONS = ("covariates", "categorical", "auxiliary")
 
 
 @dataclass(frozen=True)
@@ -22,7 +24,7 @@ class Choice:
     mapping: Mapping
     offers: Offers
     is_upload: bool
-    problem: InputError | None = None  # why the last change to a sample was not made
+    problem: InputError | None = None  # why the last choice is not in use
 
 
 def current() -> Choice | None:
@@ -31,12 +33,20 @@ def current() -> Choice | None:
     upload = work.upload
     if upload.tables and upload.is_open:
         reading = replace(upload.mapping, covariates=(), categorical=(), auxiliary=())
-        return Choice(upload.mapping, work.cache(offers, upload.tables, reading), is_upload=True)
+        offered, problem = work.cache(offers, upload.tables, reading), upload.problem if refused() else None
+        return Choice(upload.mapping, offered, is_upload=True, problem=problem)
     if upload.sources or not work.sample:
         return None
     mapping = _sample_mapping()
     offered = work.cache(_sample_offers, work.sample)
     return Choice(mapping, offered, is_upload=False, problem=st.session_state.pop(_REFUSED, None))
+
+
+def refused() -> bool:
+    """Whether what is wrong with the open files is the choice of these columns."""
+    upload = workspace().upload
+    notice = upload.problem.notice if upload.problem and upload.tables and upload.is_open else None
+    return isinstance(notice, Notice) and any(Option(name) in notice.marked() for name in _OPTIONS)
 
 
 def choose(**changes: Any) -> None:

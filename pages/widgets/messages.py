@@ -16,7 +16,7 @@ CONTROLS = {
     "where": "Keep only rows with",
     "missing": "Codes for a missing value",
     "covariates": "Covariates",
-    "categorical": "Read as categories",
+    "categorical": "Numbers that are codes",
     "auxiliary": "Auxiliary variables",
     "sheet": "Sheet",
     "encoding": "Encoding",

@@ -4,12 +4,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from samon_core import analyze
 from samon_core.data.describe import visit_table
 from samon_core.data.reading.read import check_limits, read_trial
 from samon_core.data.reading.samples import SAMPLES, load_sample
 from samon_core.errors import InputError
 from samon_core.models.bias import BiasFunction
-from sample_data.make_samples import STUDIES, write_samples
+from sample_data.make_samples import STUDIES, make_depression, write_samples
 from tests.support.places import ROOT
 
 FOLDER = ROOT / "sample_data"
@@ -75,3 +76,13 @@ def test_a_third_or_more_leave_the_depression_trial_each_for_a_reason():
     assert [column.name for column in trial.arms[0].columns] == ["previous episodes", "site"]
     assert (table["reason"].notna() == table["Week 8"].isna()).all()
     assert read_trial(FOLDER / "depression.csv").visits == trial.visits
+
+
+def test_on_the_depression_trial_the_history_model_is_the_nearer_to_the_truth():
+    trial, (_, truth) = load_sample("depression"), make_depression()
+    assert list(truth.values()) == pytest.approx([18.07, 13.75], abs=0.005)  # as the docs give them
+    markov, history = (
+        analyze(trial, alpha=[0], model=model).arms["Placebo"] for model in ("markov", "history")
+    )
+    assert abs(history.estimate[0] - truth["Placebo"]) < history.se_jk[0]
+    assert history.estimate[0] - markov.estimate[0] > 1.3 * history.se_jk[0]

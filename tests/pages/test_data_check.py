@@ -144,7 +144,7 @@ def test_covariates_are_chosen_without_losing_the_settings():
     assert "Covariates by arm" not in text(app)
     assert app.multiselect(key="map_covariates").options == ["age", "sex", "site"]
     app.multiselect(key="map_covariates").set_value(["site", "sex"]).run()
-    assert "name it in “Read as categories”" in text(app)
+    assert "name it in “Numbers that are codes”" in text(app)
     app.multiselect(key="map_categorical").set_value(["site"]).run()
     app.multiselect(key="map_auxiliary").set_value(["mood"]).run()
     assert columns(app) == [("site", ("1", "2", "10")), ("sex", ("F", "M")), ("mood", ())]
@@ -163,7 +163,7 @@ def test_a_refused_covariate_is_explained_and_can_be_taken_back():
     ).run()
     button(app, "Use these").click().run()
     app.multiselect(key="map_covariates").set_value(["age"]).run()
-    assert "'<20' among numbers" in text(app)
+    assert text(app).count("'<20' among numbers") == 1
     assert "--" not in text(app.main)
     app.multiselect(key="map_covariates").set_value([]).run()
     app.multiselect(key="map_auxiliary").set_value([",".join(MOOD)]).run()

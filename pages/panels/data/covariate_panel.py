@@ -6,9 +6,11 @@ from typing import Any
 import streamlit as st
 
 from pages.state import predictors
+from pages.state.workspace import workspace
 from pages.widgets import controls, display
 from pages.widgets.messages import CONTROLS, on_a_page
 from samon_core.data.reading.names import shared_stem
+from samon_core.notices import kind_of
 from samon_core.options import syntax
 
 _PURPOSE = (
@@ -45,7 +47,10 @@ def show() -> None:
                 accept_new_options=True, format_func=_variable,
             )  # fmt: skip
     if choice.problem:
-        st.error(display.literal(on_a_page(choice.problem)))
+        st.error(display.literal(f"{on_a_page(choice.problem)} The pages still use the earlier choice."))
+    else:
+        notes = workspace().trial.notes
+        display.notices(notes=[note for note in notes if kind_of(note) == "covariate-may-be-codes"])
     display.caption(_PURPOSE)
 
 
@@ -59,5 +64,5 @@ def _several(
 ) -> None:
     controls.controlled(
         st.multiselect, CONTROLS[option], f"map_{option}", list(chosen), save,
-        options=list(dict.fromkeys([*offered, *chosen])), placeholder="None", **options,
+        options=list(dict.fromkeys([*offered, *chosen])), placeholder="None", wrap=True, **options,
     )  # fmt: skip

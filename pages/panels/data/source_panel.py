@@ -4,7 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from pages.panels.data import mapping_panel, question_panel
-from pages.state import uploading
+from pages.state import predictors, uploading
 from pages.state.workspace import Upload, workspace
 from pages.widgets import controls, display
 from pages.widgets.display import caption, literal
@@ -42,7 +42,7 @@ def show() -> None:
     upload = work.upload
     if isinstance(upload.problem, NeedsChoice):
         question_panel.show(upload.problem)
-    elif upload.problem:
+    elif upload.problem and not predictors.refused():  # which is said beside its controls
         st.error(
             literal(f"{on_a_page(upload.problem)} Until then, the pages still show “{work.trial.name}”.")
         )
