@@ -223,3 +223,11 @@ def test_a_slow_jackknife_is_not_repeated_for_the_tipping_point(monkeypatch):
     assert_allclose(
         [quick.control_alpha, quick.active_alpha], [exact.control_alpha, exact.active_alpha], atol=0.15
     )
+
+
+def test_an_auxiliary_that_was_not_measured_at_baseline_is_dropped_there_and_not_called_missing():
+    mood = np.random.default_rng(1).normal(size=(120, 4))
+    mood[:, 0] = np.nan
+    result = analyze(with_covariates(auxiliary=mood), model="history", alpha=0)
+    assert "missing-auxiliary" not in kinds(result)
+    assert "mood for week1" in said(result, "terms-aliased")

@@ -81,9 +81,11 @@ def _covariate(columns: Sequence[Column], arms: Sequence[Arm]) -> tuple[Sequence
 def _auxiliary(columns: Sequence[Column], arms: Sequence[Arm]) -> tuple[Sequence[Column], Notice | None]:
     missing = 0
     for column, arm in zip(columns, arms, strict=True):
-        # The last visit's value predicts nothing.
-        is_needed = (arm.seen | arm.gaps)[:, :-1]
-        missing += int((np.isnan(column.values[:, : is_needed.shape[1]]) & is_needed).sum())
+        # The last visit's value predicts nothing. Before anybody has a value, the model does without it.
+        on_study = (arm.seen | arm.gaps)[:, :-1]
+        is_unknown = np.isnan(column.values[:, : on_study.shape[1]])
+        has_begun = np.logical_or.accumulate(~is_unknown.all(axis=0))
+        missing += int((is_unknown & on_study & has_begun).sum())
     notice = Notice(
         "missing-auxiliary",
         "{name} is missing at {count} of subjects on study. Each took the subject's last seen value, or else "
