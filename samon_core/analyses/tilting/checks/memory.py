@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from samon_core.arrays import Bools, Floats
+from samon_core.data.arm import gaps_in
 
 _KNOTS = np.array([-0.7, 0.0, 0.7])  # in standard deviations: about the quartiles
 
@@ -36,26 +37,31 @@ def _unexplained(responses: Floats, last: Floats, used: Bools) -> Floats:
     return residuals * ~is_rounding[..., None]
 
 
-def memory_sums(outcomes: Floats, target: int, earlier: Floats | None = None) -> Floats:
+def _residuals(outcomes: Floats, earlier: Floats, target: int) -> tuple[Floats, Floats, Bools]:
+    """R, S and who has them: for the next outcome and for leaving, by visit and subject."""
+    seen, y = ~np.isnan(outcomes.T), np.nan_to_num(outcomes.T)
+    left = len(seen) - 1 - seen[::-1].argmax(axis=0) == np.arange(1, target)[:, None]
+    both = ~np.isnan(earlier.T[: target - 1]) & seen[1:target]
+    used = np.stack([both & seen[2 : target + 1], both])
+    responses = np.empty((2, target - 1, 2, len(outcomes)))
+    responses[0, :, 0], responses[1, :, 0] = y[2 : target + 1], left
+    responses[:, :, 1] = np.nan_to_num(earlier.T[: target - 1])
+    residuals = _unexplained(responses, y[1:target], used)
+    # A visit at which either is fully explained, as when nobody leaves, says nothing.
+    residuals *= np.all(np.any(residuals, axis=-1, keepdims=True), axis=-2, keepdims=True)
+    return residuals[:, :, 0], residuals[:, :, 1], used
+
+
+def memory_sums(outcomes: Floats, target: int) -> Floats:
     """Σ RS, Σ R²S², Σ R² and Σ S² over subjects and visits: a row for the next outcome, and one for leaving.
 
     R is what the last outcome leaves unexplained of either, and S of the outcome before last. `outcomes` is
     by subject and visit, within 0 to 1, and NaN where unseen: filled-in values would show the imputation's
-    memory, not the patients'. `earlier`, of the same shape, stands in for the outcome before last.
+    memory, not the patients'.
     """
     if target < 2:
         return np.zeros((2, 4))
-    seen, y = ~np.isnan(outcomes.T), np.nan_to_num(outcomes.T)
-    left = len(seen) - 1 - seen[::-1].argmax(axis=0) == np.arange(1, target)[:, None]
-    both = seen[: target - 1] & seen[1:target]
-    used = np.stack([both & seen[2 : target + 1], both])
-    before = y if earlier is None else earlier.T
-    responses = np.empty((2, target - 1, 2, len(outcomes)))
-    responses[0, :, 0], responses[1, :, 0], responses[:, :, 1] = y[2 : target + 1], left, before[: target - 1]
-    residuals = _unexplained(responses, y[1:target], used)
-    # A visit at which either is fully explained, as when nobody leaves, says nothing.
-    residuals *= np.all(np.any(residuals, axis=-1, keepdims=True), axis=-2, keepdims=True)
-    r, s = residuals[:, :, 0], residuals[:, :, 1]
+    r, s, _ = _residuals(outcomes, outcomes, target)
     return np.stack([r * s, (r * s) ** 2, r**2, s**2], axis=1).sum(axis=(2, 3))
 
 
@@ -66,9 +72,17 @@ def partial_correlation(sums: Floats) -> tuple[Floats, Floats]:
     return products / size, np.sqrt(squared_products) / size
 
 
-def _running_means(outcomes: Floats) -> Floats:
-    """Of each subject's outcomes seen up to each visit."""
-    return np.nancumsum(outcomes, axis=1) / np.cumsum(~np.isnan(outcomes), axis=1)
+def _score(outcomes: Floats, target: int) -> Floats:
+    """Σ RS and its variance, where S is of the mean of all earlier outcomes: each for the two questions."""
+    seen = ~np.isnan(outcomes)
+    r, s, used = _residuals(outcomes, np.nancumsum(outcomes, axis=1) / seen.cumsum(axis=1), target)
+    products = r * s
+    # Only a stayer can miss a visit, so whatever predicts missing one would seem to predict leaving.
+    products[1, gaps_in(seen)[:, 1:target].any(axis=0)] = 0
+    # Residuals are smaller than errors, by the terms that were fitted.
+    subjects, terms = used.sum(axis=-1), min(2 + len(_KNOTS), len(np.unique(outcomes[:, 1:][seen[:, 1:]])))
+    variances = (products**2).sum(axis=-1) * subjects / np.maximum(subjects - terms, 1)
+    return np.array([products.sum(axis=(1, 2)), variances.sum(axis=1)])
 
 
 def memory_p_value(arms: Sequence[Floats], target: int) -> float:
@@ -76,10 +90,10 @@ def memory_p_value(arms: Sequence[Floats], target: int) -> float:
 
     It asks whether the mean of the earlier outcomes predicts the next one, or leaving, in all arms together.
     """
+    if target < 2:
+        return 1.0
     lowest, highest = min(map(np.nanmin, arms)), max(map(np.nanmax, arms))
-    scaled = [(outcomes - lowest) / (highest - lowest or 1.0) for outcomes in arms]
-    sums = np.sum([memory_sums(each, target, _running_means(each)) for each in scaled], axis=0)
-    correlation, se = partial_correlation(sums)
-    if not (z := np.abs(correlation[se > 0]) / se[se > 0]).size:
+    sums, variances = np.sum([_score((y - lowest) / (highest - lowest or 1.0), target) for y in arms], axis=0)
+    if not (z := np.abs(sums[variances > 0]) / np.sqrt(variances[variances > 0])).size:
         return 1.0
     return float(1 - (1 - 2 * ndtr(-z.max())) ** len(z))
