@@ -1,4 +1,4 @@
-"""How often the model's checks fail: on Markov trials, and where the model is wrong."""
+"""How often the model's checks fail: where the model is right, and where it is wrong."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 from scipy.special import expit, ndtri
 
+from benchmarks import history_checks
 from benchmarks.measure import print_header, print_row
 from samon_core import Settings, Trial
 from samon_core.analyses.tilting.checks.check_statistics import CHECKS
@@ -133,3 +134,5 @@ def report() -> None:
         if scenario is MARKOV[-1]:
             pooled = np.concatenate(verdicts)
             print_row(["**All the Markov trials above**", f"{len(pooled):,}", _rate(pooled), *[""] * 5])
+    print()
+    history_checks.report()

@@ -9,7 +9,8 @@ from pages.state.jobs import Job
 from pages.state.workspace import workspace
 from pages.widgets import display
 from samon_core.analyses.tilting.checks.check_statistics import MARGINS, MARKOV
-from samon_core.analyses.tilting.checks.model_checks import ModelCheck, check_model, seconds_to_check
+from samon_core.analyses.tilting.checks.history_checks import HistoryCheck
+from samon_core.analyses.tilting.checks.model_checks import AnyCheck, check_model, seconds_to_check
 from samon_core.data.trial import Trial
 from samon_core.errors import InputError
 from samon_core.models.fitted import ArmSpec, FittedArm
@@ -49,7 +50,7 @@ def _start(arms: tuple[FittedArm, ...], seed: int) -> None:
     )
 
 
-def _in_background(arms: tuple[FittedArm, ...], seed: int) -> ModelCheck | None:
+def _in_background(arms: tuple[FittedArm, ...], seed: int) -> AnyCheck | None:
     work, purpose = workspace(), _purpose(tuple(arm.spec for arm in arms), seed)
     if purpose in work.finished:
         st.session_state.pop(_STARTED, None)
@@ -70,7 +71,7 @@ def _in_background(arms: tuple[FittedArm, ...], seed: int) -> ModelCheck | None:
     return None
 
 
-def verdict(trial: Trial, arms: tuple[FittedArm, ...]) -> ModelCheck | None:
+def verdict(trial: Trial, arms: tuple[FittedArm, ...]) -> AnyCheck | None:
     """Lead with the verdict, or with why there is none yet."""
     work = workspace()
     seed, check = form.settings(work.trial, work.form).seed, None
@@ -88,13 +89,17 @@ def verdict(trial: Trial, arms: tuple[FittedArm, ...]) -> ModelCheck | None:
     return check
 
 
-def details(trial: Trial, check: ModelCheck) -> None:
+def details(trial: Trial, check: AnyCheck) -> None:
     display.table("checks", model_checks.summary_table(check))
     display.caption(model_checks.basis(check))
+    every = model_checks.statistics_table(trial, check)
+    if isinstance(check, HistoryCheck):
+        if check.statistics:
+            display.table("statistics", every)
+        return
     for names, draw, legend in ((MARGINS, charts.mismatches, _DOTS), (MARKOV, charts.memory, _MEMORY)):
         if shown := [name for name in names if check.of(name)]:
             for name in display.side_by_side(shown):
                 display.chart(f"check.{name}", draw, trial, check, name)
             display.caption(legend)
-    every = model_checks.statistics_table(trial, check)
     display.folded("Every statistic in numbers", lambda: display.table("statistics", every))

@@ -7,7 +7,7 @@ import pandas as pd
 
 from samon_core.analyses.tilting.arm_result import ArmResult
 from samon_core.analyses.tilting.checks.comparators import Comparison, compare_models, scale_limits
-from samon_core.analyses.tilting.checks.model_checks import ModelCheck, check_model
+from samon_core.analyses.tilting.checks.model_checks import AnyCheck, check_model
 from samon_core.analyses.tilting.judgement.gap_curve import GapCurve
 from samon_core.analyses.tilting.judgement.opinions import Opinion
 from samon_core.analyses.tilting.judgement.plausible import PlausibleRange
@@ -171,8 +171,12 @@ class Analysis:
     def estimates(self) -> tuple[ArmEstimates, ...]:
         return tuple(arm.estimates for arm in self.arms.values())
 
-    def check_model(self, *, workers: int | None = None) -> ModelCheck:
-        """The model's margins and its Markov assumption, judged against refitted draws from it."""
+    def check_model(self, *, workers: int | None = None) -> AnyCheck:
+        """The model's checks, with their `p_value` and the names of those that `failed`.
+
+        The Markov model's margins and assumption are judged against refitted draws from it. The history
+        model's regressions are tested for curvature, and for history that they leave out.
+        """
         return self.cache(check_model, self.fitted, self.settings.seed, workers=workers)
 
     def comparators(self, draws: int = 0, *, workers: int | None = None) -> Comparison:

@@ -1,4 +1,4 @@
-"""The model's checks as sentences, tables and JSON."""
+"""The model's checks as sentences, tables and JSON. The history model's are worded in `history_checks`."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -15,8 +15,11 @@ from samon_core.analyses.tilting.checks.check_statistics import (
     SCORES,
     Statistic,
 )
-from samon_core.analyses.tilting.checks.model_checks import ModelCheck
+from samon_core.analyses.tilting.checks.history_checks import HistoryCheck
+from samon_core.analyses.tilting.checks.model_checks import AnyCheck, ModelCheck
 from samon_core.data.trial import Trial
+from samon_core.notices import Notice, Option, joined
+from samon_core.output.checks import history_checks
 from samon_core.output.numbers import Digits
 from samon_core.output.sentences.wording import arm_name, visit_name
 from samon_core.output.tables.table import ResultTable
@@ -58,7 +61,9 @@ def _where(trial: Trial, statistic: Statistic) -> str:
     return f"in {arm}" + (f" at {visit_name(trial.visits[statistic.visit])}" if statistic.visit else "")
 
 
-def verdict(trial: Trial, check: ModelCheck) -> str:
+def verdict(trial: Trial, check: AnyCheck) -> str:
+    if isinstance(check, HistoryCheck):
+        return history_checks.verdict(trial, check)
     name, failed, p = trial.outcome.name, check.failed, f"(p = {_p_text(check.p_value)})"
     if not failed:
         memory = f", and nothing shows that it needs more than each patient's last {name}"
@@ -107,8 +112,10 @@ def _evidence(trial: Trial, statistics: Sequence[Statistic]) -> str:
     )
 
 
-def consequences(trial: Trial, check: ModelCheck) -> tuple[str, ...]:
+def consequences(trial: Trial, check: AnyCheck) -> tuple[str, ...]:
     """For each kind of failure: what was found, what it means for the results, and what to do."""
+    if isinstance(check, HistoryCheck):
+        return history_checks.consequences(trial, check)
     paragraphs = []
     for kind in (MARKOV, MARGINS):
         failing = [each for each in check.of(*kind) if each.fails]
@@ -119,10 +126,12 @@ def consequences(trial: Trial, check: ModelCheck) -> tuple[str, ...]:
         if not check.arms_with_leavers or not arms & {None, *check.arms_with_leavers}:
             meaning = "Nobody left there, so the estimates do not rest on the model."
         elif kind == MARKOV:
-            meaning = (
+            meaning = Notice(
+                "markov-check-failed",
                 "So the estimates may be biased at every α, 0 included, and the intervals do not allow for "
-                "that. Compare the result at α = 0 with a method that uses all earlier visits, such as a "
-                "mixed model, and report this check with the results."
+                "that. The history model uses the earlier visits too: see whether the conclusion holds with "
+                "{option}, and report both, with this check.",
+                option=Option("model", "--model history"),
             )
         else:
             meaning = (
@@ -130,11 +139,13 @@ def consequences(trial: Trial, check: ModelCheck) -> tuple[str, ...]:
                 "intervals are drawn from the model itself. See whether narrower bandwidths change the "
                 "conclusion, and report this check with the results."
             )
-        paragraphs.append(f"{found} {meaning}")
+        paragraphs.append(joined([found, meaning], " "))
     return tuple(paragraphs)
 
 
-def basis(check: ModelCheck) -> str:
+def basis(check: AnyCheck) -> str:
+    if isinstance(check, HistoryCheck):
+        return history_checks.basis(check)
     failed = f" ({check.failed_draws} more had too few patients left)" if check.failed_draws else ""
     text = (
         f"The trial was compared with {check.draws} trials drawn from the model and fitted again{failed}. "
@@ -149,8 +160,10 @@ def basis(check: ModelCheck) -> str:
     return text
 
 
-def sentences(trial: Trial, check: ModelCheck) -> tuple[str, ...]:
+def sentences(trial: Trial, check: AnyCheck) -> tuple[str, ...]:
     """The verdict first."""
+    if isinstance(check, HistoryCheck):
+        return history_checks.sentences(trial, check)
     skipped = [
         f"The check “{QUESTIONS[name]}” does not apply: {why}."
         for name in CHECKS
@@ -159,7 +172,9 @@ def sentences(trial: Trial, check: ModelCheck) -> tuple[str, ...]:
     return (verdict(trial, check), *consequences(trial, check), *skipped, basis(check))
 
 
-def summary_table(check: ModelCheck) -> ResultTable:
+def summary_table(check: AnyCheck) -> ResultTable:
+    if isinstance(check, HistoryCheck):
+        return history_checks.summary_table(check)
     rows = []
     for name in CHECKS:
         if worst := check.worst(name):
@@ -169,7 +184,9 @@ def summary_table(check: ModelCheck) -> ResultTable:
     return ResultTable("The four checks", pd.DataFrame(rows, columns=["Check", "Result", "p"]), _p_text)
 
 
-def statistics_table(trial: Trial, check: ModelCheck) -> ResultTable:
+def statistics_table(trial: Trial, check: AnyCheck) -> ResultTable:
+    if isinstance(check, HistoryCheck):
+        return history_checks.statistics_table(check)
     rows = [
         {
             "Check": _NAMES[each.check],
@@ -186,7 +203,10 @@ def statistics_table(trial: Trial, check: ModelCheck) -> ResultTable:
     return ResultTable("Each statistic against the draws", pd.DataFrame(rows), Digits(3), {"p": _p_text})
 
 
-def model_check_json(trial: Trial, check: ModelCheck) -> dict[str, Any]:
+def model_check_json(trial: Trial, check: AnyCheck) -> dict[str, Any]:
+    if isinstance(check, HistoryCheck):
+        return history_checks.as_json(trial, check)
+
     def one(name: str) -> dict[str, Any]:
         worst = check.worst(name)
         return {

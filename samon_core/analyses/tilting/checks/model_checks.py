@@ -1,4 +1,4 @@
-"""The fitted model's checks, each judged against trials drawn from the model and fitted again."""
+"""The fitted model's checks, judged against trials drawn from it unless it has tests of its own."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,11 +13,13 @@ from samon_core.analyses.tilting.checks.check_statistics import (
     Statistic,
     judge,
 )
+from samon_core.analyses.tilting.checks.history_checks import HistoryCheck, check_history
 from samon_core.analyses.tilting.checks.memory import memory_sums
 from samon_core.arrays import Floats
 from samon_core.data.arm import Arm
 from samon_core.errors import InputError
 from samon_core.models.fitted import FittedArm
+from samon_core.models.history.model import History
 from samon_core.models.protocol import Fit
 from samon_core.models.source import TrialSource
 from samon_core.models.streams import Purpose, stream
@@ -62,6 +64,9 @@ class ModelCheck:
         return tuple(check for check in CHECKS if any(each.fails for each in self.of(check)))
 
 
+AnyCheck = ModelCheck | HistoryCheck
+
+
 class _ArmChecker:
     def __init__(self, fitted: FittedArm, seed: int, ends: tuple[float, float]) -> None:
         self._fitted, self._seed, self._ends = fitted, seed, ends
@@ -101,6 +106,8 @@ class _ArmChecker:
 
 def seconds_to_check(arms: tuple[FittedArm, ...]) -> float:
     """About how long the checks take on one core."""
+    if isinstance(arms[0].spec.model, History):
+        return sum(arm.spec.seconds(0, jackknife=False) / arm.spec.imputations for arm in arms)
     return DRAWS * sum(
         arm.spec.seconds(0, jackknife=False) / arm.spec.imputations + _SECONDS_A_VISIT * arm.spec.target
         for arm in arms
@@ -114,7 +121,9 @@ def check_model(
     draws: int = DRAWS,
     workers: int | None = None,
     progress: Progress | None = None,
-) -> ModelCheck:
+) -> AnyCheck:
+    if isinstance(arms[0].spec.model, History):
+        return check_history(arms)
     ends = min(arm.scale.values[0] for arm in arms), max(arm.scale.values[-1] for arm in arms)
     checkers = {arm.spec.arm.label: _ArmChecker(arm, seed, ends) for arm in arms}
     parts = [(label, indices) for indices in chunks(0, draws, _DRAWS_A_CHUNK) for label in checkers]

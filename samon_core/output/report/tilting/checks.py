@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from samon_core.analyses.tilting.checks.check_statistics import MARGINS, MARKOV
+from samon_core.analyses.tilting.checks.history_checks import HistoryCheck
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.errors import InputError
 from samon_core.output.charts import checks as check_charts
@@ -32,6 +33,10 @@ def verdict(analysis: Analysis, subjects: bool) -> Iterator[Block]:
     yield Paragraph(model_checks.verdict(trial, check))
     yield from map(Caution, model_checks.consequences(trial, check))
     yield Table.of(model_checks.summary_table(check), model_checks.basis(check))
+    if isinstance(check, HistoryCheck):
+        if check.statistics:
+            yield Table.of(model_checks.statistics_table(trial, check))
+        return
     for title, names, draw in (
         ("Each mismatch against the draws", MARGINS, check_charts.mismatches),
         ("The Markov check", MARKOV, check_charts.memory),
