@@ -18,16 +18,16 @@ from samon_core.output.tables.table import ResultTable
 from samon_core.text import listing, plain_number
 
 KERNEL = "kernel"
-NAMES = {KERNEL: "SAMON's model", TRUNCATED_NORMAL: "Truncated normal", BETA: "Beta"}
+NAMES = {KERNEL: "The chosen model", TRUNCATED_NORMAL: "Truncated normal", BETA: "Beta"}
 WHY_LINES_PART = (
     "Far from α = 0 the lines can part: a parametric model lets leavers take any score on the scale, and "
-    "SAMON's only the scores that similar patients had."
+    "the chosen one only scores like those that similar patients had."
 )
-_IN_A_SENTENCE = {KERNEL: "SAMON's model", TRUNCATED_NORMAL: "the truncated normal", BETA: "the beta"}
+_IN_A_SENTENCE = {KERNEL: "the chosen model", TRUNCATED_NORMAL: "the truncated normal", BETA: "the beta"}
 
 
 def fits_by_model(kernel: Goodness, comparison: Comparison) -> dict[str, Goodness]:
-    """The kernel model first; without what could not be fitted."""
+    """The analysis's own model first; without what could not be fitted."""
     fitted = [each for each in comparison.comparators if each.fitted]
     fits = {name: tuple((c.arm, c.goodness) for c in fitted if c.family == name) for name in FAMILIES}
     return {KERNEL: kernel, **{name: own for name, own in fits.items() if own}}
@@ -36,9 +36,9 @@ def fits_by_model(kernel: Goodness, comparison: Comparison) -> dict[str, Goodnes
 def description(trial: Trial, comparison: Comparison) -> str:
     lower, upper = map(plain_number, comparison.limits)
     return (
-        "SAMON's model follows the data. The parametric models assume shapes instead: a logistic curve for "
-        f"leaving, and for the next {trial.outcome.name} a truncated normal or a beta distribution on "
-        f"{lower} to {upper}."
+        "The chosen model takes the shape of the scores from the data. The parametric models use only the "
+        f"last score, and assume shapes: a logistic curve for leaving, and for the next {trial.outcome.name} "
+        f"a truncated normal or a beta distribution on {lower} to {upper}."
     )
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from samon_core.analyses.tilting.simulation.results import Average, Simulation
+from samon_core.models.markov.model import Markov
 from samon_core.output.numbers import Digits, few_indices, level_text
 from samon_core.output.sentences import wording
 from samon_core.output.tables.result_tables import difference_name
@@ -36,10 +37,33 @@ def _span(averages: list[Average]) -> str:
     return f"{ends} % of them, over the arms and α (Monte Carlo error up to {_hundredths(error)})"
 
 
+def _true_and_analysing(simulation: Simulation) -> tuple[str, str]:
+    true, own = (
+        "Markov" if name == Markov.name else name
+        for name in (simulation.design.truth, simulation.plan.model.name)
+    )
+    return f"{true} model", f"{own} model"
+
+
+def limits(simulation: Simulation) -> str:
+    """What the study can show, and what it cannot."""
+    true, own = _true_and_analysing(simulation)
+    if true == own:
+        return LIMITS
+    return (
+        f"The study takes each arm's fitted {true} as the truth, and analyses its trials with the {own}. It "
+        f"shows what using the {own} would cost if the {true} were right, and cannot show whether that "
+        "model, or any α, is."
+    )
+
+
 def description(simulation: Simulation) -> str:
     design, sizes = simulation.design, dict.fromkeys(f"{size:,}" for size in simulation.design.sizes)
     draws = f", each with {design.draws:,} bootstrap draws" if design.draws else ""
-    return f"{counted(simulation.trials, 'simulated trial')} of {listing(list(sizes))} patients an arm{draws}"
+    true, own = _true_and_analysing(simulation)
+    models = "" if true == own else f" (drawn from the {true}, analysed with the {own})"
+    trials = counted(simulation.trials, "simulated trial")
+    return f"{trials} of {listing(list(sizes))} patients an arm{models}{draws}"
 
 
 def findings(simulation: Simulation) -> list[str]:
@@ -132,7 +156,9 @@ def whole_table(simulation: Simulation) -> ResultTable:
 
 def as_text(simulation: Simulation) -> str:
     opening = " ".join([*findings(simulation), f"Bias function: {simulation.plan.tilting.bias}."])
-    return "\n\n".join([opening, *(table.to_text() for table in short_tables(simulation)), LIMITS])
+    return "\n\n".join(
+        [opening, *(table.to_text() for table in short_tables(simulation)), limits(simulation)]
+    )
 
 
 def as_json(simulation: Simulation) -> dict[str, Any]:

@@ -8,9 +8,10 @@ from samon_core.output.tables import opinion_tables, result_tables
 
 
 def analysis_text(analysis: Analysis) -> str:
-    shown = few_indices(analysis.alpha)
+    shown, model = few_indices(analysis.alpha), analysis.plan.model.name
     heading = [
         f"{wording.sentence_case(wording.target_name(analysis))}, had everybody stayed",
+        f"Model: {wording.MODEL_NAMES.get(model, model)}",
         f"Bias function: {analysis.bias}",
         f"Interval: {wording.interval_name(analysis.plan)}",
         *([f"Missed visits: {wording.gap_handling(analysis.plan)}"] if analysis.trial.has_gaps else []),

@@ -19,6 +19,9 @@ from samon_core.text import plain_number
 
 
 class MarkovView(ModelView):
+    def name(self, analysis: Analysis) -> str:
+        return "the Markov model, as published"
+
     def methods(self, analysis: Analysis) -> Iterator[str]:
         settings, arms = analysis.settings, list(map(Smoothing, analysis.fitted))
         yield from super().methods(analysis)

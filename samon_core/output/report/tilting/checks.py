@@ -51,7 +51,7 @@ def study(analysis: Analysis, subjects: bool) -> Iterator[Block]:
     if (simulation := analysis.simulation) is None:
         return
     yield Heading("Simulation study")
-    yield Paragraph(" ".join([*words.findings(simulation), words.LIMITS]))
+    yield Paragraph(" ".join([*words.findings(simulation), words.limits(simulation)]))
     yield from map(Caution, simulation.own_warnings)
     labels = [label for label, arm in simulation.arms.items() if arm.coverage]
     if not labels:

@@ -12,6 +12,7 @@ from samon_core.models.filling_rule import TRUNCATE
 from samon_core.text import listing, plain_number
 from samon_core.versions import software_versions
 
+SMALLEST_GROUP = 3  # the means of fewer are as good as a subject's own values
 SYNTHETIC = "This is a sample trial. Its data are synthetic: they describe no real patient or treatment."
 
 

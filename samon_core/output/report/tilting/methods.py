@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 
 from samon_core.analyses.tilting.results import Analysis
+from samon_core.data.roles import COVARIATE
+from samon_core.models.covariates import covariate_terms
 from samon_core.models.estimand import ADJUSTED
 from samon_core.models.filling_rule import MATCH_OUTCOME, PREDICTORS
 from samon_core.output.document.blocks import Block, Heading, Paragraph
@@ -36,12 +38,11 @@ def references(analysis: Analysis, subjects: bool) -> Iterator[Block]:
 
 def _target(analysis: Analysis) -> Iterator[str]:
     estimand, outcome = analysis.estimand, analysis.trial.outcome
-    yield (
-        "The analysis is the global sensitivity analysis of Scharfstein and colleagues [1], computed with "
-        "SAMON for Python, an implementation independent of their R package [2]. It estimates the "
-        f"{wording.target_name(analysis)}, had every subject stayed on study."
-    )
-    if estimand.kind == ADJUSTED:
+    yield view_of(analysis).origin()
+    yield f"It estimates the {wording.target_name(analysis)}, had every subject stayed on study."
+    if estimand.covariate_slopes:
+        yield _adjustment_for_covariates(analysis)
+    elif estimand.kind == ADJUSTED:
         yield (
             f"The adjustment uses the pooled within-arm slope on the baseline, {estimand.slope:.3g}, and the "
             f"baseline mean of all arms, {Digits.of(analysis.trial)(estimand.centre)}; both were held fixed "
@@ -61,12 +62,23 @@ def _target(analysis: Analysis) -> Iterator[str]:
         yield f"Outcomes were first rounded to the nearest {plain_number(step)}."
 
 
+def _adjustment_for_covariates(analysis: Analysis) -> str:
+    estimand = analysis.estimand
+    names = ["the baseline", *(term.name for term in covariate_terms(analysis.plan.specs[0].arm.columns))]
+    slopes = (f"{slope:.3g}".replace("-", "−") for slope in (estimand.slope, *estimand.covariate_slopes))
+    terms = listing([f"{name} ({slope})" for name, slope in zip(names, slopes, strict=True)], None)
+    return (
+        f"The adjustment uses the pooled within-arm slopes on {terms}, with each term centred at its mean "
+        "over all arms; slopes and means were held fixed in resampling."
+    )
+
+
 def _assumption(analysis: Analysis) -> Iterator[str]:
     bias, grid = analysis.bias, analysis.plan.tilting.alpha
     yield (
-        "Among subjects with the same last outcome, the unseen next outcome y of those who left was assumed "
-        "to follow the distribution of those who stayed, reweighted by exp(α·r(y)); after that visit they "
-        "evolve as those who stayed do. At α = 0 drop-out is missing at random."
+        f"Among subjects with {view_of(analysis).same_past}, the unseen next outcome y of those who left was "
+        "assumed to follow the distribution of those who stayed, reweighted by exp(α·r(y)); after that visit "
+        "they evolve as those who stayed do. At α = 0 drop-out is missing at random."
     )
     if bias.points:
         points = listing([f"({plain_number(y)}, {plain_number(r)})" for y, r in bias.points], None)
@@ -89,12 +101,18 @@ def _gaps(analysis: Analysis) -> Iterator[str]:
     score = "the chance of missing that visit, by logistic regression, as published [3]"
     if settings.gaps == MATCH_OUTCOME:
         score = "the predicted outcome (predictive mean matching, in place of the published propensity [3])"
-    predictors = listing([PREDICTORS[name].lower() for name in settings.gap_predictors]) or "none"
+    terms = [PREDICTORS[name].lower() for name in settings.gap_predictors]
+    if analysis.plan.model.uses_covariates:
+        terms += ["baseline score", "mean of the subject's other follow-up scores seen"]
+        terms += [column.name for column in analysis.plan.specs[0].arm.columns if column.role == COVARIATE]
+    predictors = listing(terms, None) or "none"
+    variances = "" if analysis.plan.model.is_one_step else ", with jackknife variances"
     yield (
         f"Visits missed before the last one attended were imputed {settings.imputations:,} times, each from "
         f"one of the five donors nearest in {score}. Predictors: {predictors}. This assumes that missing a "
         "visit does not depend on its outcome, given earlier outcomes and later seen data. Results were "
-        "pooled by Rubin's rules. Drop-out was never imputed, and α does not act on missed visits."
+        f"pooled by Rubin's rules{variances}. Drop-out was never imputed, and α does not act on missed "
+        "visits."
     )
 
 
@@ -102,7 +120,7 @@ def _intervals(analysis: Analysis) -> Iterator[str]:
     settings, name = analysis.settings, analysis.interval
     yield f"The {level_text(analysis.level)} intervals are {name}: {INTERVALS[name].description}."
     if needs_bootstrap(name):
-        source = "from its fitted model" if settings.resample == "model" else "by resampling its subjects"
+        source = "by resampling its subjects" if analysis.plan.resamples_subjects else "from its fitted model"
         yield (
             f"Each arm was drawn {settings.bootstrap:,} times {source}, with seed {settings.seed}, and each "
             "draw was analysed as the data were."

@@ -46,7 +46,8 @@ def fit(analysis: Analysis, subjects: bool) -> Iterator[Block]:
     yield Heading("The model and its fit")
     yield from view_of(analysis).fit(analysis, subjects)
     fits = analysis.cache(goodness_by_arm, arms)
-    yield Paragraph(f"{wording.goodness(trial, fits)} This checks what was seen; no data can check α.")
+    sentences = wording.goodness(trial, fits), view_of(analysis).limit_of_goodness(analysis)
+    yield Paragraph(f"{' '.join(filter(None, sentences))} This checks what was seen; no data can check α.")
     yield figure(
         "The model against the data",
         charts.shares_leaving(trial, fits),

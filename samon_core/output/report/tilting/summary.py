@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 
 from samon_core.analyses.tilting.results import Analysis
+from samon_core.notices import kind_of
 from samon_core.output.document.blocks import Block, Caution, Heading, Paragraph, Table
 from samon_core.output.numbers import Digits
+from samon_core.output.report.models.views import view_of
 from samon_core.output.report.tilting import facts
 from samon_core.output.report.tilting.checks import failure
 from samon_core.output.report.tilting.findings import tipping_point
@@ -28,7 +30,9 @@ def conclusion(analysis: Analysis, subjects: bool) -> Iterator[Block]:
         for opinion in analysis.opinions:
             yield from map(Paragraph, verdicts(analysis, opinion))
     yield Paragraph(f"{wording.ALPHA_MEANING} Its size depends on the bias function, here {analysis.bias}.")
+    yield Paragraph(f"These results come from {view_of(analysis).name(analysis)}.")
     yield _estimates(analysis)
+    yield from (Caution(each) for each in analysis.warnings if kind_of(each) == "markov-in-doubt")
     if analysis.interval != (best := analysis.plan.recommended[0]):
         narrow = ", which tend to be too narrow" * (analysis.interval == "wald-if")
         yield Caution(

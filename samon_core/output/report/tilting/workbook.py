@@ -20,7 +20,7 @@ from samon_core.output.report.models.views import view_of
 from samon_core.output.report.tilting import facts, summaries
 from samon_core.output.report.tilting.privacy import without_identifiers
 from samon_core.output.sentences import wording
-from samon_core.output.tables import imputation_tables, opinion_tables, result_tables
+from samon_core.output.tables import covariate_tables, imputation_tables, opinion_tables, result_tables
 from samon_core.output.tables.table import ResultTable
 from samon_core.text import plain_number
 
@@ -104,6 +104,14 @@ def _data(analysis: Analysis, subjects: bool) -> Named:
         yield "Exclusions", summaries.exclusions(analysis, subjects)
     yield "Visits", as_read(result_tables.visits(analysis.trial))
     yield "Patterns", as_read(result_tables.patterns(analysis.trial))
+    if covariate_tables.has_covariates(analysis.trial):
+        smallest = 1 if subjects else facts.SMALLEST_GROUP
+        yield "Covariates", as_read(covariate_tables.by_arm_and_leaving(analysis.trial, smallest))
+
+
+def _of_the_fit(analysis: Analysis, table: ResultTable) -> ResultTable:
+    limit = view_of(analysis).limit_of_goodness(analysis)
+    return replace(table, title=f"{table.title}. {limit}") if limit else table
 
 
 def _model(analysis: Analysis) -> Named:
@@ -114,7 +122,7 @@ def _model(analysis: Analysis) -> Named:
         spreads = [fit.spread("distance") for _, by_visit in fits for fit in by_visit]
         goodness = goodness.with_ends("Over imputations", spreads)
     yield from view_of(analysis).sheets(analysis)
-    yield "Goodness of fit", goodness
+    yield "Goodness of fit", _of_the_fit(analysis, goodness)
     if plan.imputes or facts.truncates(analysis):
         compared = cache(compare_missed_visit_methods, plan, cache=cache)
         frames = {
@@ -137,7 +145,7 @@ def _checks(analysis: Analysis) -> Named:
     with suppress(InputError):
         comparison = analysis.comparison or analysis.comparators()
         kernel = analysis.cache(goodness_by_arm, analysis.fitted)
-        yield "Parametric fit", comparators.fit_table(trial, kernel, comparison)
+        yield "Parametric fit", _of_the_fit(analysis, comparators.fit_table(trial, kernel, comparison))
         yield "Parametric estimates", comparators.curve_table(analysis, comparison)
     if analysis.simulation:
         yield "Simulation study", simulation.whole_table(analysis.simulation)
@@ -179,6 +187,7 @@ def _contents(
             *[("Sample", facts.SYNTHETIC)] * facts.is_synthetic(trial),
             ("Privacy", facts.privacy(subjects)),
             ("Estimated", f"{wording.sentence_case(wording.target_name(analysis))}, had everybody stayed"),
+            ("Model", wording.sentence_case(view_of(analysis).name(analysis))),
             ("Control arm", analysis.control),
         ],
         "Warnings and notes": [
