@@ -53,14 +53,19 @@ class Residuals:
         basis = directions[:, sizes > _ROUNDING * sizes[0]]
         if len(y) - basis.shape[1] < _FEWEST_SPARE:
             return None
-        if logistic:  # its variance follows from its mean, and squared errors mislead where events are rare
-            return cls(log_odds, y - chance, weights, np.sqrt(weights), basis)
+        leverage = (basis**2).sum(axis=1)
+        unfitted = np.maximum(1 - leverage, _ROUNDING)
+        if logistic:
+            # Firth's correction, since a small bias in each regression would add up over many. The variance
+            # follows from the mean: squared errors would mislead where events are rare.
+            errors = y - chance + leverage * (0.5 - chance)
+            return cls(log_odds, errors, weights / unfitted, np.sqrt(weights), basis)
         centred = y - y.mean()
         prediction = basis @ (basis.T @ centred)
         if (spread := (centred - prediction).std()) <= _ROUNDING * y.std():
             return None
-        errors, leverage = (centred - prediction) / spread, (basis**2).sum(axis=1)
-        return cls(prediction, errors, errors**2 / np.maximum(1 - leverage, _ROUNDING), weights, basis)
+        errors = (centred - prediction) / spread
+        return cls(prediction, errors, errors**2 / unfitted, weights, basis)
 
     def scores(self, further: Mapping[str, Floats]) -> Scores | None:
         """None if the regression's own terms already hold all of these."""

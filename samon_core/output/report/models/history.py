@@ -42,7 +42,7 @@ def _terms(analysis: Analysis) -> Iterator[str]:
     if follow_ups > 1:
         terms = [f"{listing(_SCORES[:follow_ups])}, each once it existed"]
     if covariates := _names(analysis, COVARIATE):
-        terms.append(f"the baseline {listing(covariates, None)}")
+        terms.append(f"the covariate{'s' if len(covariates) > 1 else ''} {listing(covariates, None)}")
     if auxiliaries := _names(analysis, AUXILIARY):
         terms.append(f"the latest {listing(auxiliaries, None)} (auxiliary)")
     how = "least squares"
@@ -118,9 +118,9 @@ class HistoryView(ModelView):
     def origin(self) -> str:
         return (
             "The analysis takes its assumption about drop-out from the global sensitivity analysis of "
-            "Scharfstein and colleagues [1], and was computed with SAMON for Python, which is independent of "
-            "their R package [2]. It uses that program's history model, which is the program's own extension "
-            "and not the published estimator."
+            "Scharfstein and colleagues [1]. It was computed with SAMON for Python, which is independent of "
+            "their R package [2], and uses the history model: SAMON for Python's own extension and not the "
+            "published estimator."
         )
 
     def methods(self, analysis: Analysis) -> Iterator[str]:
