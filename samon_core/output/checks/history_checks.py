@@ -18,7 +18,7 @@ from samon_core.analyses.tilting.checks.history_checks import (
     ScoreTest,
 )
 from samon_core.data.trial import Trial
-from samon_core.notices import Notice, Option, joined
+from samon_core.notices import Notice, joined
 from samon_core.output.numbers import Digits
 from samon_core.output.sentences.wording import arm_name
 from samon_core.output.tables.table import ResultTable
@@ -40,8 +40,8 @@ _ADVICE = {
     PREDICTION: (
         "The next {outcome} follows a curve in the model's prediction, as it often does near a floor or a "
         "ceiling, or when scores are skewed.",
-        "See whether the conclusion holds with {markov}, which assumes no shape but uses only the last "
-        "score, or with the outcome on another scale, such as its logarithm.",
+        "See whether the conclusion holds with the Markov model, which assumes no shape but uses only the "
+        "last score, or with the outcome on another scale, such as its logarithm.",
     ),
     COVARIATES: (
         "The next {outcome} follows a curve in {terms}.",
@@ -50,20 +50,17 @@ _ADVICE = {
     EARLIER_SCORES: (
         "Single earlier scores, or their trend, predict the next {outcome} beyond their mean.",
         "Add the third-last score, or the trend so far, to the data at each visit, and give it with "
-        "{auxiliary}.",
+        "{--auxiliary}.",
     ),
     VARIABILITY: (
         "How much a patient's {outcome} has varied predicts the next one.",
-        "Add the mean size of the changes so far to the data at each visit, and give it with {auxiliary}.",
+        "Add the mean size of the changes so far to the data at each visit, and give it with {--auxiliary}.",
     ),
     CUT_TERMS: (
         "Terms that were cut, because too few stayed, predict the next {outcome}: {terms}.",
-        "Put what matters most first in {covariates}, merge rare categories, or end at an earlier visit "
-        "with {target}.",
+        "Put what matters most first in {--covariates}, merge rare categories, or end the analysis at an "
+        "earlier visit.",
     ),
-}
-_OPTIONS = {"markov": Option("model", "--model markov")} | {
-    name: Option(name) for name in ("auxiliary", "covariates", "target")
 }
 
 
@@ -101,10 +98,7 @@ def _advice(trial: Trial, tests: list[ScoreTest], part: int) -> Iterator[Notice]
         template, terms = _ADVICE[test.name][part], listing(test.terms, 6)
         if test.name == COVARIATES and len(test.terms) > 1:
             terms = f"at least one of {terms}"
-        options = {name: option for name, option in _OPTIONS.items() if f"{{{name}}}" in template}
-        yield Notice(
-            f"history-check-{test.name}", template, outcome=trial.outcome.name, terms=terms, **options
-        )
+        yield Notice(f"history-check-{test.name}", template, outcome=trial.outcome.name, terms=terms)
 
 
 def consequences(trial: Trial, check: HistoryCheck) -> tuple[str, ...]:

@@ -129,8 +129,8 @@ def consequences(trial: Trial, check: AnyCheck) -> tuple[str, ...]:
             meaning = Notice(
                 "markov-check-failed",
                 "So the estimates may be biased at every α, 0 included, and the intervals do not allow for "
-                "that. The history model uses the earlier visits too: see whether the conclusion holds with "
-                "{option}, and report both, with this check.",
+                "that. See whether the conclusion holds with {option}, which uses the earlier visits too, "
+                "and report both results with this check.",
                 option=Option("model", "--model history"),
             )
         else:

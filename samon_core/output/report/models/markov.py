@@ -20,7 +20,7 @@ from samon_core.text import plain_number
 
 class MarkovView(ModelView):
     def name(self, analysis: Analysis) -> str:
-        return "the Markov model, as published"
+        return "the Markov model, which is the published one"
 
     def methods(self, analysis: Analysis) -> Iterator[str]:
         settings, arms = analysis.settings, list(map(Smoothing, analysis.fitted))

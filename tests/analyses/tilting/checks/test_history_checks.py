@@ -127,7 +127,8 @@ def test_each_fault_is_found_and_has_a_remedy(mean, test, check):
     assert check in found.failed
     assert model_checks.verdict(result.trial, found).startswith("The history model fails")
     (advice,) = model_checks.consequences(result.trial, found)
-    assert advice.option in ("model", "auxiliary")
+    assert advice.kind == "history-check-failed"
+    assert advice.option == "auxiliary" if check == "left_out" else "the Markov model" in advice
 
 
 def test_a_curve_in_a_covariate_is_found():
