@@ -26,6 +26,8 @@ MARKOV_IN_DOUBT = "markov-in-doubt"  # a kind of warning
 FALSE_ALARMS = 0.05
 # In the Markov estimate's standard errors. docs/validation.md has the study that chose it.
 LARGE_SHIFT = 1.25
+SMALL_SHIFT = 0.5  # once the test has failed, only less than this is called little
+_LARGE_ARM, _FEW_IMPUTATIONS = 500, 5
 
 
 @dataclass(frozen=True)
@@ -73,7 +75,7 @@ class SecondOpinion:
 
     @property
     def models_differ(self) -> bool:
-        return self.shift > LARGE_SHIFT
+        return self.shift > (SMALL_SHIFT if self.test_fails else LARGE_SHIFT)
 
 
 def markov_warnings(plan: Plan, estimates: Sequence[ArmEstimates], cache: Cache) -> list[Notice]:
@@ -97,6 +99,7 @@ def _p_value(specs: tuple[ArmSpec, ...]) -> float:
 def _history_settings(plan: Plan) -> Settings:
     """Only what the answer at α = 0 depends on, so that other changes find it in the cache."""
     own, bias = plan.settings, plan.tilting.bias
+    is_large = max(spec.arm.n for spec in plan.specs) > _LARGE_ARM  # its time grows with the square
     return Settings(
         model=History.name,
         alpha=(0.0,),
@@ -104,7 +107,7 @@ def _history_settings(plan: Plan) -> Settings:
         bias=BiasFunction(bias.lower, bias.upper) if plan.tilting.estimand.is_share else None,
         round_to=own.round_to,
         gaps=own.gaps,
-        imputations=own.imputations,
+        imputations=min(own.imputations, _FEW_IMPUTATIONS) if is_large else own.imputations,
         gap_predictors=own.gap_predictors,
         estimand=own.estimand,
         target=own.target,
@@ -135,15 +138,17 @@ def _answers(markov: ArmEstimates, history: float, cache: Cache) -> Answers:
     return Answers(markov.fitted.label, float(curves.estimate[at]), history, float(se[at]))
 
 
-_FAILS = "The Markov assumption fails a test: earlier scores matter, not just the last."
+_FAILS = "The Markov assumption fails a quick test: earlier scores matter, not just the last."
 
 
 def _reason(found: SecondOpinion) -> Notice:
     if not found.models_differ:
-        return Notice("test-fails", f"{_FAILS} Allowing for them changes little here.")
+        return Notice("test-fails", f"{_FAILS} Allowing for them changes little.")
     if found.test_fails:
         return Notice("test-fails-and-models-differ", f"{_FAILS} Allowing for them changes the answer.")
-    return Notice("models-differ", "The answer depends on the model, though no test rejects the Markov one.")
+    return Notice(
+        "models-differ", "The Markov assumption passes a quick test, but the answer depends on the model."
+    )
 
 
 def _warning(found: SecondOpinion) -> Notice:

@@ -11,6 +11,7 @@ from samon_core.analyses.tilting.checks.memory import memory_p_value
 from samon_core.analyses.tilting.checks.second_opinion import (
     LARGE_SHIFT,
     MARKOV_IN_DOUBT,
+    SMALL_SHIFT,
     Answers,
     SecondOpinion,
     second_opinion,
@@ -117,14 +118,14 @@ def test_the_depression_sample_gets_one_warning_with_both_answers_and_keeps_it_i
 @pytest.mark.parametrize(
     ("p_value", "shift", "reason"),
     [
-        (0.06, 0.99, None),
-        (0.04, 0.99, "test-fails"),
-        (0.06, 1.01, "models-differ"),
-        (0.04, 1.01, "test-fails-and-models-differ"),
+        (0.06, 0.99 * LARGE_SHIFT, None),
+        (0.04, 0.99 * SMALL_SHIFT, "test-fails"),
+        (0.06, 1.01 * LARGE_SHIFT, "models-differ"),
+        (0.04, 1.01 * SMALL_SHIFT, "test-fails-and-models-differ"),
     ],
 )
 def test_the_warning_says_which_reason_holds(p_value, shift, reason, monkeypatch):
-    found = SecondOpinion(p_value, "placebo", (Answers("placebo", 50, 50 + 2 * shift * LARGE_SHIFT, 2),))
+    found = SecondOpinion(p_value, "placebo", (Answers("placebo", 50, 50 + 2 * shift, 2),))
     monkeypatch.setattr(module, "second_opinion", lambda *_: found)
     warnings = doubts(analyze(trial_of(make_arm(1)), alpha=0))
     assert [each.fields["reason"].kind for each in warnings] == ([reason] if reason else [])
@@ -155,3 +156,13 @@ def test_sliders_do_not_fit_the_history_model_again(monkeypatch):
     for options in ({}, {"alpha": (1, 2)}, {"bias": BiasFunction(0, 99, 2, 2)}, {"bandwidths": (3, 3)}):
         assemble(prepare(trial, Settings(**options), cache=cache), None, cache=cache)
     assert len(plans) == 1
+
+
+def test_a_large_arm_is_imputed_five_times_for_the_second_opinion():
+    trial = trial_of(with_gaps(make_arm(1, n=501, visits=4)))
+    markov, history = (
+        analyze(trial, alpha=0, imputations=6),
+        analyze(trial, alpha=0, imputations=5, model="history"),
+    )
+    (found,) = second_opinion(markov.plan, markov.estimates, markov.cache).arms
+    assert found.history == pytest.approx(history.arms["placebo"].estimate[0], rel=1e-10)
