@@ -8,7 +8,8 @@ from pathlib import Path
 from samon_core.workers import available_cores
 
 SECTIONS = ("speed", "scaling", "kernels", "app", "reading")
-STUDIES = ("imputation", "model_checks", "sample_bias")  # of accuracy, not speed; run only when named
+# Of accuracy, not speed; run only when named.
+STUDIES = ("imputation", "model_checks", "models", "sample_bias")
 
 
 def processor() -> str:
