@@ -8,7 +8,7 @@ from samon_core.output.charts import teaching
 from samon_core.text import plain_number
 
 ASSUMPTION = """
-Take two patients in the same arm with the same last score. One comes to the next visit, and one leaves.
+Take two patients in the same arm with the same record so far. One comes to the next visit, and one leaves.
 
 - **At α = 0** they were heading for the same scores. This is the usual assumption, "missing at random".
 - **Above 0** the one who left was heading for higher scores, and **below 0** for lower ones.

@@ -5,7 +5,7 @@ import streamlit as st
 from pages.panels.results import interval_panel
 from pages.state import results
 from pages.state.workspace import workspace
-from pages.widgets import computed, controls, display, navigation
+from pages.widgets import computed, controls, display, navigation, slow
 from samon_core.analyses.tilting.cautions import influence_warnings
 from samon_core.analyses.tilting.influence import with_and_without
 from samon_core.analyses.tilting.planning.exclusions import Exclusion
@@ -68,14 +68,21 @@ def try_without(analysis: Analysis, alphas: dict[str, float]) -> None:
     label, subject = controls.one_of(
         "Patient", "patient", {each: f"{each[1]} ({each[0]})" for each in people}, width=360
     )
-    cache = workspace().cache
+    cache, plan = workspace().cache, analysis.plan
     try:
-        both = cache(with_and_without, analysis.plan, label, subject, cache=cache)
+        both = slow.on_request(
+            "The analysis without this patient",
+            plan,
+            lambda plan: ("without", plan, label, subject),
+            results.jackknife_wait(plan) / len(plan.specs) if plan.jackknife else 0.0,
+            lambda: cache(with_and_without, plan, label, subject, cache=cache),
+        )
     except InputError as error:
         display.notices([joined([f"The trial cannot be analysed without {subject}.", error.notice], " ")])
         return
-    headings = f"With {subject}", f"Without {subject}"
-    display.table("without", opinion_tables.with_and_without(dict(zip(headings, both, strict=True)), alphas))
+    if both:
+        named = {f"With {subject}": both[0], f"Without {subject}": both[1]}
+        display.table("without", opinion_tables.with_and_without(named, alphas))
     with st.form("exclusion", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
         st.text_input("Reason for excluding this patient from every result", key="exclusion_reason")
         st.form_submit_button("Exclude", on_click=exclude, args=(label, subject))

@@ -3,14 +3,16 @@ import streamlit as st
 from pages.panels.model import missed_visit_panel
 from pages.panels.results import interval_panel
 from pages.state.workspace import workspace
-from pages.widgets import computed, display, navigation
+from pages.widgets import computed, display, navigation, slow
 from samon_core.analyses.tilting.missed_visit_methods import compare_missed_visit_methods
+from samon_core.analyses.tilting.planning.plan import Plan
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.errors import InputError
 from samon_core.notices import joined
 from samon_core.output.charts.imputation import filled_against_seen
 from samon_core.output.sentences import wording
 from samon_core.output.tables import imputation_tables
+from samon_core.workers import available_cores
 
 
 def show_filling(analysis: Analysis) -> None:
@@ -24,16 +26,34 @@ def show_filling(analysis: Analysis) -> None:
         )
 
 
-def show_tables(analysis: Analysis) -> None:
-    cache = workspace().cache
-    with st.spinner("Comparing the methods…"):
-        compared = cache(compare_missed_visit_methods, analysis.plan, cache=cache)
+def jackknives_seconds(plan: Plan) -> float:
+    """At α = 0: of every filled data set for two methods, and of the truncated one."""
+    once = sum(spec.seconds(1, jackknife=True) / spec.imputations for spec in plan.specs)
+    return once * (2 * plan.settings.imputations + 1) / available_cores()
+
+
+def show_methods(analysis: Analysis) -> None:
+    cache, plan = workspace().cache, analysis.plan
+    compared = slow.on_request(
+        "The comparison of methods",
+        plan,
+        lambda plan: ("methods", plan),
+        0.0 if plan.model.is_one_step else jackknives_seconds(plan),
+        lambda: cache(compare_missed_visit_methods, plan, cache=cache),
+    )
+    if compared is None:
+        return
     display.table("methods", imputation_tables.methods(analysis, compared))
     display.notices(
         joined([name, error.notice], ": ")
         for name, error in compared.items()
         if isinstance(error, InputError)
     )
+
+
+def show_tables(analysis: Analysis) -> None:
+    cache = workspace().cache
+    show_methods(analysis)
     if analysis.plan.imputes:
         display.table("variance", imputation_tables.variance(analysis))
         display.caption("The Monte Carlo error is about how far another seed would move the estimate.")

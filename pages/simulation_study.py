@@ -2,7 +2,8 @@ from functools import partial
 
 import streamlit as st
 
-from pages.state import results, studies
+from pages.state import form, results, studies
+from pages.state.workspace import workspace
 from pages.widgets import computed, controls, display, navigation
 from pages.widgets.messages import on_a_page
 from samon_core.analyses.tilting.planning.plan import Plan
@@ -13,12 +14,26 @@ from samon_core.errors import InputError
 from samon_core.output.charts import simulation as charts
 from samon_core.output.checks import simulation as words
 from samon_core.output.numbers import duration
+from samon_core.output.sentences.wording import MODEL_NAMES
 
 _JACKKNIFE = {
     design.JACKKNIFE_IN_DRAWS: "In every trial and draw",
     design.JACKKNIFE_IN_TRIALS: "In every trial",
     design.NO_JACKKNIFE: "None",
 }
+# By the model that analyses, and the one that is true.
+_QUESTIONS = {
+    ("markov", "markov"): "What would the Markov assumption cost on this trial? Draw from the history model "
+    "to find out.",
+    ("markov", "history"): "Trials follow the history model and are analysed with the Markov model, which "
+    "shows what the Markov assumption would cost on this trial.",
+    ("history", "markov"): "Trials follow the Markov model and are analysed with the history model, which "
+    "shows what is lost by using it where the published one is right.",
+}
+_AUXILIARIES = (
+    "The history model does not describe how auxiliary variables change over time, so no trial can be drawn "
+    "from it. To draw from it, empty “Auxiliary variables” on Data check."
+)
 _REDRAW_SECONDS = 4
 
 
@@ -27,7 +42,33 @@ def start() -> None:
         studies.start(plan)
 
 
+def show_truth(plan: Plan) -> None:
+    own, typed = plan.settings.model, workspace().form
+    if form.has_auxiliaries(plan.trial):
+        display.caption(f"Trials are drawn from the Markov model. {_AUXILIARIES}")
+        return
+    truth = controls.controlled(
+        st.radio, "Draw the trials from", "study_truth", form.study_truth(plan.trial, typed),
+        lambda name: workspace().form.update(study_truth=None if name == own else name),
+        options=list(MODEL_NAMES), format_func=MODEL_NAMES.get, horizontal=True,
+        help="The model that is taken as the truth. The one in the sidebar analyses each trial.",
+    )  # fmt: skip
+    if truth != own or form.is_markov(typed):
+        display.caption(_QUESTIONS[own, truth])
+
+
+def show_jackknife() -> None:
+    typed = workspace().form
+    ways = [way for way in _JACKKNIFE if way != design.NO_JACKKNIFE or form.is_markov(typed)]
+    controls.controlled(
+        st.selectbox, "Jackknife", "study_jackknife", form.study_jackknife(typed),
+        lambda way: workspace().form.update(study_jackknife=way), options=ways, format_func=_JACKKNIFE.get,
+        width=230, help="The jk intervals need it.",
+    )  # fmt: skip
+
+
 def show_controls(plan: Plan) -> None:
+    show_truth(plan)
     whole_number = partial(controls.field, st.number_input, width=150)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         trials = whole_number(
@@ -40,11 +81,9 @@ def show_controls(plan: Plan) -> None:
         )  # fmt: skip
         whole_number(
             "Draws in each", "study_draws", min_value=0, max_value=MOST_DRAWS, step=100,
-            help="0 tests the two Wald intervals. 200 or more test the bootstrap's too, and take far longer.",
+            help="0 tests the Wald intervals. 200 or more test the bootstrap's too, and take far longer.",
         )  # fmt: skip
-        controls.one_of(
-            "Jackknife", "study_jackknife", _JACKKNIFE, width=230, help="The jk intervals need it."
-        )
+        show_jackknife()
         try:
             seconds, study = studies.seconds_left(plan), studies.held(plan)
         except InputError as error:
@@ -90,7 +129,7 @@ def show(plan: Plan) -> None:
         else:
             display.lead("How well does the method work on a trial like this one? Run a study to find out.")
             st.markdown(
-                "It makes many trials from the fitted model, where the truth is known, analyses each in "
+                "It makes many trials from a fitted model, where the truth is known, analyses each in "
                 "full, and counts how often each interval holds the truth."
             )
     show_controls(plan)
@@ -110,7 +149,11 @@ def follow(plan: Plan, shown: int) -> None:
 
 
 navigation.enter("simulation_study")
-if analysis := computed.analysis():
+if not form.is_markov(workspace().form) and form.has_auxiliaries(workspace().trial):
+    display.lead("No study can be run with the history model and auxiliary variables.")
+    st.markdown(_AUXILIARIES)
+    navigation.link("data_check")
+elif analysis := computed.analysis():
     before = studies.held(analysis.plan)
     done = before.done if before else 0
     show(analysis.plan)

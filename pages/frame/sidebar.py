@@ -1,4 +1,4 @@
-"""What every page's results rest on: the trial, the bias function, the interval and any running job."""
+"""What every page's results rest on: the model, the trial, the bias function, the interval and any job."""
 
 import time
 
@@ -6,6 +6,7 @@ import streamlit as st
 
 from pages.state import results, saving
 from pages.state.workspace import workspace
+from pages.widgets import controls
 from pages.widgets.display import caption, literal
 from samon_core.output.numbers import duration
 from samon_core.output.sentences import wording
@@ -13,6 +14,10 @@ from samon_core.text import counted, listing
 
 _POLL_SECONDS = 0.5
 _DOWNLOAD_SECONDS = 3.0
+_MODELS = (
+    "The Markov model, as published, predicts a patient's next score from the last one. The history model, "
+    "our extension, uses all scores so far and any covariates. Goodness of fit compares them."
+)
 
 
 def show() -> None:
@@ -38,6 +43,7 @@ def show() -> None:
         with st.container():  # first, so that Cancel is in view on a low screen
             if work.job:
                 _job(job_is_current)
+        controls.one_of("Model", "model", wording.MODEL_NAMES, help=_MODELS)
         st.markdown("\n\n".join(f"**{name}:** {literal(fact)}" for name, fact in facts.items()))
         if work.upload.problem:
             st.warning("Your last file or choice of columns is not in use. Data check says why.")

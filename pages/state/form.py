@@ -8,14 +8,21 @@ import numpy as np
 from samon_core.analyses.tilting.planning.alpha_grid import alpha_grid
 from samon_core.analyses.tilting.planning.setting_kinds import LEAVE_ONE_OUT
 from samon_core.analyses.tilting.planning.settings import Settings
-from samon_core.analyses.tilting.simulation.design import JACKKNIFE_IN_DRAWS, JACKKNIFE_IN_TRIALS
+from samon_core.analyses.tilting.simulation.design import (
+    JACKKNIFE_IN_DRAWS,
+    JACKKNIFE_IN_TRIALS,
+    NO_JACKKNIFE,
+)
 from samon_core.data.reading.read import check_limits
 from samon_core.data.reading.samples import Sample
 from samon_core.data.trial import Outcome, Trial
 from samon_core.errors import InputError
 from samon_core.models.bias import BiasFunction
 from samon_core.models.estimand import AT_LEAST, AT_MOST, MEAN, Estimand
+from samon_core.models.history.terms import auxiliaries
+from samon_core.models.markov.model import Markov
 from samon_core.models.tilting import MOST_ALPHAS
+from samon_core.resampling.interval_kinds import uses_influence
 
 Form = dict[str, Any]
 BEST = "best"  # in place of an interval's name
@@ -26,6 +33,7 @@ _NOT_AS_TYPED = {
 }  # fmt: skip
 # Every other setting is in the form under its own name, and starts from its default.
 AS_TYPED = tuple(name for name in Settings.declared if name not in _NOT_AS_TYPED)
+_MARKOV_ALONE = ("folds", "shuffle_folds", "loss", "min_bandwidth", "max_bandwidth", "hold_bandwidths")
 
 
 def new_form(trial: Trial, sample: Sample | None = None) -> Form:
@@ -55,6 +63,7 @@ def new_form(trial: Trial, sample: Sample | None = None) -> Form:
         "study_trials": 200,
         "study_size": None,
         "study_draws": 0,
+        "study_truth": None,  # the model that analyses
         "study_jackknife": JACKKNIFE_IN_TRIALS if trial.has_gaps else JACKKNIFE_IN_DRAWS,
         "alpha_list": None,  # a saved analysis's own α, where they are no grid
         "unused_opinions": (),
@@ -114,9 +123,47 @@ def _margin(trial: Trial, form: Form) -> float:
     return sign * (form["margin_size"] if form["margin_kind"] == "value" else abs(form["margin_size"]))
 
 
+def is_markov(form: Form) -> bool:
+    return form["model"] == Markov.name
+
+
+def has_auxiliaries(trial: Trial) -> bool:
+    return bool(auxiliaries(trial.arms[0].columns))
+
+
+def _for_the_model(trial: Trial, form: Form) -> Form:
+    """Without what the chosen model has no use for. The form keeps it, for when the user goes back."""
+    if is_markov(form):
+        return form
+    defaults = Settings()
+    unused = {name: getattr(defaults, name) for name in _MARKOV_ALONE} | {"leave_one_out": False}
+    unused |= {per_arm("manual", label): False for label in trial.labels}
+    if has_auxiliaries(trial):  # which cannot be drawn from the model
+        unused["resample"] = None
+    return form | unused
+
+
+def interval(form: Form) -> str:
+    """The one asked for, unless the model has none such."""
+    wanted = form["interval"]
+    return wanted if wanted == BEST or is_markov(form) or not uses_influence(wanted) else BEST
+
+
+def study_jackknife(form: Form) -> str:
+    """The history model has no interval without one."""
+    wanted = form["study_jackknife"]
+    return JACKKNIFE_IN_TRIALS if wanted == NO_JACKKNIFE and not is_markov(form) else wanted
+
+
+def study_truth(trial: Trial, form: Form) -> str:
+    """The model that trials are drawn from. With auxiliary variables there is no choice."""
+    return form["model"] if has_auxiliaries(trial) else form["study_truth"] or form["model"]
+
+
 def settings(trial: Trial, form: Form) -> Settings:
     """The form's settings, without a bootstrap or an interval: those depend on what has been run."""
     check_limits(trial)
+    form = _for_the_model(trial, form)
     manual = tuple(
         (label, (form[per_arm("sigma_h", label)], form[per_arm("sigma_f", label)]))
         for label in trial.labels

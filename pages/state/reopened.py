@@ -41,6 +41,8 @@ def form_of(analysis: Analysis) -> Form:
         opinion=analysis.opinion and analysis.opinion.name,
         draws=settings.bootstrap or form["draws"],
     )
+    if settings.resample == settings.default_of("resample"):
+        form["resample"] = None  # so that it follows a change of model
     form |= {"threshold": estimand.threshold} if estimand.is_share else {}
     form |= {"leave_one_out": True} if settings.folds == LEAVE_ONE_OUT else {"folds": settings.folds}
     for label in analysis.trial.labels:
@@ -53,5 +55,6 @@ def form_of(analysis: Analysis) -> Form:
             study_size=study.design.sample_size,
             study_draws=study.design.draws,
             study_jackknife=study.plan.interval,
+            study_truth=None if study.design.truth == settings.model else study.design.truth,
         )
     return form

@@ -15,10 +15,11 @@ from samon_core.cache import Cache
 from samon_core.errors import InputError
 from samon_core.resampling.bootstrap import Bootstrap, Recipe, run_bootstrap
 from samon_core.resampling.estimates import Earlier, fitted_arms
-from samon_core.resampling.interval_kinds import needs_bootstrap, uses_jackknife
+from samon_core.resampling.interval_kinds import needs_bootstrap, uses_influence, uses_jackknife
 from samon_core.workers import available_cores
 
 _LONGEST_WAIT = 1.0  # seconds that a jackknife may hold a page up
+LONGEST_SPINNER = 3.0  # the same, for work without which there is nothing to show
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,12 @@ def jackknife_purpose(plan: Plan) -> Hashable:
 
 
 def has_jackknife(plan: Plan) -> bool:
-    return jackknife_seconds(plan) < _LONGEST_WAIT or jackknife_purpose(plan) in workspace().slow_jackknives
+    """Whether it has run, or is quick enough to run while the page waits."""
+    if jackknife_purpose(plan) in workspace().slow_jackknives:
+        return True
+    if plan.model.is_one_step:
+        return jackknife_seconds(plan) < _LONGEST_WAIT
+    return jackknife_wait(plan) < LONGEST_SPINNER
 
 
 def _stored_bootstrap(plan: Plan) -> Bootstrap | None:
@@ -61,15 +67,18 @@ def _stored_bootstrap(plan: Plan) -> Bootstrap | None:
 
 
 def choice() -> Choice:
-    plan, wanted = _base_plan(), workspace().form["interval"]
+    plan, wanted = _base_plan(), form.interval(workspace().form)
     bootstrap = _stored_bootstrap(plan)
 
     def is_available(name: str) -> bool:
+        if uses_influence(name) and not plan.model.is_one_step:
+            return False
         if needs_bootstrap(name):
             return bootstrap is not None and (bootstrap.recipe.jackknife or not uses_jackknife(name))
         return not uses_jackknife(name) or has_jackknife(plan)
 
-    name = next(filter(is_available, (plan.recommended[0], "boot-if-sym", plan.recommended[1], "wald-if")))
+    best_first = plan.recommended[0], "boot-if-sym", plan.recommended[1]
+    name = next(filter(is_available, best_first), plan.quickest_interval)
     stand_in = None
     if wanted != form.BEST and is_available(wanted):
         name = wanted
@@ -87,7 +96,7 @@ def choice() -> Choice:
         if plan.tilting.alpha != plan.settings.alpha:
             stand_in += " The range of α has been widened to hold an opinion."
     settings = replace(plan.settings, interval=name, bootstrap=bootstrap.count if bootstrap else 0)
-    with_jackknife = uses_jackknife(name) or has_jackknife(plan)
+    with_jackknife = uses_jackknife(name) or not plan.model.is_one_step or has_jackknife(plan)
     return Choice(replace(plan, settings=settings, jackknife=with_jackknife), bootstrap, stand_in)
 
 
@@ -118,7 +127,7 @@ def stops_note() -> str:
 
 def next_recipe(plan: Plan) -> Recipe:
     """With a jackknife in each draw, unless that is slow and the chosen interval does without."""
-    wanted = workspace().form["interval"]
+    wanted = form.interval(workspace().form)
     needed = uses_jackknife(plan.recommended[0] if wanted == form.BEST else wanted)
     return plan.recipe(jackknife=needed or (not plan.imputes and jackknife_seconds(plan) < _LONGEST_WAIT / 4))
 
@@ -163,6 +172,7 @@ def start_jackknife(plan: Plan) -> None:
     work = workspace()
     plain = replace(plan, settings=replace(plan.settings, interval=None, bootstrap=0))
     seconds = jackknife_wait(plan)
+    work.begun_jackknife = None if plan.model.is_one_step else jackknife_purpose(plan)
     work.start_job(
         Job("The jackknife", jackknife_purpose(plan), seconds, _jackknife_job(plain, work.opened, work.cache))
     )

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from pages.state import form
 from pages.state.jobs import Job
 from pages.state.workspace import workspace
 from samon_core.analyses.tilting.planning.plan import Plan
@@ -18,13 +19,15 @@ _KEPT_BYTES = 256 * 2**20
 
 def _plan(analysed: Plan) -> Plan:
     work = workspace()
-    settings = study_settings(analysed.settings, work.form["study_draws"], work.form["study_jackknife"])
+    settings = study_settings(analysed.settings, work.form["study_draws"], form.study_jackknife(work.form))
     return work.cache(prepare, analysed.trial, settings, work.opened, cache=work.cache)
 
 
 def design(analysed: Plan) -> Design:
     """Raises InputError where the study's own settings make no sense."""
-    return Design.of(_plan(analysed), workspace().form["study_size"])
+    work = workspace()
+    truth = form.study_truth(analysed.trial, work.form)
+    return work.cache(Design.of, _plan(analysed), work.form["study_size"], truth)
 
 
 def _design_if_any(analysed: Plan) -> Design | None:
@@ -73,14 +76,12 @@ def seconds_left(analysed: Plan) -> float:
 def start(analysed: Plan) -> None:
     work = workspace()
     try:
-        seconds, earlier = seconds_left(analysed), held(analysed)
+        seconds, earlier, wanted = seconds_left(analysed), held(analysed), design(analysed)
     except InputError:
         return  # a setting was spoilt in the same click; the page says how
     # A new object, since a cancelled job may still be adding to the earlier one.
-    study, trials = (
-        Study(_plan(analysed), work.form["study_size"], cache=work.cache, earlier=work.opened),
-        work.form["study_trials"],
-    )
+    study = Study(_plan(analysed), wanted.sample_size, wanted.truth, cache=work.cache, earlier=work.opened)
+    trials = work.form["study_trials"]
     if earlier:
         study.stored = earlier.stored
         work.studies.remove(earlier)

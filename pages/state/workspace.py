@@ -21,7 +21,7 @@ from samon_core.errors import InputError
 from samon_core.resampling.bootstrap import Bootstrap
 from samon_core.resampling.estimates import Earlier
 
-_KEPT_RUNS, _KEPT_STUDIES = 3, 20
+_KEPT_RUNS, _KEPT_STUDIES, _KEPT_FINISHED = 3, 20, 16
 _KEPT_CHARTS = 48  # more than all the pages have, or a round of them would draw each again
 
 
@@ -64,7 +64,8 @@ class Workspace:
             self.opened: Earlier = ()  # a saved file's results, which serve while the settings are its own
             self.not_as_saved: list[str] = []
             self.opening_notes: list[str] = []  # until the next bootstrap
-            self.slow_jackknives: deque[Hashable] = deque(maxlen=1)  # run by hand, and now in the cache
+            self.slow_jackknives: deque[Hashable] = deque(maxlen=_KEPT_RUNS)  # run as jobs, now in the cache
+            self.begun_jackknife: Hashable = None  # one that results wait for, until it has ended well
             self.job_error: str | None = None
         carry_over.fit_to(trial, self.form)
 
@@ -90,13 +91,14 @@ class Workspace:
         if self.job.error:
             self.job_error = f"{self.job.title} did not finish. {self.job.error}"
         elif self.job.purpose_of:
-            recent = list(self.finished.items())[1 - _KEPT_RUNS :]
+            recent = list(self.finished.items())[1 - _KEPT_FINISHED :]
             self.finished = dict([*recent, (self.job.purpose, self.job.result)])
         elif isinstance(self.job.result, Bootstrap):
             self.bootstraps.append(self.job.result)
             self.opening_notes = []
         else:
             self.slow_jackknives.append(self.job.purpose)
+            self.begun_jackknife = None
         self.cancel_job()
 
 

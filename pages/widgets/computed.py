@@ -8,13 +8,13 @@ import streamlit as st
 
 from pages.state import form, results
 from pages.state.workspace import workspace
-from pages.widgets import navigation
+from pages.widgets import navigation, slow
 from pages.widgets.display import literal
 from pages.widgets.messages import on_a_page
 from samon_core.analyses.tilting import warm_up
 from samon_core.analyses.tilting.analysis import assemble
 from samon_core.analyses.tilting.planning.arms import TooManyValues, suggested_rounding
-from samon_core.analyses.tilting.planning.plan import plan_arms
+from samon_core.analyses.tilting.planning.plan import Plan, plan_arms
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.errors import InputError
 from samon_core.models.fitted import FittedArm
@@ -60,12 +60,36 @@ def _or_problem(compute: Callable[[], Result]) -> Callable[[], Result | None]:
     return guarded
 
 
-@_or_problem
-def analysis() -> Analysis:
-    work, chosen = workspace(), results.choice()
+def _assembled(chosen: results.Choice) -> Analysis:
+    work = workspace()
     result = work.cache(assemble, chosen.plan, chosen.bootstrap, work.opened, cache=work.cache)
     work.last_valid_form = dict(work.form)
     return result
+
+
+@_or_problem
+def _analysis_or_plan() -> Analysis | Plan:
+    """The plan alone while it waits for a slow jackknife."""
+    chosen = results.choice()
+    if chosen.plan.model.is_one_step or results.has_jackknife(chosen.plan):
+        return _assembled(chosen)
+    return chosen.plan
+
+
+def analysis() -> Analysis | None:
+    found = _analysis_or_plan()
+    if isinstance(found, Plan):
+        slow.await_jackknife(found)
+        return None
+    return found
+
+
+def markov_analysis_if_any() -> Analysis | None:
+    """For a page that can do without it, and so need not say why there is none."""
+    try:
+        return _assembled(results.choice()) if form.is_markov(workspace().form) else None
+    except InputError:
+        return None
 
 
 @_or_problem

@@ -11,7 +11,7 @@ from samon_core.analyses.tilting.judgement import leavers
 from samon_core.analyses.tilting.judgement.opinions import Opinion
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.output.charts import curves, patients
-from samon_core.output.sentences import conclusions
+from samon_core.output.sentences import conclusions, wording
 from samon_core.output.tables import opinion_tables, result_tables
 from samon_core.text import plain_number
 
@@ -69,10 +69,13 @@ def picture(analysis: Analysis, opinion: Opinion) -> None:
         display.chart("next score", patients.next_outcome, trial, label, visit, outcome, analysis.bias, alpha)
     with right:
         display.chart("course", patients.trajectories, trial, fitted, analysis.bias, alpha)
-    display.caption(
-        "Grey is what was seen. Colour is what α assumes of those who left: at 0, their next score is like "
-        "that of patients who stayed and had the same last score."
+    key = (
+        "Grey is those who stayed. Colour is what α assumes of those who left: at 0, their next score is "
+        f"like that of patients who stayed and had the same {wording.shared_record(analysis.plan)}."
     )
+    if analysis.plan.model.uses_covariates:
+        key += " The bars are the model's, for a patient who is typical of those with this last score."
+    display.caption(key)
 
 
 def points_and_alpha(analysis: Analysis, opinion: Opinion) -> None:
@@ -88,8 +91,9 @@ def points_and_alpha(analysis: Analysis, opinion: Opinion) -> None:
     chosen = {label: controls.chosen_alpha(analysis, label) for label in _with_leavers(analysis)}
     display.table("odds", result_tables.odds(analysis.trial, analysis.bias, chosen))
     display.caption(
-        "Take two patients with the same last score. The ratio is the odds of leaving of the one heading for "
-        "the higher score, over the odds of the one heading for the lower. At α = 0 it is always 1."
+        f"Take two patients with the same {wording.shared_record(analysis.plan)}. The ratio is the odds of "
+        "leaving of the one heading for the higher score, over the odds of the one heading for the lower. "
+        "At α = 0 it is always 1."
     )
 
 

@@ -27,12 +27,16 @@ def show(arms: tuple[FittedArm, ...] | None) -> None:
         controls.number(
             "Largest bandwidth", "max_bandwidth", blank="the range seen", help="The search ends here."
         )
-        controls.number(
-            "Round outcomes to", "round_to", blank="no rounding", help="Makes a very large trial faster."
-        )
+        rounding()
     chosen = {arm.label: (arm.tuning["sigma_h"], arm.tuning["sigma_f"]) for arm in arms or ()}
     for label in work.trial.labels:
         _manual(label, chosen.get(label, (1.0, 1.0)))
+
+
+def rounding() -> None:
+    is_markov = form.is_markov(workspace().form)
+    meaning = "Makes a very large trial faster." if is_markov else "The history model does not need it."
+    controls.number("Round outcomes to", "round_to", blank="no rounding", help=meaning)
 
 
 def _manual(label: str, chosen: tuple[float, float]) -> None:

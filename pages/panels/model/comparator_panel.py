@@ -1,7 +1,8 @@
-"""The parametric comparators: their fit, and their lines on the sensitivity curves."""
+"""The parametric comparators' fit, and other models' lines on the sensitivity curves."""
 
 import streamlit as st
 
+from pages.panels.model import other_model_panel
 from pages.state import form, results
 from pages.state.jobs import Job
 from pages.state.workspace import workspace
@@ -20,12 +21,14 @@ from samon_core.models.fitted import FittedArm
 from samon_core.models.goodness import Goodness
 from samon_core.models.parametric.regressions import BETA, FAMILIES, TRUNCATED_NORMAL
 from samon_core.output.charts import comparators as charts
-from samon_core.output.charts import curves
+from samon_core.output.charts import curves, two_models
 from samon_core.output.checks import comparators
 from samon_core.output.numbers import duration, level_text
+from samon_core.output.sentences.wording import MODEL_NAMES
 
 _FIELD = "comparators"
-_CHOICES = {"none": "None", TRUNCATED_NORMAL: "Truncated normal", BETA: "Beta", "both": "Both"}
+_OTHER = "other"  # of the Markov and the history model, the one not in use
+_PARAMETRIC = {TRUNCATED_NORMAL: "Truncated normal", BETA: "Beta", "both": "Truncated normal and beta"}
 
 
 def fits(trial: Trial, arms: tuple[FittedArm, ...], kernel: Goodness) -> None:
@@ -60,6 +63,10 @@ def _comparison(analysis: Analysis) -> Comparison:
 
 def curves_chart(analysis: Analysis) -> None:
     """The sensitivity curves, with the lines that were asked for."""
+    if workspace().form.get(_FIELD) == _OTHER and (other := other_model_panel.other(analysis)):
+        display.chart("sensitivity", two_models.sensitivity, analysis, other)
+        display.caption("The bands belong to the solid lines. Goodness of fit has both models' numbers.")
+        return
     try:
         comparison = _comparison(analysis) if _families() else None
     except InputError:
@@ -103,9 +110,15 @@ def _intervals(analysis: Analysis, comparison: Comparison) -> None:
 
 
 def choice(analysis: Analysis) -> None:
+    choices = {
+        "none": "None",
+        _OTHER: MODEL_NAMES[other_model_panel.other_name(analysis.plan)],
+        **_PARAMETRIC,
+    }
     controls.one_of(
-        "Add the lines of a parametric model", _FIELD, _CHOICES, st.radio, horizontal=True,
-        help="These assume a shape for the scores. Goodness of fit shows how well each fits.",
+        "Add the lines of another model", _FIELD, choices, st.radio, horizontal=True,
+        help="The truncated normal and the beta assume a shape for the scores, and use only the last one. "
+        "Goodness of fit shows how well each model fits.",
     )  # fmt: skip
     if not (families := _families()):
         return

@@ -2,16 +2,17 @@
 
 import streamlit as st
 
+from pages.panels.results import model_panel
 from pages.state import carry_over, form, opinions, results
 from pages.state.workspace import workspace
 from pages.widgets import controls
 from pages.widgets.display import caption, folded, notices
-from samon_core.analyses.tilting.planning.settings import MOST_DRAWS
+from samon_core.analyses.tilting.planning.settings import MOST_DRAWS, Settings
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.notices import kind_of
 from samon_core.output.numbers import duration, level_text
 from samon_core.output.sentences import conclusions
-from samon_core.resampling.interval_kinds import INTERVALS
+from samon_core.resampling.interval_kinds import INTERVALS, uses_influence
 from samon_core.text import counted
 
 _LEVELS = (0.95, 0.8, 0.9, 0.975, 0.99)
@@ -19,11 +20,13 @@ _LEVELS = (0.95, 0.8, 0.9, 0.975, 0.99)
 
 def cautions(analysis: Analysis, *, unfinished: bool = True) -> None:
     """What must be read with any result. `unfinished` names the opinions that hold starting values."""
+    model_panel.finding(analysis)
     stand_in = results.choice().stand_in
     about_the_data = analysis.trial.warnings
     # The core gives the reach as signed gaps; the pages say it as the sliders do.
+    apart = "out-of-reach", *model_panel.KINDS
     warnings = [
-        text for text in analysis.warnings if text not in about_the_data and kind_of(text) != "out-of-reach"
+        text for text in analysis.warnings if text not in about_the_data and kind_of(text) not in apart
     ]
     warnings += [text for each in analysis.opinions for text in conclusions.out_of_reach(analysis, each)]
     notes = [stand_in] if stand_in else []
@@ -35,15 +38,19 @@ def cautions(analysis: Analysis, *, unfinished: bool = True) -> None:
 
 
 def show(analysis: Analysis | None) -> None:
-    names = {form.BEST: "The best that has been computed"}
-    names |= {name: f"{name}: {kind.description}" for name, kind in INTERVALS.items()}
+    typed = workspace().form
+    names = {form.BEST: "The best that has been computed"} | {
+        name: f"{name}: {kind.description}"
+        for name, kind in INTERVALS.items()
+        if form.is_markov(typed) or not uses_influence(name)
+    }
+    with_gaps = " With missed visits, boot-if-sym." if form.is_markov(typed) else ""
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        controls.one_of(
-            "Interval",
-            "interval",
-            names,
-            help="boot-jk-sym is recommended. With missed visits, boot-if-sym.",
-        )
+        controls.controlled(
+            st.selectbox, "Interval", "interval", form.interval(typed),
+            lambda name: workspace().form.update(interval=name), options=list(names), format_func=names.get,
+            help=f"boot-jk-sym is recommended.{with_gaps}",
+        )  # fmt: skip
         levels = {level: level_text(level) for level in (*_LEVELS, workspace().form["level"])}
         controls.one_of("Level", "level", levels, width=110, help="The interval's confidence level.")
         controls.field(
@@ -78,16 +85,29 @@ def _buttons(analysis: Analysis) -> str:
     return f"A bootstrap gives the recommended interval, in about {wait}.{results.stops_note()}"
 
 
+def _resampling() -> None:
+    """The model's own way is kept as None, so that it follows a change of model."""
+    typed = workspace().form
+    own = Settings(model=typed["model"]).resample
+    ways = {"model": "From the fitted model", "subjects": "By resampling patients"}
+    controls.controlled(
+        st.selectbox, "Bootstrap draws", "resample", typed["resample"] or own,
+        lambda way: workspace().form.update(resample=None if way == own else way),
+        options=list(ways), format_func=ways.get,
+        help="The method's authors draw from the Markov model. The history model's default is to resample.",
+    )  # fmt: skip
+
+
 def expert_settings() -> None:
-    resampling = {"model": "From the fitted model", "subjects": "By resampling patients"}
+    work = workspace()
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        controls.one_of(
-            "Bootstrap draws", "resample", resampling, help="The method's authors draw from the model."
-        )
+        if form.is_markov(work.form) or not form.has_auxiliaries(work.trial):
+            _resampling()
         controls.field(
             st.number_input, "Seed", "seed", min_value=0, step=1, help="The same seed gives the same numbers."
         )
-        controls.field(
-            st.checkbox, "Hold bandwidths in the jackknife", "hold_bandwidths",
-            help="Faster, but it leaves out the uncertainty of choosing them.",
-        )  # fmt: skip
+        if form.is_markov(work.form):
+            controls.field(
+                st.checkbox, "Hold bandwidths in the jackknife", "hold_bandwidths",
+                help="Faster, but it leaves out the uncertainty of choosing them.",
+            )  # fmt: skip

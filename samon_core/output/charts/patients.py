@@ -43,7 +43,8 @@ def next_outcome(
     trial: Trial, label: str, visit: int, outcome: NextOutcome, bias: BiasFunction, alpha: float
 ) -> Chart:
     values = outcome.values
-    if len(values) > _MOST_BARS:
+    # A model may give values between the scores seen, and those are too uneven for a bar each.
+    if len(values) > _MOST_BARS or not np.isin(values, trial.distinct_values).all():
         edges = round_levels(values[0], values[-1], _MOST_BARS)
     else:
         half = np.diff(values).min() / 2 if len(values) > 1 else 0.5

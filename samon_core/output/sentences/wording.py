@@ -16,7 +16,7 @@ ALPHA_MEANING = (
     "α says how patients who left differ from those who stayed. At 0 they are alike, given the same record "
     "so far. Above 0 the leavers were heading for higher scores, and below 0 for lower ones."
 )
-MODEL_NAMES = {"markov": "Markov, as published", "history": "history, our extension"}
+MODEL_NAMES = {"markov": "Markov (published)", "history": "History (our extension)"}
 
 
 def sentence_case(text: str) -> str:

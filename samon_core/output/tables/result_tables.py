@@ -16,6 +16,7 @@ from samon_core.models.bias import BiasFunction
 from samon_core.models.estimand import Estimand
 from samon_core.models.goodness import Goodness
 from samon_core.output.numbers import Digits, level_text, odds_text, percent, round_levels
+from samon_core.output.sentences import wording
 from samon_core.output.tables.table import ResultTable
 from samon_core.text import plain_number
 
@@ -120,6 +121,19 @@ def benchmark(analysis: Analysis) -> ResultTable:
     ]
     frame = pd.DataFrame(rows, columns=["Quantity", "Estimate", *_limit_columns(analysis, None, None)])
     return ResultTable("Means and differences at α = 0", frame, Digits.of_estimates(analysis))
+
+
+def by_model(analyses: Sequence[Analysis]) -> ResultTable:
+    """The answers at α = 0 of analyses that differ in their model."""
+    first, digits = analyses[0], Digits.of_estimates(analyses[0])
+    columns = {"Quantity": benchmark(first).frame["Quantity"]}
+    for analysis in analyses:
+        name, rows = wording.MODEL_NAMES[analysis.settings.model], benchmark(analysis).frame
+        columns[name] = rows["Estimate"]
+        limits = [digits.range(*ends) for ends in rows.iloc[:, 2:].itertuples(index=False)]
+        columns[f"{level_text(analysis.level)} {analysis.interval}, {name.split()[0]}"] = pd.Series(limits)
+    title = f"{wording.sentence_case(wording.target_name(first))} at α = 0, by each model"
+    return ResultTable(title, pd.DataFrame(columns), digits)
 
 
 def contrast(analysis: Analysis, active: str, pairs: Sequence[tuple[int, int]] | None = None) -> ResultTable:

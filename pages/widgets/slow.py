@@ -1,0 +1,61 @@
+"""Work that may be too long for a page to wait for, and is then done as a job."""
+
+from collections.abc import Callable, Hashable
+from typing import TypeVar
+
+import streamlit as st
+
+from pages.state import results
+from pages.state.jobs import Job
+from pages.state.workspace import workspace
+from pages.widgets import display
+from samon_core.analyses.tilting.planning.plan import Plan
+from samon_core.output.numbers import duration
+
+Result = TypeVar("Result")
+
+
+def on_request(
+    title: str, plan: Plan, purpose_of: Callable[[Plan], Hashable], seconds: float, work: Callable[[], Result]
+) -> Result | None:
+    """The result, at once if it is quick. Otherwise None, and a button, until its job has run."""
+    space, purpose = workspace(), purpose_of(plan)
+    if purpose in space.finished:
+        return space.finished[purpose]
+    if seconds < results.LONGEST_SPINNER:
+        with st.spinner("Computing…", show_time=True):
+            return work()
+
+    def start() -> None:
+        space.start_job(Job(title, purpose, seconds, lambda _: work(), purpose_of))
+
+    if space.job and space.job.purpose == purpose:
+        display.caption(f"{title} is running, and will appear here.")
+    else:
+        st.button(f"Run {title[0].lower()}{title[1:]} (about {duration(seconds)})", on_click=start)
+        if note := results.stops_note():
+            display.caption(note)
+    return None
+
+
+def await_jackknife(plan: Plan) -> None:
+    """For a model that has no interval without it. It starts by itself, but stops no job of the user's."""
+    work, purpose = workspace(), results.jackknife_purpose(plan)
+    wait = duration(results.jackknife_wait(plan))
+    if results.awaits_interval(plan):
+        display.notices(
+            notes=[
+                f"The history model's intervals need a jackknife, which takes about {wait} on this trial. "
+                "The sidebar shows its progress, and the results will appear here."
+            ]
+        )
+        return
+    if work.job and work.job.purpose != work.begun_jackknife:
+        reason = f"It will start when the running job has ended.{results.stops_note()}"
+    elif purpose == work.begun_jackknife:
+        reason = "It was stopped."
+    else:
+        results.start_jackknife(plan)
+        st.rerun()  # for the sidebar, which shows the job and was drawn before it began
+    display.notices(notes=[f"The history model has no results until its jackknife has run. {reason}"])
+    st.button(f"Run jackknife (about {wait})", on_click=results.start_jackknife, args=(plan,))
