@@ -25,6 +25,8 @@ CONTROLS = {
 _OPTIONS = {
     **{option: f"“{label.partition(',')[0]}”" for option, label in CONTROLS.items()},
     "target": "“At”",
+    "model": "the history model",
+    "resample": "“By resampling patients”, under “Expert settings for intervals”",
     "common_baseline": "the common value",
 }
 _WHERE_THE_TARGET_IS = "under “Change what is estimated” on Sensitivity curves"

@@ -4,7 +4,6 @@ import threading
 
 import pytest
 
-from pages.widgets import display
 from samon_core import analyze, simulate
 from samon_core.analyses.tilting.simulation.trials import ArmSimulator
 from samon_core.data.formats.table import Source
@@ -18,16 +17,6 @@ from tests.support.app import bootstrap, button, change, finish, go, pages_of, s
 from tests.support.trials import make_arm, trial_of
 
 pytestmark = pytest.mark.usefixtures("every_section_open")
-
-
-@pytest.fixture
-def save(monkeypatch):
-    """Gives the bytes of the file that the page offers."""
-    offered = {}
-    monkeypatch.setattr(
-        display, "download", lambda label, _, __, ___, make, **o: offered.update({label: make})
-    )
-    return lambda app: go(app, "save_and_report") and offered["Save the analysis"]()
 
 
 def reopen(app, content):

@@ -40,8 +40,22 @@ def button(app, label):
 
 
 def change(app, key, value):
-    next(w for w in (*app.number_input, *app.selectbox, *app.checkbox) if w.key == key).set_value(value).run()
+    widgets = *app.number_input, *app.selectbox, *app.checkbox, *app.radio
+    next(widget for widget in widgets if widget.key == key).set_value(value).run()
     assert not app.exception
+
+
+def view(app, key, title):
+    """Open a tab."""
+    app.session_state[key] = title
+    assert not app.run().exception
+    return app
+
+
+def reopen(app, content):
+    go(app, "save_and_report").file_uploader[0].set_value(("x.samon", content, "application/zip")).run()
+    assert not app.exception
+    return app
 
 
 def finish(app):

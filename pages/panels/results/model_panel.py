@@ -5,14 +5,14 @@ import streamlit as st
 from pages.state.workspace import workspace
 from pages.widgets.display import literal
 from pages.widgets.messages import on_a_page
+from samon_core.analyses.tilting.checks.second_opinion import MARKOV_IN_DOUBT
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.models.history.model import History
 from samon_core.models.markov.model import Markov
 from samon_core.notices import kind_of
 
-_IN_DOUBT = "markov-in-doubt"
 _UNUSED = ("unused-covariate", "unused-auxiliary")
-KINDS = (_IN_DOUBT, *_UNUSED)  # of the warnings that are shown here, and so nowhere else
+KINDS = (MARKOV_IN_DOUBT, *_UNUSED)  # of the warnings that are shown here, and so nowhere else
 
 
 def _use(model: str) -> None:
@@ -29,7 +29,7 @@ def finding(analysis: Analysis) -> None:
     if analysis.settings.model == History.name:
         extension()
         return
-    doubts = [on_a_page(text) for text in analysis.warnings if kind_of(text) == _IN_DOUBT]
+    doubts = [on_a_page(text) for text in analysis.warnings if kind_of(text) == MARKOV_IN_DOUBT]
     unused = [on_a_page(text) for text in analysis.warnings if kind_of(text) in _UNUSED]
     if doubts or unused:
         with st.container(horizontal=True, vertical_alignment="center", key="model_finding"):
