@@ -2,7 +2,7 @@ import streamlit as st
 
 from pages.panels.judgement import bias_panel, judgement_panel
 from pages.panels.judgement.plausibility_views import VIEWS
-from pages.panels.results import interval_panel
+from pages.panels.results import interval_panel, model_panel
 from pages.state import opinions
 from pages.state.workspace import workspace
 from pages.widgets import computed, controls, display, navigation
@@ -59,12 +59,13 @@ def consult(analysis: Analysis) -> None:
     opinion = opinions.current(analysis)
     active = controls.active_arm(analysis) if analysis.contrasts else None
     show_verdict(analysis, active, opinion)
+    model_panel.finding(analysis)  # which no slider changes
     question, plot = st.columns(2, gap="medium")
     with question:
         ask(analysis, opinion)
     with plot:
         with st.container():  # beside the sliders, since a warning above would move them
-            interval_panel.cautions(analysis, unfinished=False)
+            interval_panel.other_cautions(analysis, unfinished=False)
         show_plot(analysis, active, opinion)
 
     tabs = st.tabs(list(VIEWS), key="plausibility_view", on_change="rerun")

@@ -29,6 +29,10 @@ _STYLE = """<style>
 .st-key-verdict p { margin-bottom: .2rem; line-height: 1.4; }
 .st-key-verdict .st-key-lead p { font-weight: 700; }
 [class*=st-key-implies] p { min-height: 4.2em; line-height: 1.4; }
+.st-key-model_finding [data-testid="stAlertContainer"] { padding: .5rem .75rem; }
+.st-key-model_finding p { font-size: .9rem; line-height: 1.35; }
+.st-key-model_note { margin-block: -.5rem; }
+.st-key-model_note button p { font-size: .875rem; text-decoration: underline; }
 .st-key-tour_note { margin-top: 1.6rem; }
 .st-key-lead p { font-size: 1.25rem; line-height: 1.35; }
 .samon-table { max-height: 32rem; overflow: auto; }

@@ -23,7 +23,7 @@ from tests.support.app import (
     change,
     finish,
     go,
-    reopen,
+    open_saved,
     start,
     text,
     view,
@@ -55,7 +55,7 @@ def keys(app):
 
 def with_columns(**columns):
     trial = read_trial(wide_with_covariates(), subject="id", arm="arm", visits=list(VISITS), **columns)
-    return reopen(start(), to_bytes(analyze(trial, model="history", alpha=[-2, 0, 2], imputations=2)))
+    return open_saved(start(), to_bytes(analyze(trial, model="history", alpha=[-2, 0, 2], imputations=2)))
 
 
 @pytest.mark.parametrize("name", uploads.AWKWARD)
@@ -127,16 +127,17 @@ def test_markov_settings_wait_unseen_and_serve_the_comparison():
     before = text(app)
     markov = re.search(r"would have been ([\d.]+) in Placebo", before)[1]
     change(app, "model", "history")
-    assert [*app.error, *app.info, *app.warning] == []
+    history = analyze(work(app).trial, model="history")
+    assert (len(app.error), len(app.info), len(app.warning)) == (0, 0, len(history.warnings))
     assert "hold_bandwidths" not in keys(app)
     assert not any("-if" in name for name in app.selectbox(key="interval").options)
     assert app.selectbox(key="resample").value == "subjects"
     assert keys(go(app, "bandwidths")) == {"model", "predicted_visit", "round_to"}
     assert "Baseline score" in text(app)
-    history = analyze(work(app).trial, model="history", alpha=0)
     shown = text(view(go(app, "goodness_of_fit"), "fit_view", "Markov beside history"))
     row = re.findall(r">([^<]+)</td>", shown)
-    assert [row[1], row[3]] == [markov, Digits.of(history.trial)(history.arms["Placebo"].estimate[0])]
+    estimate = history.arms["Placebo"].estimate[history.index_of(0)]
+    assert [row[1], row[3]] == [markov, Digits.of(history.trial)(estimate)]
     change(go(app, "sensitivity_curves"), "model", "markov")
     assert text(app) == before
 
@@ -192,7 +193,7 @@ def test_the_model_its_bootstrap_and_a_studys_truth_are_saved_and_reopened(save)
     saved = from_source(Source("x.samon", content)).analysis
     assert (saved.settings.model, saved.settings.resample) == ("history", "subjects")
     assert saved.simulation.design.truth == "markov"
-    again = go(reopen(start(), content), "simulation_study")
+    again = go(open_saved(start(), content), "simulation_study")
     assert text(again.main) == before
     assert "boot-jk-sym, from 10 draws" in text(again.sidebar)
     assert "Not saved" not in text(again.sidebar)

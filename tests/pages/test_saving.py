@@ -13,7 +13,7 @@ from samon_core.saved.read import from_source
 from samon_core.saved.write import to_bytes
 from tests.support import uploads
 from tests.support.analyses import CASES, analysed
-from tests.support.app import bootstrap, button, change, finish, go, pages_of, start, text
+from tests.support.app import bootstrap, button, change, finish, go, open_saved, pages_of, start, text
 from tests.support.trials import make_arm, trial_of
 
 pytestmark = pytest.mark.usefixtures("every_section_open")
@@ -25,11 +25,6 @@ def reopen(app, content):
     return app
 
 
-def on_the_saving_page(content):
-    app = go(start(), "save_and_report")
-    return app.file_uploader[0].set_value(("x.samon", content, "application/zip")).run()
-
-
 def opened(content):
     return from_source(Source("x.samon", content)).analysis
 
@@ -38,7 +33,7 @@ def opened(content):
 def test_a_saved_analysis_opens_on_every_page_and_is_saved_again_unchanged(name, tmp_path, save, monkeypatch):
     before = analysed(tmp_path, name)
     monkeypatch.setattr(ArmSampler, "draw", None)
-    app = on_the_saving_page(to_bytes(before))
+    app = open_saved(start(), to_bytes(before))
     for page in pages_of(app):
         assert not go(app, page).error
     assert "Not saved" not in text(app.sidebar)
@@ -68,14 +63,14 @@ def test_what_the_app_saves_it_shows_again(save):
 
 def test_a_bad_file_leaves_the_open_analysis_alone():
     before = text(start().sidebar)
-    app = on_the_saving_page(b"PK cut")
+    app = open_saved(start(), b"PK cut")
     assert "cut short" in text(app)
     assert text(app.sidebar) == before
     assert "not an analysis saved by SAMON" in text(reopen(start(), b"a,b\n1,2"))
 
 
 def test_a_grid_without_zero_is_widened_and_that_is_said():
-    app = on_the_saving_page(to_bytes(analyze(trial_of(make_arm(1), make_arm(2)), alpha=3, bootstrap=5)))
+    app = open_saved(start(), to_bytes(analyze(trial_of(make_arm(1), make_arm(2)), alpha=3, bootstrap=5)))
     assert "was widened" in text(go(app, "treatment_contrast"))
     assert "wald-jk" in text(app.sidebar)
 

@@ -52,7 +52,7 @@ def view(app, key, title):
     return app
 
 
-def reopen(app, content):
+def open_saved(app, content):
     go(app, "save_and_report").file_uploader[0].set_value(("x.samon", content, "application/zip")).run()
     assert not app.exception
     return app

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import streamlit as st
 
+from pages.panels.results import model_panel
 from pages.state import form, results
 from pages.state.workspace import workspace
 from pages.widgets import computed, display, slow
@@ -15,7 +16,7 @@ from samon_core.errors import InputError
 from samon_core.models.fitted import goodness_by_arm
 from samon_core.models.history.model import History
 from samon_core.models.markov.model import Markov
-from samon_core.notices import joined
+from samon_core.notices import joined, kind_of
 from samon_core.output.charts import two_models as charts
 from samon_core.output.sentences import wording
 from samon_core.output.tables import result_tables
@@ -65,13 +66,20 @@ def side_by_side() -> None:
         "from all scores so far and any covariates. Choose between them before seeing these numbers where "
         "you can; if you change afterwards, report both."
     )
+    whose = f"{wording.MODEL_NAMES[second.settings.model]}:"
+    display.notices(
+        joined([whose, text], " ")
+        for text in second.warnings
+        if text not in analysis.warnings and kind_of(text) not in model_panel.KINDS
+    )
+    st.subheader("Each visit on its own", anchor=False)
+    st.markdown(
+        "Closer is not better here. The Markov model reuses the scores seen, so it tends to match them best "
+        "even when its assumption fails. The models differ in how one patient's visits hang together."
+    )
     fits = tuple((each.settings.model, cache(goodness_by_arm, each.fitted)) for each in both)
     for column, (name, own) in zip(st.columns(2, gap="medium"), fits, strict=True):
         column.markdown(f"**{wording.MODEL_NAMES[name]}.** {display.literal(wording.goodness(trial, own))}")
     for label in trial.labels:
         for draw in display.side_by_side([charts.shares_leaving, charts.distances]):
             display.chart(f"two models {draw.__name__} {label}", draw, trial, fits, label)
-    display.caption(
-        "These look at one visit at a time. Both models can match them and still give different answers, "
-        "since they differ in how one patient's visits hang together."
-    )

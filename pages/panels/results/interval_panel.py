@@ -18,9 +18,14 @@ from samon_core.text import counted
 _LEVELS = (0.95, 0.8, 0.9, 0.975, 0.99)
 
 
-def cautions(analysis: Analysis, *, unfinished: bool = True) -> None:
-    """What must be read with any result. `unfinished` names the opinions that hold starting values."""
+def cautions(analysis: Analysis) -> None:
+    """What must be read with any result."""
     model_panel.finding(analysis)
+    other_cautions(analysis, unfinished=True)
+
+
+def other_cautions(analysis: Analysis, *, unfinished: bool) -> None:
+    """All but that on the model. `unfinished` names the opinions that hold starting values."""
     stand_in = results.choice().stand_in
     about_the_data = analysis.trial.warnings
     # The core gives the reach as signed gaps; the pages say it as the sliders do.

@@ -32,6 +32,6 @@ def finding(analysis: Analysis) -> None:
     doubts = [on_a_page(text) for text in analysis.warnings if kind_of(text) == MARKOV_IN_DOUBT]
     unused = [on_a_page(text) for text in analysis.warnings if kind_of(text) in _UNUSED]
     if doubts or unused:
-        with st.container(horizontal=True, vertical_alignment="center", key="model_finding"):
-            (st.warning if doubts else st.info)(literal(" ".join(doubts + unused)))
-            st.button("Use the history model (our extension)", on_click=_use, args=(History.name,), width=180)
+        words, action = st.container(key="model_finding").columns([5, 1], vertical_alignment="center")
+        (words.warning if doubts else words.info)(literal(" ".join(doubts + unused)))
+        action.button("Use the history model (our extension)", on_click=_use, args=(History.name,), wrap=True)

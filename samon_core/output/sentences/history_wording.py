@@ -43,6 +43,9 @@ def terms_key(arms: Sequence[FittedArm]) -> str:
         "Each column is one regression, on what was known at the visit before. A term is blank where it was "
         "dropped, or where there were not yet enough visits to make it."
     ]
+    columns = history_fit(arms[0]).terms.columns
+    if firsts := {f"{each.name}: {each.levels[0]}": None for each in columns if each and each.levels}:
+        parts.append(f"Categories are measured against {listing(list(firsts))}.")
     if any(len(each.visits_with_leavers) < len(each.fates) for each in (history_fit(a).terms for a in arms)):
         parts.append("Where nobody left, the estimate does not use the regression.")
     if any(arm.fillings for arm in arms):

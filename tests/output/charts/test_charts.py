@@ -24,6 +24,7 @@ from samon_core.output.charts import (
     markov,
     patients,
     teaching,
+    two_models,
 )
 from samon_core.output.charts.style import as_json, to_spec
 from tests.support import uploads
@@ -41,6 +42,9 @@ CHARTS = {
     "shares_leaving": lambda a: goodness.shares_leaving(a.trial, goodness_by_arm(fitted(a))),
     "distances": lambda a: goodness.distances(a.trial, goodness_by_arm(fitted(a))),
     "distributions": lambda a: goodness.distributions(a.trial, goodness_by_arm(fitted(a)), 2),
+    "both_models": lambda a: two_models.sensitivity(a, analyze(a.trial, model="history")),
+    "both_leaving": lambda a: two_models.shares_leaving(a.trial, both_fits(a), ACTIVE),
+    "both_distances": lambda a: two_models.distances(a.trial, both_fits(a), ACTIVE),
     "sensitivity": curves.sensitivity,
     "equal_alpha": lambda a: curves.equal_alpha(a, ACTIVE),
     "bias_function": lambda a: curves.bias_function(a.trial, a.bias),
@@ -69,6 +73,13 @@ def filled():
 
 def by_history(data):
     return fitted(analyze(data, model="history", alpha=0))
+
+
+def both_fits(analysis):
+    return ("markov", goodness_by_arm(fitted(analysis))), (
+        "history",
+        goodness_by_arm(by_history(analysis.trial)),
+    )
 
 
 def residuals_of_two_values():
@@ -179,3 +190,23 @@ def test_residuals_of_two_values_are_shares_of_groups_that_hold_every_stayer():
     groups, seen = residuals_of_two_values().layer[1].data, uploads.binary()["week2"][30:].dropna()
     assert groups["Patients"].sum() == len(seen)
     assert (groups["Predicted"] + groups["Residual"]) @ groups["Patients"] == pytest.approx(seen.sum())
+
+
+def test_scores_between_those_seen_are_drawn_in_even_bars():
+    analysis = analyze(uploads.frame(n=12), model="history", alpha=0)
+    outcome = leavers.next_outcome(analysis.fitted[0], 0, 50)
+    bars = patients.next_outcome(analysis.trial, "Placebo", 0, outcome, analysis.bias, 0).layer[0].data
+    assert np.ptp(bars["x2"] - bars["x"]) < 1e-9
+    assert bars["Share"].sum() == pytest.approx(2)
+
+
+def test_the_other_models_curves_are_its_own_and_dashed(analysis):
+    other = analyze(analysis.trial, model="history", alpha=tuple(analysis.alpha))
+    lines = two_models.sensitivity(analysis, other).layer[-2]
+    assert (
+        lines.data["Estimate"][lines.data["Arm"] == ACTIVE].tolist() == other.arms[ACTIVE].estimate.tolist()
+    )
+    scale = to_spec(lines)["encoding"]["strokeDash"]["scale"]
+    [name] = set(lines.data["Source"])
+    assert name == "History (our extension)"
+    assert scale["range"][scale["domain"].index(name)] != [1, 0]

@@ -52,4 +52,6 @@ def test_covariates_are_named_and_visits_end_at_the_target():
     table, sentence = shown(trial, target=trial.visits[2])
     assert list(table.frame.columns[2:]) == [f"For {visit}" for visit in trial.visits[1:3]]
     assert "previous episodes" in set(table.frame["Term"])
+    key = history_wording.terms_key(analyze(trial, model="history", alpha=0).fitted)
+    assert f"against site: {trial.arms[0].columns[1].levels[0]}." in key
     assert "scores so far, previous episodes and site" in sentence
