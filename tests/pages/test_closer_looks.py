@@ -32,7 +32,7 @@ def test_those_who_left_are_pictured_like_stayers_at_zero_and_higher_above(app, 
     monkeypatch.setattr(display, "chart", lambda key, draw, *inputs, **_: drawn.update({key: draw(*inputs)}))
 
     def means():
-        bars = drawn["next score"].layer[0].data
+        bars = drawn["next score"].data
         assert bars.groupby("Group")["Share"].sum().tolist() == pytest.approx([1, 1])
         return [float(group.split()[-1]) for group in bars["Group"].unique()]
 

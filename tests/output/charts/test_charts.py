@@ -195,7 +195,7 @@ def test_residuals_of_two_values_are_shares_of_groups_that_hold_every_stayer():
 def test_scores_between_those_seen_are_drawn_in_even_bars():
     analysis = analyze(uploads.frame(n=12), model="history", alpha=0)
     outcome = leavers.next_outcome(analysis.fitted[0], 0, 50)
-    bars = patients.next_outcome(analysis.trial, "Placebo", 0, outcome, analysis.bias, 0).layer[0].data
+    bars = patients.next_outcome(analysis.trial, "Placebo", 0, outcome, analysis.bias, 0).data
     assert np.ptp(bars["x2"] - bars["x"]) < 1e-9
     assert bars["Share"].sum() == pytest.approx(2)
 
