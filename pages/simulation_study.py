@@ -137,7 +137,7 @@ def show(plan: Plan) -> None:
         show_results(simulation)
     if others := studies.others(plan):
         display.notices(notes=[f"Kept, and shown if you go back to their other settings: {others}."])
-    display.caption(words.LIMITS)
+    display.caption(words.limits(simulation) if simulation else words.LIMITS)
 
 
 @st.fragment(run_every=_REDRAW_SECONDS)
