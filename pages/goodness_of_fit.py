@@ -29,6 +29,11 @@ def show_margins(trial: Trial, fits: Goodness, has_fillings: bool) -> None:
         "The model starts from the baseline scores and runs forward on its own. Where it fits, dashed lines "
         "follow solid ones. This checks what was seen; no data can check α."
     )
+    if not form.is_markov(workspace().form):
+        without = ", and are drawn without the auxiliary variables" if form.has_auxiliaries(trial) else ""
+        display.caption(
+            f"The history model's verdict is about its regressions. These charts are no part of it{without}."
+        )
     if has_fillings:
         display.caption(
             "Missed visits were filled in several times, and count as seen here. These are averages; the "

@@ -219,6 +219,7 @@ def test_with_auxiliaries_there_are_results_and_a_bootstrap_but_no_study():
     app = with_columns(auxiliary=[list(MOOD)])
     work(app).form["resample"] = "model"  # as if it had been chosen before they were
     assert_every_page_has_results(app)
+    assert "drawn without the auxiliary variables" in text(go(app, "goodness_of_fit"))
     bootstrap(go(app, "sensitivity_curves"), 4)
     assert "from 4 draws" in text(app.sidebar)
     assert "No study can be run" in text(go(app, "simulation_study"))
