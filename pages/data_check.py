@@ -2,6 +2,7 @@ import streamlit as st
 
 from pages.panels.data import covariate_panel, findings_panel, source_panel
 from pages.panels.model import missed_visit_panel
+from pages.panels.results import model_panel
 from pages.state.workspace import workspace
 from pages.widgets import computed, controls, display, navigation
 from samon_core.output.charts import data as charts
@@ -47,6 +48,7 @@ with headline:
     if analysis := computed.analysis():
         for sentence in conclusions.headline(analysis):
             st.markdown(display.literal(sentence))
+        model_panel.finding(analysis)
         st.page_link(
             navigation.page("treatment_contrast" if analysis.contrasts else "sensitivity_curves"),
             label="See how far that depends on those who left →",

@@ -19,7 +19,6 @@ from samon_core.output.tables.table import ResultTable
 from samon_core.text import counted
 
 _MOST_PATTERNS = 18  # an arm
-_SMALLEST_GROUP = 3  # the means of fewer are as good as a subject's own scores
 
 
 def account(analysis: Analysis, subjects: bool) -> Iterator[Block]:
@@ -47,15 +46,15 @@ def account(analysis: Analysis, subjects: bool) -> Iterator[Block]:
             drawn.append(charts.trajectories(shown, arm.label))
             note += "Each line is the mean of those with the same last visit. "
         if shown.arm(arm.label).n < arm.n:
-            note += f"Lines that rest on fewer than {_SMALLEST_GROUP} patients are withheld."
+            note += f"Lines that rest on fewer than {facts.SMALLEST_GROUP} patients are withheld."
         yield figure(f"Who left {wording.arm_name(arm.label)}, and when", *drawn, note=note.strip())
 
 
 def _covariates(trial: Trial, subjects: bool, before: str) -> Table:
-    table = covariate_tables.by_arm_and_leaving(trial, 1 if subjects else _SMALLEST_GROUP)
+    table = covariate_tables.by_arm_and_leaving(trial, 1 if subjects else facts.SMALLEST_GROUP)
     note = f"{before}{covariate_tables.KEY}"
     if (table.frame == covariate_tables.WITHHELD).any(axis=None):
-        note += f" Figures that would describe fewer than {_SMALLEST_GROUP} patients are withheld."
+        note += f" Figures that would describe fewer than {facts.SMALLEST_GROUP} patients are withheld."
     return Table.of(table, note)
 
 
@@ -83,5 +82,5 @@ def _large_groups(arm: Arm) -> Arm:
     kept = np.zeros(arm.n, bool)
     for last in np.unique(arm.last_visit):
         counts = arm.seen[arm.last_visit == last].sum(axis=0)
-        kept[arm.last_visit == last] = counts[counts > 0].min() >= _SMALLEST_GROUP
+        kept[arm.last_visit == last] = counts[counts > 0].min() >= facts.SMALLEST_GROUP
     return arm.take(np.flatnonzero(kept))
