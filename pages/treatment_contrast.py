@@ -5,7 +5,7 @@ from pages.state import opinions
 from pages.widgets import computed, controls, display, navigation
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.output.charts import contour, curves
-from samon_core.output.sentences import conclusions, wording
+from samon_core.output.sentences import conclusions, tipping, wording
 from samon_core.output.tables import result_tables
 
 
@@ -30,7 +30,7 @@ def contour_key(chosen: tuple[float, float]) -> str:
 def show_contrast(analysis: Analysis) -> None:
     control, active = analysis.control, controls.active_arm(analysis)
     display.lead(conclusions.difference(analysis, active))
-    st.container(key="tipping").markdown(display.literal(conclusions.tipping_point(analysis, active)))
+    st.container(key="tipping").markdown(display.literal(tipping.paragraph(analysis, active)))
     interval_panel.cautions(analysis)
 
     chosen = controls.chosen_alpha(analysis, control), controls.chosen_alpha(analysis, active)

@@ -9,7 +9,9 @@ from samon_core.analyses.tilting.results import Analysis
 from samon_core.output.sentences.conclusions import good_sign
 
 
-def _alpha(alpha: tuple[float, ...]) -> Form:
+def _alpha(alpha: tuple[float, ...] | str) -> Form:
+    if isinstance(alpha, str):
+        return {}
     if 0 in alpha and (grid := as_grid(alpha)):
         return dict(zip(("alpha_from", "alpha_to", "alpha_step"), grid, strict=True))
     if 0 not in alpha:

@@ -93,7 +93,11 @@ def choice() -> Choice:
         )
     elif bootstrap is None and workspace().bootstraps:
         stand_in = f"Showing {name} intervals: the settings have changed since the last bootstrap."
-        if plan.tilting.alpha != plan.settings.alpha:
+        if (
+            plan.opinions
+            and isinstance(plan.settings.alpha, tuple)
+            and plan.tilting.alpha != plan.settings.alpha
+        ):
             stand_in += " The range of α has been widened to hold an opinion."
     settings = replace(plan.settings, interval=name, bootstrap=bootstrap.count if bootstrap else 0)
     with_jackknife = uses_jackknife(name) or not plan.model.is_one_step or has_jackknife(plan)

@@ -94,7 +94,7 @@ def check_history_case(name: str, case: dict[str, Any], folder: Path) -> Iterato
                 share * np.array(expected["se_jk"]),
             )
             yield Check(
-                f"history, {name}", label, quantity, *_worst(result.settings.alpha, *numbers), RESTATED
+                f"history, {name}", label, quantity, *_worst(result.plan.tilting.alpha, *numbers), RESTATED
             )
 
 

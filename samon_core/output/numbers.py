@@ -71,6 +71,14 @@ def level_text(level: float) -> str:
     return f"{100 * level:.6g} %"
 
 
+def p_text(p_value: float, resolution: float = 0.0) -> str:
+    """To two digits, or three decimals; "< 0.001" for less, or for less than a bootstrap's resolution."""
+    smallest = max(resolution, 0.001)
+    if p_value < smallest:
+        return f"< {math.ceil(1000 * smallest - 1e-9) / 1000:g}"
+    return "> 0.99" if p_value > 0.99 else f"{p_value:.2f}" if p_value >= 0.0995 else f"{p_value:.3f}"
+
+
 def odds_text(ratio: float) -> str:
     if not 1e-3 <= ratio <= 1e3:
         return "over 1,000" if ratio > 1 else "under 0.001"

@@ -7,6 +7,7 @@ import numpy as np
 from samon_core.arrays import Floats
 from samon_core.resampling.bootstrap import Draws
 from samon_core.resampling.intervals import Quantity, interval
+from samon_core.resampling.p_values import p_values
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,3 +50,9 @@ def contrast_limits(active: Quantity, control: Quantity, name: str, level: float
     rows = [interval(difference(active, control, row), name, level) for row in range(len(control.estimate))]
     lower, upper = zip(*rows, strict=True)
     return np.array(lower), np.array(upper)
+
+
+def contrast_p_values(active: Quantity, control: Quantity, name: str, margin: float) -> Floats:
+    return np.array(
+        [p_values(difference(active, control, row), name, margin) for row in range(len(control.estimate))]
+    )

@@ -9,13 +9,14 @@ from samon_core.analyses.tilting.analysis import restore
 from samon_core.analyses.tilting.checks.comparators import Comparison
 from samon_core.analyses.tilting.planning.plan import Plan, make_plan
 from samon_core.analyses.tilting.planning.prepare import prepare
-from samon_core.analyses.tilting.planning.settings import MOST_DRAWS, Settings
+from samon_core.analyses.tilting.planning.settings import MOST_DRAWS
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.analyses.tilting.simulation.design import Design, study_settings
 from samon_core.analyses.tilting.simulation.results import Simulation
 from samon_core.data.trial import Trial
 from samon_core.models.estimand import Estimand
 from samon_core.notices import Notice
+from samon_core.options import checks
 from samon_core.options.checks import whole
 from samon_core.output.export.json_results import analysis_json
 from samon_core.resampling.bootstrap import Bootstrap
@@ -39,6 +40,7 @@ def members(analysis: Analysis) -> Members:
             "draws": simulation.design.draws,
             "interval": simulation.plan.interval,
             "sample_size": simulation.design.sample_size,
+            "alpha": simulation.alpha.tolist(),
             "truth": simulation.design.truth,
         }
     for index, estimates in enumerate(analysis.estimates):
@@ -64,7 +66,7 @@ def restored(folder: Folder, trial: Trial) -> Analysis:
         folder.json("settings.json"), format=folder.manifest["format"], visits=trial.visits
     )
     plan = make_plan(trial, settings)
-    alpha, estimand = Settings(alpha=results["alpha"]).alpha, _estimand(folder.json("estimand.json"))
+    alpha, estimand = checks.numbers("alpha", results["alpha"]), _estimand(folder.json("estimand.json"))
     tilting, jackknife = replace(plan.tilting, alpha=alpha, estimand=estimand), "arm0/se_jk.npy" in folder
     plan = replace(plan, tilting=tilting, jackknife=jackknife)
     arms = [folder / f"arm{index}" for index in range(len(plan.specs))]
@@ -108,8 +110,10 @@ def _simulation(folder: Folder, arms: list[Folder], analysis: Analysis) -> Simul
     document = folder.json("simulation.json")
     settings = study_settings(analysis.settings, document["draws"], document["interval"])
     plan = prepare(analysis.trial, settings, analysis.estimates, cache=analysis.cache)
+    if "alpha" in document:  # an automatic grid, which another processor might round otherwise
+        plan = replace(plan, tilting=replace(plan.tilting, alpha=checks.numbers("alpha", document["alpha"])))
     design = Design.of(plan, document["sample_size"], document.get("truth"))
-    truth = [arm.array("truth.npy", len(settings.alpha)) for arm in arms]
+    truth = [arm.array("truth.npy", len(plan.tilting.alpha)) for arm in arms]
     trials = [arm.array("trials.npy", None, *design.shape, finite=False) for arm in arms]
     return Simulation(plan, design, np.array(truth), np.array(trials))
 

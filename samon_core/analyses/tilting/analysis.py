@@ -141,6 +141,7 @@ def _put_together(
     control = arms[plan.trial.control]
     contrasts = {label: _contrast(arm, control, plan) for label, arm in arms.items() if arm is not control}
     warnings = [*plan.data_warnings, *markov_warnings(plan, estimates, cache), *cautions.trial_warnings(plan)]
+    warnings += cautions.reach_warnings(list(arms.values()), plan)
     warnings += [each for arm in arms.values() for each in cautions.arm_warnings(arm, plan)]
     warnings += [
         each for label in contrasts for each in cautions.contrast_warnings(arms[label], control, plan)

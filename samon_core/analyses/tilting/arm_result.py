@@ -9,7 +9,9 @@ from samon_core.analyses.tilting.planning.plan import Plan
 from samon_core.arrays import Floats
 from samon_core.errors import InputError
 from samon_core.models.fitted import FittedArm
+from samon_core.models.tilting import Tilting
 from samon_core.resampling.bootstrap import Draws
+from samon_core.resampling.curves import estimate_arm
 from samon_core.resampling.estimates import ArmEstimates
 from samon_core.resampling.intervals import Quantity, interval, magnitude_of, unusable_draws
 
@@ -31,6 +33,7 @@ class ArmResult:
     lower: Floats = field(repr=False)
     upper: Floats = field(repr=False)
     noncompleter_gap: Floats | None = field(repr=False)
+    reach: tuple[float, float] | None  # how far the grid moves the non-completers' mean from α = 0, each way
     leave_one_out: Floats | None = field(repr=False)  # by dropped subject and α
     imputation_share: Floats | None = field(repr=False)  # of the variance
     monte_carlo_error: Floats | None = field(repr=False)  # from making only so many imputations
@@ -51,6 +54,17 @@ class ArmResult:
     def pull(self) -> Floats | None:
         """By subject and α: the estimate with the subject, minus the estimate without."""
         return None if self.leave_one_out is None else self.estimate - self.leave_one_out
+
+
+def _reach(estimates: ArmEstimates) -> tuple[float, float] | None:
+    fitted, tilting, means = estimates.fitted, estimates.tilting, estimates.mean_curves.estimate
+    if not (left := 1 - fitted.completers / fitted.spec.arm.n):
+        return None
+    if 0 in tilting.alpha:
+        benchmark = means[tilting.alpha.index(0)]
+    else:
+        benchmark = estimate_arm(fitted, Tilting(tilting.bias, (0.0,))).estimate[0]
+    return float((means.min() - benchmark) / left), float((means.max() - benchmark) / left)
 
 
 def arm_result(estimates: ArmEstimates, draws: Draws | None, plan: Plan) -> ArmResult:
@@ -79,6 +93,7 @@ def arm_result(estimates: ArmEstimates, draws: Draws | None, plan: Plan) -> ArmR
         lower=lower,
         upper=upper,
         noncompleter_gap=gap_from_mean(fitted, estimates.mean_curves.estimate),
+        reach=_reach(estimates),
         leave_one_out=jackknife.estimates if jackknife else None,
         imputation_share=(1 + 1 / count) * curves.between / np.maximum(quantity.se**2, 1e-300)
         if count

@@ -1,20 +1,23 @@
 """What a reader must know before trusting an arm's results."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from samon_core.analyses.tilting.arm_result import ArmResult
+from samon_core.analyses.tilting.judgement.reach import outcome_spread
 from samon_core.analyses.tilting.planning.plan import Plan
+from samon_core.analyses.tilting.planning.setting_kinds import AUTO
 from samon_core.arrays import Floats
 from samon_core.models.fitted import FittedArm
 from samon_core.models.missed_visits import donors_by_visit
-from samon_core.notices import Notice, Private
+from samon_core.notices import Notice, Option, Private
 from samon_core.resampling.interval_kinds import needs_bootstrap
 from samon_core.text import counted, listing, plain_number
 
 LARGE_PULL = 0.5  # standard errors
 _FEW_COMPLETERS = 10
+_NARROW_REACH = 0.25  # standard deviations
 _FEW_DONORS = 10
 _NOTABLE_SHARE_OF_SE = 0.1
 _FAILED_DRAWS_BUDGET = 0.01
@@ -170,6 +173,33 @@ def trial_warnings(plan: Plan) -> Iterator[Notice]:
     if needs_bootstrap(plan.interval) and draws < enough:
         template = "{draws} draws give rough limits at this level. Run at least {enough} for a report."
         yield Notice("few-draws", template, draws=str(draws), enough=f"{enough:,}")
+
+
+def reach_warnings(arms: Sequence[ArmResult], plan: Plan) -> Iterator[Notice]:
+    """Where a grid is so narrow that flat curves, and no tipping point, would pass for robustness."""
+    if len(set(plan.tilting.alpha)) < 2:
+        return
+    spread = outcome_spread([arm.fitted for arm in arms])
+    moves = {arm.label: max(map(abs, arm.reach)) for arm in arms if arm.reach}
+    if not (narrow := {label: move for label, move in moves.items() if move < _NARROW_REACH * spread}):
+        return
+    finding = Notice(
+        "reach",
+        "These α move those who left by no more than {moves}, under a quarter of the outcome's standard "
+        "deviation ({spread}). A conclusion that holds over them is not shown to be robust.",
+        moves=listing([f"{_two_digits(move, spread)} in {label}" for label, move in narrow.items()]),
+        spread=_two_digits(spread, spread),
+    )
+    if plan.settings.alpha == AUTO:
+        template = "{finding} No α goes much further with this bias function and these data."
+        yield Notice("little-reach", template, finding=finding)
+    else:
+        option = Option("alpha", "--alpha=auto")
+        yield Notice("narrow-grid", "{finding} Use {option}.", finding=finding, option=option)
+
+
+def _two_digits(points: float, spread: float) -> str:
+    return plain_number(float(f"{points:.2g}") if points > 1e-9 * spread else 0)
 
 
 def contrast_warnings(active: ArmResult, control: ArmResult, plan: Plan) -> Iterator[Notice]:

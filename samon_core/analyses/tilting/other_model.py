@@ -11,6 +11,8 @@ from samon_core.cache import Cache
 
 def with_model(plan: Plan, model: str, *, cache: Cache) -> Analysis:
     """On the plan's grid, with that model's Wald interval and no opinions. Raises InputError."""
-    settings = plan.settings.without_opinions().with_options(model=model, bootstrap=0, interval=None)
+    settings = plan.settings.without_opinions().with_options(
+        model=model, alpha=(0.0,), bootstrap=0, interval=None
+    )
     own = prepare(plan.trial, settings, cache=cache)
     return assemble(replace(own, tilting=replace(own.tilting, alpha=plan.tilting.alpha)), None, cache=cache)

@@ -8,6 +8,7 @@ import pandas as pd
 from samon_core.analyses.tilting.arm_result import ArmResult
 from samon_core.analyses.tilting.checks.comparators import Comparison, compare_models, scale_limits
 from samon_core.analyses.tilting.checks.model_checks import AnyCheck, check_model
+from samon_core.analyses.tilting.judgement.border import Border, border
 from samon_core.analyses.tilting.judgement.gap_curve import GapCurve
 from samon_core.analyses.tilting.judgement.opinions import Opinion
 from samon_core.analyses.tilting.judgement.plausible import PlausibleRange
@@ -27,7 +28,7 @@ from samon_core.models.estimand import Estimand
 from samon_core.models.fitted import FittedArm
 from samon_core.options.checks import whole
 from samon_core.resampling.bootstrap import Bootstrap
-from samon_core.resampling.contrast import Contrast
+from samon_core.resampling.contrast import Contrast, contrast_p_values
 from samon_core.resampling.estimates import ArmEstimates
 from samon_core.resampling.interval_kinds import uses_jackknife
 from samon_core.resampling.intervals import interval
@@ -140,6 +141,25 @@ class Analysis:
         if not self.spans_benchmark:
             raise InputError("A tipping point needs a range of α that includes 0. Analyse again with one.")
         return self.cache(Surface.tipping_point, self.surface(active), self.settings.margin, cache=self.cache)
+
+    def border(self, active: str) -> Border | None:
+        """What holds beyond the tipping point, if there is one, and how far other draws could move it."""
+        if (point := self.tipping_point(active)) is None:
+            return None
+        inputs = self.surface(active), point, self.benchmark_side(active), self.settings.margin
+        return self.cache(border, *inputs, self.interval, self.level)
+
+    def benchmark_side(self, active: str) -> int:
+        """At α = 0: 1 if the interval lies above the margin, −1 below, and 0 if it includes it."""
+        return self.surface(active).benchmark_side(self.settings.margin, cache=self.cache)
+
+    def p_values(self, active: str) -> Floats:
+        """Two-sided and against the margin, by the control's α and then the active arm's.
+
+        Each is the smallest γ at which the interval in use, at level 1 − γ, excludes the margin.
+        """
+        control, own = self.surface(active).quantities
+        return self.cache(contrast_p_values, own, control, self.interval, self.settings.margin)
 
     @property
     def spans_benchmark(self) -> bool:

@@ -8,6 +8,7 @@ from samon_core.analyses.tilting.judgement.plausible import PlausibleRange
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.arrays import Floats
 from samon_core.data.trial import Trial
+from samon_core.notices import kind_of
 from samon_core.output.checks import simulation
 from samon_core.output.checks.comparators import comparison_json
 from samon_core.output.sentences import conclusions
@@ -19,6 +20,10 @@ def _listed(values: Floats | None) -> Any:
     return None if values is None else values.tolist()
 
 
+def _notices(texts: tuple[str, ...]) -> list[dict[str, str]]:
+    return [{"kind": kind_of(text), "text": str(text)} for text in texts]
+
+
 def check_json(trial: Trial) -> dict[str, Any]:
     return {
         "format": FORMAT,
@@ -26,6 +31,7 @@ def check_json(trial: Trial) -> dict[str, Any]:
         "control": trial.control,
         "warnings": list(trial.warnings),
         "notes": list(trial.notes),
+        "notices": _notices((*trial.warnings, *trial.notes)),
         "account": asdict(trial.account) if trial.account else None,
         "sources": [{"name": name, "sha256": digest} for name, digest in trial.sources],
         "options": dict(trial.options),
@@ -62,6 +68,7 @@ def analysis_json(analysis: Analysis) -> dict[str, Any]:
         "control": analysis.control,
         "warnings": list(analysis.warnings),
         "notes": [*analysis.trial.notes, *analysis.notes],
+        "notices": _notices((*analysis.warnings, *analysis.trial.notes, *analysis.notes)),
         "arms": {label: _arm_json(arm, ranges.get(label)) for label, arm in analysis.arms.items()},
         "contrasts": {label: _contrast_json(analysis, label) for label in analysis.contrasts},
         "simulation": analysis.simulation and simulation.as_json(analysis.simulation),
@@ -85,6 +92,7 @@ def _contrast_json(analysis: Analysis, active: str) -> dict[str, Any]:
         }
     return {
         **{name: getattr(contrast, name).tolist() for name in ("estimate", "lower", "upper")},
+        "p_value": analysis.p_values(active).tolist(),
         "tipping_point": point and [point.control_alpha, point.active_alpha],
         "verdicts": verdicts,
     }
@@ -114,5 +122,6 @@ def _arm_json(arm: ArmResult, plausible: PlausibleRange | None) -> dict[str, Any
         "sigma_f": arm.sigma_f,
         **{name: _listed(getattr(arm, name)) for name in by_alpha},
         "plausible_alpha": _plausible_alpha(plausible),
+        "reach": arm.reach and list(arm.reach),
         "failed_draws": arm.failed_draws,
     }

@@ -3,7 +3,8 @@
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.output.checks import simulation
 from samon_core.output.numbers import few_indices
-from samon_core.output.sentences import conclusions, wording
+from samon_core.output.sentences import conclusions, tipping, wording
+from samon_core.output.sentences.card import result_card
 from samon_core.output.tables import opinion_tables, result_tables
 
 
@@ -25,8 +26,12 @@ def analysis_text(analysis: Analysis) -> str:
     parts = ["\n".join(heading), result_tables.curves(analysis, shown).to_text()]
     equal = [(index, index) for index in shown]
     parts += [result_tables.contrast(analysis, active, equal).to_text() for active in analysis.contrasts]
+    card = result_card(analysis)
+    for result in card.results:
+        lines = [f"{card.assumption}, {result.name} is {result.figures}.", result.with_everybody]
+        parts.append("\n".join(filter(None, lines)))
     if analysis.spans_benchmark:
-        parts += [f"{active}: {conclusions.tipping_point(analysis, active)}" for active in analysis.contrasts]
+        parts += [f"{active}: {tipping.paragraph(analysis, active)}" for active in analysis.contrasts]
     for opinion in analysis.opinions:
         parts.append(opinion_tables.ranges(analysis, [opinion]).to_text())
         verdicts = [conclusions.verdict(analysis, active, opinion) for active in analysis.contrasts]

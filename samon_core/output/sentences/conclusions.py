@@ -1,4 +1,4 @@
-"""What a contrast shows, where that tips, and what an opinion makes of it, in sentences."""
+"""What a contrast shows, and what an opinion makes of it, in sentences."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -59,7 +59,7 @@ def _clause(analysis: Analysis, active: str, side: int) -> str:
 def difference(analysis: Analysis, active: str, control_alpha: float = 0, active_alpha: float = 0) -> str:
     contrast, digits = analysis.contrasts[active], Digits.of_estimates(analysis)
     at = analysis.index_of(control_alpha), analysis.index_of(active_alpha)
-    assumption = "If those who left were like those who stayed"
+    assumption = wording.AT_THE_BENCHMARK
     if control_alpha or active_alpha:
         assumption = (
             f"With α = {plain_number(control_alpha)} in {arm_name(contrast.control)} "
@@ -103,21 +103,6 @@ def _scenario(analysis: Analysis, active: str, alphas: tuple[float, float]) -> s
     ]
     first = [f"{arm}'s leavers ended {gap} than its finishers" for arm, gap in gaps[:1]]
     return listing(first + [f"{arm}'s {gap}" for arm, gap in gaps[1:]])
-
-
-def tipping_point(analysis: Analysis, active: str) -> str:
-    point = analysis.tipping_point(active)
-    if point is None:
-        ends = f"{plain_number(analysis.alpha.min())} to {plain_number(analysis.alpha.max())}"
-        return f"There is no tipping point in range: the conclusion is the same for every α from {ends}."
-    alphas = point.control_alpha, point.active_alpha
-    shown = Digits(1 if analysis.alpha.max() - analysis.alpha.min() >= 5 else 3)
-    return (
-        f"The nearest tipping point is where {_scenario(analysis, active, alphas)} "
-        f"(α = {shown(alphas[0])} in {arm_name(analysis.control)} and {shown(alphas[1])} "
-        f"in {arm_name(active)}). "
-        f"Beyond it, {_clause(analysis, active, point.side_beyond)}."
-    )
 
 
 def short_verdict(analysis: Analysis, active: str, opinion: Opinion) -> str:

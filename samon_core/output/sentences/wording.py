@@ -17,6 +17,7 @@ ALPHA_MEANING = (
     "so far. Above 0 the leavers were heading for higher scores, and below 0 for lower ones."
 )
 MODEL_NAMES = {"markov": "Markov (published)", "history": "History (our extension)"}
+AT_THE_BENCHMARK = "If those who left were like stayers with the same scores so far"
 
 
 def sentence_case(text: str) -> str:
@@ -121,10 +122,7 @@ def goodness(trial: Trial, fits: Goodness) -> str:
 def curves(analysis: Analysis) -> str:
     digits, at = Digits.of_estimates(analysis), analysis.index_of(0)
     means = [f"{digits(arm.estimate[at])} in {arm_name(label)}" for label, arm in analysis.arms.items()]
-    return (
-        f"If those who left were like those who stayed (α = 0), the {target_name(analysis)} "
-        f"would have been {listing(means)}."
-    )
+    return f"{AT_THE_BENCHMARK} (α = 0), the {target_name(analysis)} would have been {listing(means)}."
 
 
 def curve_ranges(analysis: Analysis) -> str:

@@ -36,7 +36,7 @@ from samon_core.output.report.files import render
 from samon_core.output.report.tilting import facts
 from samon_core.output.report.tilting.privacy import without_identifiers
 from samon_core.output.report.tilting.workbook import all_tables
-from samon_core.output.sentences import conclusions, markov_wording, wording
+from samon_core.output.sentences import conclusions, markov_wording, tipping, wording
 from samon_core.output.tables import markov_tables, opinion_tables, result_tables
 from tests.support import uploads
 from tests.support.trials import frame_of, make_arm, trial_of, with_gaps
@@ -101,7 +101,7 @@ def test_the_pages_sentences_are_in_each_report(analysis, text):
     trial, arms = analysis.trial, analysis.fitted
     sentences = [
         conclusions.difference(analysis, "low"),
-        conclusions.tipping_point(analysis, "low"),
+        tipping.paragraph(analysis, "low"),
         *(conclusions.verdict(analysis, "low", opinion) for opinion in OPINIONS),
         *conclusions.out_of_reach(analysis, OPINIONS[1]),
         conclusions.largest_pull(analysis, {"placebo": 0, "low": 0}).partition("without whom")[2],

@@ -205,7 +205,10 @@ def _tilting(trial: Trial, settings: Settings) -> Tilting:
             f"that range: {listing(outside, 8)}. Widen the bias function's limits, or correct the values."
         )
     rise = float(np.ptp(bias(trial.distinct_values)))
-    largest = max(map(abs, settings.alpha))
+    alpha = (
+        (0.0,) if isinstance(settings.alpha, str) else settings.alpha
+    )  # `prepare` finds the automatic grid
+    largest = max(map(abs, alpha))
     if largest * rise > LARGEST_TILT:
         raise InputError(
             f"α = ±{plain_number(largest)} makes odds of leaving too extreme to compute with this bias "
@@ -222,4 +225,4 @@ def _tilting(trial: Trial, settings: Settings) -> Tilting:
             f"The threshold {plain_number(estimand.threshold)} does not divide the outcomes of {trial.name}, "
             f"which run from {lowest} to {highest}. Choose a score between those."
         )
-    return Tilting(bias, settings.alpha, estimand)
+    return Tilting(bias, alpha, estimand)

@@ -7,8 +7,11 @@ import numpy as np
 from samon_core.analyses.tilting.judgement.gap_curve import GapCurve
 from samon_core.analyses.tilting.judgement.opinions import Opinion
 from samon_core.analyses.tilting.judgement.plausible import PlausibleRange, extended_grid, plausible_range
+from samon_core.analyses.tilting.judgement.reach import automatic_ends, outcome_spread
+from samon_core.analyses.tilting.planning.alpha_grid import alpha_grid
 from samon_core.analyses.tilting.planning.plan import Plan, make_plan
-from samon_core.analyses.tilting.planning.settings import Settings
+from samon_core.analyses.tilting.planning.setting_kinds import AUTO
+from samon_core.analyses.tilting.planning.settings import DEFAULT_ALPHA, Settings
 from samon_core.cache import Cache
 from samon_core.data.trial import Trial
 from samon_core.errors import InputError
@@ -21,11 +24,16 @@ from samon_core.text import listing
 
 
 def prepare(trial: Trial, settings: Settings, earlier: Earlier = (), *, cache: Cache) -> Plan:
-    """The plan, with the baseline adjustment worked out and the α grid widened to hold every opinion."""
+    """The plan, with its baseline adjustment and its grid of α, widened to hold every opinion."""
     plan = make_plan(trial, settings)
     tilting = plan.tilting
     if tilting.estimand.kind == ADJUSTED:
         tilting = replace(tilting, estimand=_adjustment(plan, earlier, cache))
+    if settings.alpha == AUTO:
+        arms = fitted_arms(plan.specs, cache=cache, earlier=earlier)
+        tilting = replace(
+            tilting, alpha=cache(_automatic_grid, tuple(gap_curve(plan, arm, cache) for arm in arms))
+        )
     ranges: list[PlausibleRange] = []
     for opinion in plan.opinions:
         arms = fitted_arms(plan.specs, cache=cache, earlier=earlier)
@@ -34,6 +42,11 @@ def prepare(trial: Trial, settings: Settings, earlier: Earlier = (), *, cache: C
         furthest = LARGEST_TILT / plan.rise if plan.rise else np.inf
         tilting = replace(tilting, alpha=extended_grid(tilting.alpha, min(ends), max(ends), furthest))
     return replace(plan, tilting=tilting)
+
+
+def _automatic_grid(curves: tuple[GapCurve, ...]) -> tuple[float, ...]:
+    ends = automatic_ends(curves, outcome_spread([curve.fitted for curve in curves]))
+    return alpha_grid(*ends) if ends else DEFAULT_ALPHA
 
 
 def _adjustment(plan: Plan, earlier: Earlier, cache: Cache) -> Estimand:

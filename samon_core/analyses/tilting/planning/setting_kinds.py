@@ -19,7 +19,7 @@ from samon_core.options.kinds import Flag, Kind, python_list
 from samon_core.options.syntax import argument, joined
 from samon_core.text import listing
 
-LEAVE_ONE_OUT = "loo"
+LEAVE_ONE_OUT, AUTO = "loo", "auto"
 Pair = tuple[float, float]
 
 
@@ -68,14 +68,18 @@ BIAS = _Bias(
 )
 
 
-def _checked_alpha(name: str, values: Any) -> tuple[float, ...]:
+def _checked_alpha(name: str, values: Any) -> tuple[float, ...] | str:
+    if isinstance(values, str) and values == AUTO:
+        return AUTO
     alpha = checks.numbers(name, values)
     if not 1 <= len(alpha) <= MOST_ALPHAS:
         raise InputError(f"There are {len(alpha):,} values of α. Give from 1 to {MOST_ALPHAS}.")
     return alpha
 
 
-def _parse_alpha(text: str) -> tuple[float, ...] | slice:
+def _parse_alpha(text: str) -> tuple[float, ...] | slice | str:
+    if text == AUTO:
+        return AUTO
     if ":" not in text:
         return syntax.numbers(text)
     if text.count(":") != 2:
@@ -88,16 +92,16 @@ class _Alpha(Kind):
         (alpha,) = parsed
         return alpha_grid(alpha.start, alpha.stop, alpha.step) if isinstance(alpha, slice) else alpha
 
-    def to_arguments(self, flag: str, value: tuple[float, ...]) -> list[str]:
-        grid = as_grid(value)
+    def to_arguments(self, flag: str, value: tuple[float, ...] | str) -> list[str]:
+        grid = None if isinstance(value, str) else as_grid(value)
         return [argument(flag, joined(grid, ":") if grid else value)]
 
-    def to_python(self, value: tuple[float, ...]) -> str:
-        grid = as_grid(value)
+    def to_python(self, value: tuple[float, ...] | str) -> str:
+        grid = None if isinstance(value, str) else as_grid(value)
         return f"samon.alpha_grid{grid}" if grid else repr(value)
 
 
-ALPHA = _Alpha("sequence of float", _checked_alpha, _parse_alpha)
+ALPHA = _Alpha(f"sequence of float, or {AUTO!r}", _checked_alpha, _parse_alpha)
 
 
 def _checked_folds(name: str, value: Any) -> int | str:

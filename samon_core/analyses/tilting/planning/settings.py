@@ -22,6 +22,7 @@ from samon_core.resampling.interval_kinds import INTERVALS, needs_bootstrap
 
 MOST_DRAWS = 100_000
 MOST_IMPUTATIONS = 1000
+DEFAULT_ALPHA = alpha_grid(-10, 10, 0.5)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,8 +51,9 @@ class Settings(Declared):
         None, own.BIAS, "LOWER,UPPER,A,B", "the bias function: Beta(a, b) from lower to upper",
         default_text="the range seen, 1, 1",
     )
-    alpha: tuple[float, ...] = setting(
-        alpha_grid(-10, 10, 0.5), own.ALPHA, "FROM:TO:STEP", "the values of α, as a grid or a list A,B,C",
+    alpha: tuple[float, ...] | str = setting(
+        DEFAULT_ALPHA, own.ALPHA, "FROM:TO:STEP",
+        "the values of α: a grid, a list A,B,C, or auto to move the leavers a standard deviation each way",
         default_text="-10 to 10 in steps of 0.5",
     )
     folds: int | str = setting(10, own.FOLDS, "J", "cross-validation folds, or loo for leave-one-out")

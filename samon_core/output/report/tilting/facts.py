@@ -9,6 +9,7 @@ from samon_core.analyses.tilting.results import Analysis
 from samon_core.data.reading.samples import SAMPLES, sample_path
 from samon_core.data.trial import Trial
 from samon_core.models.filling_rule import TRUNCATE
+from samon_core.output.sentences.card import central_alpha
 from samon_core.text import listing, plain_number
 from samon_core.versions import software_versions
 
@@ -26,12 +27,6 @@ def is_synthetic(trial: Trial) -> bool:
 
 def privacy(subjects: bool) -> str:
     return "Holds data on single patients." if subjects else "Data on single patients are withheld."
-
-
-def central_alpha(analysis: Analysis) -> float:
-    """0, or else the α of the grid that is nearest to it."""
-    alpha = float(analysis.alpha[np.abs(analysis.alpha).argmin()])
-    return 0.0 if abs(alpha) <= 1e-12 else alpha
 
 
 def has_benchmark(analysis: Analysis) -> bool:

@@ -11,7 +11,8 @@ from samon_core.output.document.blocks import Block, Heading, Paragraph, Table
 from samon_core.output.document.pictures import figure
 from samon_core.output.report.tilting import facts, summaries
 from samon_core.output.report.tilting.judgement import contour_key
-from samon_core.output.sentences import conclusions, wording
+from samon_core.output.sentences import conclusions, tipping, wording
+from samon_core.output.sentences.card import central_alpha
 from samon_core.output.sentences.wording import arm_name
 from samon_core.output.tables import opinion_tables, result_tables
 
@@ -57,7 +58,7 @@ def each_arm(analysis: Analysis, subjects: bool) -> Iterator[Block]:
 def tipping_point(analysis: Analysis, active: str) -> str:
     sentence = "No tipping point was sought, since that needs a range of α that includes 0."
     if analysis.spans_benchmark:
-        sentence = conclusions.tipping_point(analysis, active)
+        sentence = tipping.paragraph(analysis, active)
     return f"{wording.arm_title(active)}: {sentence}" if len(analysis.contrasts) > 1 else sentence
 
 
@@ -95,7 +96,7 @@ def influence(analysis: Analysis, subjects: bool) -> Iterator[Block]:
     if not facts.has_jackknife(analysis):
         yield Paragraph("Influence was not assessed: it needs a jackknife, which this analysis did not run.")
         return
-    alpha = facts.central_alpha(analysis)
+    alpha = central_alpha(analysis)
     alphas = dict.fromkeys(analysis.arms, alpha)
     yield Paragraph(conclusions.largest_pull(analysis, alphas, named=subjects))
     note = "A subject's pull is how far the estimate moves when they are left out."

@@ -10,6 +10,7 @@ from samon_core.output.document.blocks import Block, Caution, Heading, Paragraph
 from samon_core.output.document.pictures import figure
 from samon_core.output.report.tilting import facts
 from samon_core.output.sentences import conclusions, wording
+from samon_core.output.sentences.card import central_alpha
 from samon_core.output.sentences.wording import arm_name
 from samon_core.output.tables import opinion_tables
 from samon_core.text import listing, plain_number
@@ -40,7 +41,7 @@ def plausibility(analysis: Analysis, subjects: bool) -> Iterator[Block]:
     if not (leavers := facts.arms_with_leavers(analysis)):
         yield Paragraph("Nobody analysed left early, so there is nothing to judge.")
         return
-    alpha = facts.central_alpha(analysis)
+    alpha = central_alpha(analysis)
     yield Paragraph(" ".join(conclusions.implied_gap(analysis, label, alpha) for label in leavers))
     drawn, note = [curves.bias_function(analysis.trial, analysis.bias)], f"Bias function: {analysis.bias}."
     if facts.has_curves(analysis):

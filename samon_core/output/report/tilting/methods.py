@@ -88,7 +88,12 @@ def _assumption(analysis: Analysis) -> Iterator[str]:
     else:
         yield f"The bias function r is the distribution function of {bias}."
     yield f"The α analysed: {facts.grid_text(grid)}."
-    if grid != analysis.settings.alpha:
+    if isinstance(analysis.settings.alpha, str):
+        yield (
+            "That grid was chosen to move each arm's non-completers by one standard deviation of the outcome "
+            "each way, or as far as the estimate goes steadily."
+        )
+    elif grid != analysis.settings.alpha:
         yield f"The grid that was set ({facts.grid_text(analysis.settings.alpha)}) grew to hold the opinions."
 
 

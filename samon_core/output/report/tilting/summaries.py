@@ -12,6 +12,7 @@ from samon_core.data.account import Account
 from samon_core.output.numbers import Digits, percent
 from samon_core.output.report.tilting import facts
 from samon_core.output.sentences import conclusions, wording
+from samon_core.output.sentences.card import central_alpha
 from samon_core.output.tables.account_table import account_table
 from samon_core.output.tables.table import ResultTable
 from samon_core.text import plain_number
@@ -75,7 +76,7 @@ def tipping_points(analysis: Analysis) -> ResultTable:
 
 def influence(analysis: Analysis) -> ResultTable:
     """The sizes of the pulls, without whose they are."""
-    alpha, rows = facts.central_alpha(analysis), []
+    alpha, rows = central_alpha(analysis), []
     at = analysis.index_of(alpha)
     for label, arm in analysis.arms.items():
         if arm.pull is not None and arm.se_jk is not None:

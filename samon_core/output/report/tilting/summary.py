@@ -12,6 +12,7 @@ from samon_core.output.report.tilting.checks import failure
 from samon_core.output.report.tilting.findings import tipping_point
 from samon_core.output.report.tilting.judgement import verdicts
 from samon_core.output.sentences import conclusions, wording
+from samon_core.output.sentences.card import central_alpha
 from samon_core.output.tables import opinion_tables, result_tables
 from samon_core.text import counted, listing, plain_number
 
@@ -47,7 +48,7 @@ def conclusion(analysis: Analysis, subjects: bool) -> Iterator[Block]:
 def _headline(analysis: Analysis) -> list[str]:
     if facts.has_benchmark(analysis):
         return conclusions.headline(analysis)
-    alpha, digits = facts.central_alpha(analysis), Digits.of_estimates(analysis)
+    alpha, digits = central_alpha(analysis), Digits.of_estimates(analysis)
     if analysis.contrasts:
         return [conclusions.difference(analysis, active, alpha, alpha) for active in analysis.contrasts]
     at = analysis.index_of(alpha)
@@ -63,7 +64,7 @@ def _estimates(analysis: Analysis) -> Table:
     )
     if facts.has_benchmark(analysis):
         return Table.of(result_tables.benchmark(analysis), note)
-    alphas = dict.fromkeys(analysis.arms, facts.central_alpha(analysis))
+    alphas = dict.fromkeys(analysis.arms, central_alpha(analysis))
     return Table.of(opinion_tables.with_and_without({"Estimate (interval)": analysis}, alphas), note)
 
 

@@ -20,6 +20,7 @@ from samon_core.output.report.models.views import view_of
 from samon_core.output.report.tilting import facts, summaries
 from samon_core.output.report.tilting.privacy import without_identifiers
 from samon_core.output.sentences import wording
+from samon_core.output.sentences.card import central_alpha
 from samon_core.output.tables import covariate_tables, imputation_tables, opinion_tables, result_tables
 from samon_core.output.tables.table import ResultTable
 from samon_core.text import plain_number
@@ -154,9 +155,7 @@ def _checks(analysis: Analysis) -> Named:
 def _single_subjects(analysis: Analysis) -> Named:
     trial = analysis.trial
     if facts.has_jackknife(analysis):
-        pulls = opinion_tables.pulls(
-            analysis, dict.fromkeys(analysis.arms, facts.central_alpha(analysis)), None
-        )
+        pulls = opinion_tables.pulls(analysis, dict.fromkeys(analysis.arms, central_alpha(analysis)), None)
         yield "Pulls", replace(pulls, title="Every subject's pull on the estimate")
     rows = [
         (arm.label, arm.subjects[row], trial.visits[visit], arm.values[row, visit])
