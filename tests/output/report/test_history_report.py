@@ -116,7 +116,7 @@ def test_a_binned_jackknife_is_stated():
 def test_the_model_is_named_first_and_covariates_adjust_in_either(model, name):
     result = analysed(with_covariates(), model, estimand="adjusted", bootstrap=4)
     assert f"These results come from the {name} model" in prose(summary.conclusion(result, False))
-    assert f"Model: {name}" in analysis_text(result)
+    assert f"Model: {name.capitalize()} (" in analysis_text(result)
     slope = f"{result.estimand.covariate_slopes[1]:.3g}".replace("-", "−")
     assert f"site: S ({slope})" in methods_of(result)
     assert "by resampling its subjects" in methods_of(result)
