@@ -27,7 +27,7 @@ from samon_core.text import listing
 
 _WITH_A_SAVED_FILE = {
     "files", "json", "save", "report", "report_subjects", "recompute", "workers", "scheduler",
-    "check_model", "comparators",
+    "check_model", "comparators", "title", "author",
 }  # fmt: skip
 
 
@@ -44,7 +44,10 @@ def _fresh(options: Namespace) -> Analysis:
 
 
 def _reopened(options: Namespace) -> tuple[Analysis, list[str] | None]:
-    """With `--recompute`, also how the new results differ from the saved ones."""
+    """With `--recompute`, also how the new results differ from the saved ones.
+
+    The saved title and author fill in those options, if they were left out.
+    """
     defaults = vars(parse(["analyze", "FILE"]))
     extra = [name for name, value in vars(options).items() if value != defaults[name]]
     if len(options.files) > 1 or set(extra) - _WITH_A_SAVED_FILE:
@@ -55,6 +58,8 @@ def _reopened(options: Namespace) -> tuple[Analysis, list[str] | None]:
     source = read_source(options.files[0])
     announce_compiling()
     saved = from_source(source)
+    options.title = saved.title if options.title is None else options.title
+    options.author = saved.author if options.author is None else options.author
     if not options.recompute:
         return saved.analysis, None
     workers = None if options.workers is None else whole("workers", options.workers, 1, 1024)

@@ -69,6 +69,8 @@ def _add_output_options(command: argparse.ArgumentParser) -> None:
         metavar="X.pdf",
         help="or .docx, .html, or .xlsx for the tables; repeatable",
     )
+    add("--title", metavar="TEXT", help="the study's title, for reports and the saved file")
+    add("--author", metavar="TEXT", help="the author, for reports and the saved file")
     add("--report-subjects", action="store_true", help="let reports hold subject-level data")
 
 

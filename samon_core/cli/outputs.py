@@ -5,10 +5,11 @@ from pathlib import Path
 
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.cli.console import tell
-from samon_core.disk import destination
+from samon_core.disk import destination, write_atomically
 from samon_core.errors import InputError
 from samon_core.output.report.files import REPORTS, WORKBOOK, write_report
-from samon_core.saved.files import SAVED, save_analysis
+from samon_core.saved.files import SAVED
+from samon_core.saved.write import to_bytes
 from samon_core.text import listing
 
 
@@ -26,7 +27,10 @@ def check_destinations(options: Namespace) -> None:
 
 def write_files(analysis: Analysis, options: Namespace) -> None:
     if options.save:
-        save_analysis(analysis, options.save)
+        content = to_bytes(analysis, title=options.title, author=options.author)
+        write_atomically(destination(options.save, SAVED), content)
         tell("Note", [f"Saved {options.save}. It holds patient data."])
     for path in options.report or ():
-        write_report(analysis, path, subjects=options.report_subjects)
+        write_report(
+            analysis, path, subjects=options.report_subjects, title=options.title, author=options.author
+        )

@@ -18,7 +18,7 @@ from samon_core.errors import InputError
 from samon_core.versions import software_versions
 
 ANALYSIS, CHECKPOINT, FORMAT = "samon analysis", "samon checkpoint", 2
-MANIFEST = "manifest.json"
+MANIFEST, COVER = "manifest.json", "report.json"
 Members = dict[str, Any]  # JSON documents and arrays, by name
 _MOST_JSON_BYTES = 100 * 2**20  # text takes many times its size once it is parsed
 _FEWER = "Take fewer draws or values of α."

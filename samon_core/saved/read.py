@@ -7,7 +7,7 @@ from samon_core.analyses.tilting.results import Analysis
 from samon_core.data.formats.table import Source
 from samon_core.errors import InputError
 from samon_core.saved import format_1
-from samon_core.saved.archive import Folder, opened
+from samon_core.saved.archive import COVER, Folder, opened
 from samon_core.saved.parts import PARTS
 from samon_core.saved.trial import trial_from
 from samon_core.text import listing
@@ -18,10 +18,19 @@ class Saved:
     parts: dict[str, Any]  # each analysis's result, by its folder's name
     results: dict[str, Any]  # the JSON of each, as it was when saved
     software: dict[str, str]
+    title: str = ""  # for reports, as is the author
+    author: str = ""
 
     @property
     def analysis(self) -> Analysis:
         return self.parts["tilting"]
+
+
+def _cover(root: Folder) -> list[str]:
+    texts = [root.json(COVER)[name] for name in ("title", "author")] if COVER in root else ["", ""]
+    if not all(isinstance(text, str) for text in texts):
+        raise ValueError("its title or author is not text")
+    return texts
 
 
 def from_source(source: Source) -> Saved:
@@ -35,7 +44,7 @@ def from_source(source: Source) -> Saved:
             results = {name: (root / name).json("results.json") for name in names}
             if not parts:
                 raise ValueError("it holds no analysis")
-            return Saved(parts, results, dict(archive.manifest["software"]))
+            return Saved(parts, results, dict(archive.manifest["software"]), *_cover(root))
     raise InputError(
         f"{source.name} was saved by a newer SAMON, and holds an analysis that this one does not know: "
         f"{listing(unknown)}. Update SAMON to open it."

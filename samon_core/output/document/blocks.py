@@ -79,6 +79,8 @@ class Report:
     title: str
     footer: str
     blocks: tuple[Block, ...]
+    subtitle: str = ""
+    author: str = ""
 
 
 def rewritten(part: Any, change: Callable[[str], str]) -> Any:

@@ -65,5 +65,5 @@ def _as_data(block: Block) -> dict[str, Any]:
 
 def write(report: Report) -> bytes:
     report = _legible(report)
-    data = {"title": report.title, "footer": report.footer, "blocks": list(map(_as_data, report.blocks))}
+    data = vars(report) | {"blocks": list(map(_as_data, report.blocks))}
     return _compiled(Path(__file__).with_name("report.typ").read_bytes(), data)

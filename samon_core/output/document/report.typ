@@ -3,7 +3,7 @@
 #let mono = "DejaVu Sans Mono"
 #let grey = luma(80)
 
-#set document(title: report.title)
+#set document(title: report.title, author: if report.author == "" { () } else { report.author })
 #set page(paper: "a4", margin: (x: 2cm, top: 2cm, bottom: 2.2cm), footer: context {
   set text(8.5pt, fill: grey)
   report.footer
@@ -71,7 +71,10 @@
   words.split("\n").map(line => line.split(" ").map(word).join(" ")).join(linebreak())
 })
 
-#block(below: 1.2em, text(17pt, weight: "bold", wrapping(report.title, 40)))
+#block(below: 0.9em, text(17pt, weight: "bold", wrapping(report.title, 40)))
+#for words in (report.subtitle, report.author).filter(words => words != "") {
+  block(above: 0.7em, text(11.5pt, wrapping(words, 60)))
+}
 #for it in report.blocks {
   if it.kind == "Heading" {
     heading(it.text)

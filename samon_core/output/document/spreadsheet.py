@@ -41,10 +41,11 @@ def _fill(cell: Any, value: Any) -> None:
 
 
 class Spreadsheet:
-    def __init__(self) -> None:
+    def __init__(self, title: str = "", author: str = "") -> None:
         self._book = Workbook()
         self._book.remove(self._book.active)
-        self._book.properties.creator = None
+        self._book.properties.title = printable(title) or None
+        self._book.properties.creator = printable(author) or None
 
     def _sheet(self, name: str, rows: Iterable[Sequence[Any]], widths: Iterable[float]) -> Any:
         sheet = self._book.create_sheet(name)

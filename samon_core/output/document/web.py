@@ -24,6 +24,7 @@ _STYLE = """
 body { font: 15px/1.5 Arial, Helvetica, sans-serif; color: #1a1a1a; background: white; max-width: 804px;
   margin: 2em auto; padding: 0 1em; overflow-wrap: break-word; }
 h1 { font-size: 1.6em; line-height: 1.25; }
+.byline { font-size: 1.1em; margin: .2em 0; }
 h2 { font-size: 1.2em; margin-top: 1.8em; break-after: avoid; }
 figure { margin: 1.6em 0; break-inside: avoid; }
 figcaption { font-weight: bold; font-size: .93em; margin-bottom: .4em; }
@@ -90,8 +91,10 @@ def write(report: Report) -> bytes:
         '<!doctype html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
+        *([f'<meta name="author" content="{escape(report.author)}">'] if report.author else []),
         f"<title>{escape(report.title)}</title>\n<style>{_STYLE}</style>\n</head>\n<body>",
         f"<h1>{escape(report.title)}</h1>",
+        *(f'<p class="byline">{escape(text)}</p>' for text in (report.subtitle, report.author) if text),
         *map(_markup, report.blocks),
         f"<footer>{escape(report.footer)}</footer>\n</body>\n</html>\n",
     ]

@@ -33,6 +33,7 @@ _TABLE_SIZE = 8.5
 _STYLES = {
     "Normal": (_SERIF, 10.5, False, 0, 6),
     "Title": (_SERIF, 17, True, 0, 10),
+    "Subtitle": (_SERIF, 11.5, False, 0, 2),
     "Heading 1": (_SERIF, 13, True, 14, 6),
     "Caption": (_SERIF, 9.5, True, 10, 4),
     "Footer": (_SERIF, 8.5, False, 0, 0),
@@ -70,7 +71,7 @@ def _set_page(document: Document, report: Report) -> None:
     footer = section.footer.paragraphs[0]
     footer.add_run(f"{report.footer} Page ")
     footer._p.append(_element("fldSimple", instr="PAGE"))
-    about.title, about.author, about.comments = report.title[:255], "", ""
+    about.title, about.author, about.comments = report.title[:255], report.author[:255], ""
     about.created = about.modified = datetime.now(UTC)
 
 
@@ -146,6 +147,8 @@ def write(report: Report) -> bytes:
     _set_styles(document)
     _set_page(document, report)
     document.add_paragraph(report.title, "Title")
+    for text in filter(None, (report.subtitle, report.author)):
+        document.add_paragraph(text, "Subtitle")
     for block in report.blocks:
         _add(document, block)
     document.save(file)

@@ -22,18 +22,22 @@ from samon_core.output.report.tilting import contents as tilting
 from samon_core.output.report.tilting import (
     facts,
 )
+from samon_core.output.report.tilting.privacy import as_typed
 
 # Each kind of result, with what makes its blocks from it and from whether subjects may be shown.
 BLOCKS: dict[type, Callable[[Any, bool], Iterable[Block]]] = {Analysis: tilting.blocks}
 
 
-def compose(*results: Any, subjects: bool = False) -> Report:
+def compose(
+    *results: Any, subjects: bool = False, title: str | None = None, author: str | None = None
+) -> Report:
     trial, footer = results[0].trial, facts.privacy(subjects)
     blocks = [block for result in results for block in BLOCKS[type(result)](result, subjects)]
     if facts.is_synthetic(trial):
         blocks, footer = [Caution(facts.SYNTHETIC), *blocks], f"Synthetic data. {footer}"
-    title = as_prose(f"Sensitivity to drop-out: {trial.name}")
-    return Report(title, footer, tuple(map(_tidied, _numbered(blocks))))
+    title, author = map(as_prose, as_typed(results[0], subjects, title, author))
+    topic, body = as_prose(f"Sensitivity to drop-out: {trial.name}"), tuple(map(_tidied, _numbered(blocks)))
+    return Report(title or topic, footer, body, subtitle=topic if title else "", author=author)
 
 
 def _numbered(blocks: Iterable[Block]) -> Iterator[Block]:

@@ -11,17 +11,31 @@ REPORTS, WORKBOOK = (".pdf", ".docx", ".html"), (".xlsx",)
 _WRITERS = {"pdf": "pdf", "docx": "word", "html": "web"}
 
 
-def render(analysis: Analysis, kind: str, *, subjects: bool = False) -> bytes:
+def render(
+    analysis: Analysis,
+    kind: str,
+    *,
+    subjects: bool = False,
+    title: str | None = None,
+    author: str | None = None,
+) -> bytes:
     """The report as "pdf", "docx" or "html". `subjects` adds single subjects' identifiers and data."""
     from samon_core.output.report.contents import compose
 
     if kind not in _WRITERS:
         raise InputError(f"There is no report of the kind {kind!r}. The kinds are {listing(list(_WRITERS))}.")
     writer = import_module(f"samon_core.output.document.{_WRITERS[kind]}")
-    return writer.write(compose(analysis, subjects=subjects))
+    return writer.write(compose(analysis, subjects=subjects, title=title, author=author))
 
 
-def write_report(analysis: Analysis, path: FilePath, *, subjects: bool = False) -> None:
+def write_report(
+    analysis: Analysis,
+    path: FilePath,
+    *,
+    subjects: bool = False,
+    title: str | None = None,
+    author: str | None = None,
+) -> None:
     """Write a report of an analysis, or a workbook of all its tables.
 
     Parameters
@@ -32,6 +46,10 @@ def write_report(analysis: Analysis, path: FilePath, *, subjects: bool = False) 
         Its ending gives the kind: .pdf, .docx or .html for a report, and .xlsx for the workbook.
     subjects : bool, default False
         Whether to include single subjects' identifiers and data, which are otherwise withheld.
+    title : str, optional
+        The study's title, to head the report in place of the trial's name.
+    author : str, optional
+        Who made the report.
 
     Returns
     -------
@@ -46,7 +64,7 @@ def write_report(analysis: Analysis, path: FilePath, *, subjects: bool = False) 
     if path.suffix.lower() in WORKBOOK:
         from samon_core.output.report.tilting.workbook import to_workbook
 
-        content = to_workbook(analysis, subjects=subjects)
+        content = to_workbook(analysis, subjects=subjects, title=title, author=author)
     else:
-        content = render(analysis, path.suffix.lower()[1:], subjects=subjects)
+        content = render(analysis, path.suffix.lower()[1:], subjects=subjects, title=title, author=author)
     write_atomically(path, content)

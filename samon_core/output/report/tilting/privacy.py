@@ -12,6 +12,7 @@ from samon_core.analyses.tilting.planning.settings import Settings
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.data.reading.selection import identifies_subjects, values_by_column
 from samon_core.data.trial import Trial
+from samon_core.errors import InputError
 from samon_core.notices import Marked, Notice, Private, Typed
 
 WITHHELD = "[withheld]"
@@ -30,6 +31,14 @@ def without_identifiers(analysis: Analysis) -> Analysis:
         notes=tuple(map(censor.message, analysis.notes)),
         plan=replace(analysis.plan, trial=trial, settings=settings),
     )
+
+
+def as_typed(analysis: Analysis, subjects: bool, *texts: str | None) -> list[str]:
+    """A title or an author's name on one line. Unless `subjects`, identifiers in it are withheld."""
+    if not all(isinstance(text, str | None) for text in texts):
+        raise InputError('A report\'s title and author must be text, as in title="Study 301".')
+    lines = [" ".join((text or "").split()) for text in texts]
+    return lines if subjects or not any(lines) else list(map(_Censor(analysis).typed, lines))
 
 
 def subject_filters(trial: Trial) -> dict[str, list[str]]:

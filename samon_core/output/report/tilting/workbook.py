@@ -18,7 +18,7 @@ from samon_core.output.export import reproduce
 from samon_core.output.numbers import level_text
 from samon_core.output.report.models.views import view_of
 from samon_core.output.report.tilting import facts, summaries
-from samon_core.output.report.tilting.privacy import without_identifiers
+from samon_core.output.report.tilting.privacy import as_typed, without_identifiers
 from samon_core.output.sentences import wording
 from samon_core.output.sentences.card import central_alpha
 from samon_core.output.tables import covariate_tables, imputation_tables, opinion_tables, result_tables
@@ -40,12 +40,15 @@ def _tables(analysis: Analysis, subjects: bool) -> dict[str, ResultTable]:
     return dict(parts + list(_single_subjects(analysis) if subjects else ()))
 
 
-def to_workbook(analysis: Analysis, *, subjects: bool = False) -> bytes:
+def to_workbook(
+    analysis: Analysis, *, subjects: bool = False, title: str | None = None, author: str | None = None
+) -> bytes:
     from samon_core.output.document.spreadsheet import Spreadsheet
 
     shown = analysis if subjects else without_identifiers(analysis)
-    book, found = Spreadsheet(), _tables(shown, subjects)
-    book.add_lists("Contents", _contents(shown, found, subjects))
+    title, author = as_typed(analysis, subjects, title, author)
+    book, found = Spreadsheet(title, author), _tables(shown, subjects)
+    book.add_lists("Contents", _contents(shown, found, subjects, {"Title": title, "Author": author}))
     for name, table in found.items():
         book.add_table(name, table.frame)
     return book.to_bytes()
@@ -175,13 +178,14 @@ def _setting(value: Any) -> Any:
 
 
 def _contents(
-    analysis: Analysis, found: dict[str, ResultTable], subjects: bool
+    analysis: Analysis, found: dict[str, ResultTable], subjects: bool, cover: dict[str, str]
 ) -> dict[str, list[tuple[str, Any]]]:
     trial, settings, bias = analysis.trial, analysis.settings, analysis.bias
     points = "".join(f"; r({plain_number(y)}) = {plain_number(r)}" for y, r in bias.points or ())
     others = [each.name for each in fields(settings) if each.name not in _SAID_ELSEWHERE]
     return {
         "Sensitivity to drop-out": [
+            *((name, text) for name, text in cover.items() if text),
             ("Trial", trial.name),
             *[("Sample", facts.SYNTHETIC)] * facts.is_synthetic(trial),
             ("Privacy", facts.privacy(subjects)),
