@@ -11,7 +11,7 @@ from benchmarks.processes import COMPARED, LASTING_SKEWED, MARKOV, Process
 from samon_core import Analysis, Settings, analyze
 from samon_core.analyses.tilting.checks.memory import memory_p_value
 from samon_core.analyses.tilting.checks.second_opinion import FALSE_ALARMS, SecondOpinion, second_opinion
-from samon_core.arrays import Floats
+from samon_core.arrays import Bools, Floats
 from samon_core.models.bias import BiasFunction
 
 SUBJECTS, IMPUTATIONS, DRAWS = 120, 5, 200
@@ -88,7 +88,7 @@ def print_accuracy(runs: Runs) -> None:
         print_row(cells)
 
 
-def _markov_among(chosen: Floats, own: list[Run], process: Process) -> str:
+def _markov_among(chosen: Bools, own: list[Run], process: Process) -> str:
     """Bias and coverage at α = 0 in the chosen trials, unless those are too few to say."""
     if chosen.sum() < 10:
         return "–"
@@ -110,7 +110,7 @@ def print_warnings(runs: Runs) -> None:
             for gaps in (False, True)
         )
         shifts, fails = np.array([run.opinion.shift for run in own]), [run.opinion.test_fails for run in own]
-        events = [fails, *(shifts > each for each in THRESHOLDS), warned, with_gaps]
+        events = [np.array(fails), *(shifts > each for each in THRESHOLDS), warned, with_gaps]
         among = [_markov_among(chosen, own, process) for chosen in (warned, ~warned)]
         print_row([process.name, *(f"{100 * np.mean(each):.0f}" for each in events), *among])
 

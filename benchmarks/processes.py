@@ -35,7 +35,7 @@ class Scale:
 
 WHOLE = Scale((np.arange(101) - 50) / 15)
 FLOORED = Scale((np.arange(101) - 10) / 15)  # a quarter of the scores are 0
-SKEWED = Scale(np.log(np.maximum(np.arange(101), 0.5) / 10) / 0.6)  # log-normal, with a skewness of 2.2
+SKEWED = Scale(np.log(np.maximum(np.arange(101), 0.5) / 10) / 0.6)  # log-normal, with a skewness of about 2
 FIVE_LEVELS = Scale(np.linspace(-1.6, 1.6, 5))
 BINARY = Scale(np.array([-1.0, 1.0]))
 

@@ -10,6 +10,8 @@ from samon_core.analyses.tilting.planning.plan import Plan
 from samon_core.analyses.tilting.planning.setting_kinds import AUTO
 from samon_core.arrays import Floats
 from samon_core.models.fitted import FittedArm
+from samon_core.models.history.model import History
+from samon_core.models.markov.model import Markov
 from samon_core.models.missed_visits import donors_by_visit
 from samon_core.notices import Notice, Option, Private
 from samon_core.resampling.interval_kinds import needs_bootstrap
@@ -24,6 +26,13 @@ _FAILED_DRAWS_BUDGET = 0.01
 _FEW_DRAWS_IN_TAILS = 10
 _NEGLIGIBLE_LOG_ODDS = 0.01
 _STRONG_SKEW = 1.5
+# By model, from the skewed trials in docs/validation.md.
+_SKEWED_COVERAGE = {
+    Markov.name: "95 % intervals held the true mean only 85 to 94 % of the time, and less where the Markov "
+    "assumption failed",
+    History.name: "95 % intervals held the true mean under 90 % of the time where α leans towards the long "
+    "tail, even with the bootstrap",
+}
 
 
 def arm_warnings(arm: ArmResult, plan: Plan) -> Iterator[Notice]:
@@ -140,7 +149,6 @@ def arm_notes(arm: ArmResult, plan: Plan) -> Iterator[Notice]:
 
 
 def _skew_warnings(arm: ArmResult, plan: Plan) -> Iterator[Notice]:
-    """The figures are those of the skewed trials in docs/validation.md."""
     scores = arm.fitted.fit.data.outcomes[:, 1:]
     if plan.tilting.estimand.is_share or arm.completers == arm.n or len(arm.fitted.scale.values) <= 2:
         return
@@ -152,10 +160,10 @@ def _skew_warnings(arm: ArmResult, plan: Plan) -> Iterator[Notice]:
         yield Notice(
             "skewed",
             "{arm}: the outcomes are strongly skewed (skewness {skewness}). In simulations of such trials, "
-            "95 % intervals held the true mean only 85 to 94 % of the time. Check the conclusion on a "
-            "responder share, or on a log scale.",
+            "{coverage}. Check the conclusion on a responder share, or on a log scale.",
             arm=arm.label,
             skewness=plain_number(round(skew, 1)),
+            coverage=_SKEWED_COVERAGE.get(plan.model.name, "intervals held the true mean too seldom"),
         )
 
 
