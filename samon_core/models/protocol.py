@@ -49,6 +49,14 @@ class NextOutcome:
         return tilted / tilted.sum()
 
 
+@dataclass(frozen=True, eq=False)
+class Donors:
+    """The stayers from whom some leavers borrow their next outcome, before any tilt."""
+
+    values: Floats  # by leaver and stayer; one row if all the leavers share it
+    weights: Floats  # by leaver and stayer; each row sums to 1
+
+
 class Process(ABC):
     """A fitted model taken as the truth."""
 
@@ -82,6 +90,22 @@ class Fit(ABC):
 
     @abstractmethod
     def process(self) -> Process: ...
+
+    def donors(self, visit: int, leavers: Ints) -> Donors:
+        """For these rows of the data, last seen at this visit. The stayers are in the data's order.
+
+        Unless a model knows better, each value's chance is shared by the stayers who came nearest to it.
+        """
+        last, following = self.data.outcomes[:, visit : visit + 2].T
+        values, places, counts = np.unique(
+            following[~np.isnan(following)], return_inverse=True, return_counts=True
+        )
+        weights = []
+        for score in last[leavers]:
+            outcome = self.next_outcome(visit, float(score))
+            nearest = np.searchsorted((values[1:] + values[:-1]) / 2, outcome.values)
+            weights.append((np.bincount(nearest, outcome.stayers, len(values)) / counts)[places])
+        return Donors(values[None, places], np.array(weights))
 
     def leave_one_out(self) -> LeaveOneOut:
         """Do the part of a jackknife that serves every α. Unless a model knows better, each is a new fit."""

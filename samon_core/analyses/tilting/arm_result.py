@@ -1,9 +1,11 @@
 """One arm's part of an analysis."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
+from samon_core.analyses.tilting.judgement.donors import effective_donors, thin_stretches
 from samon_core.analyses.tilting.judgement.gap_curve import gap_from_mean
 from samon_core.analyses.tilting.planning.plan import Plan
 from samon_core.arrays import Floats
@@ -54,6 +56,16 @@ class ArmResult:
     def pull(self) -> Floats | None:
         """By subject and α: the estimate with the subject, minus the estimate without."""
         return None if self.leave_one_out is None else self.estimate - self.leave_one_out
+
+    @cached_property
+    def effective_donors(self) -> Floats | None:
+        """By α: how many stayers the leavers' outcomes in effect rest on, in the first imputation."""
+        return effective_donors(self.fitted.fit, self.estimates.tilting)
+
+    @property
+    def thin_stretches(self) -> list[tuple[float, float]]:
+        """The ranges of α at which those are too few for an interval to be trusted."""
+        return thin_stretches(np.array(self.estimates.tilting.alpha), self.effective_donors)
 
 
 def _reach(estimates: ArmEstimates) -> tuple[float, float] | None:

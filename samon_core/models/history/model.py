@@ -21,7 +21,7 @@ from samon_core.models.history.process import HistoryProcess
 from samon_core.models.history.regressions import VisitRegression
 from samon_core.models.history.scale import OutcomeScale
 from samon_core.models.history.terms import OUTCOME_TERMS, Terms, auxiliaries
-from samon_core.models.protocol import ArmFits, Estimate, Fit, LeaveOneOut, NextOutcome, OutcomeModel
+from samon_core.models.protocol import ArmFits, Donors, Estimate, Fit, LeaveOneOut, NextOutcome, OutcomeModel
 from samon_core.models.tilting import Tilting
 from samon_core.notices import Notice, Option
 from samon_core.text import listing
@@ -192,6 +192,19 @@ class HistoryFit(Fit):
         v, q = regression.donors(x)
         values, places = np.unique(v.clip(scale.lower, scale.upper), return_inverse=True)
         return NextOutcome(values, np.bincount(places, q).astype(float))
+
+    def donors(self, visit: int, leavers: Ints) -> Donors:
+        regression, scale = self.regression(visit), self.model.scale
+        x = regression.at_risk[np.argsort(self.terms.ranked)[leavers]]
+        in_order = np.argsort(self.terms.ranked[: len(regression.y)])
+        if scale.two_values:  # the stayers with each value share its chance
+            is_higher = regression.y[in_order] == scale.two_values[1]
+            higher = expit(x @ replace(regression, y=(regression.y == scale.two_values[1]) * 1.0).higher)
+            q = np.where(is_higher, higher[:, None], 1 - higher[:, None])
+            q /= np.where(is_higher, is_higher.sum(), (~is_higher).sum())
+            return Donors(regression.y[None, in_order], q / q.sum(axis=1, keepdims=True))
+        v, q = np.array([regression.donors(each) for each in x]).transpose(1, 0, 2)
+        return Donors(v[:, in_order].clip(scale.lower, scale.upper), q[:, in_order])
 
     def goodness(self) -> tuple[VisitFit, ...]:
         """Of the model without its auxiliary variables, since those cannot be drawn."""

@@ -19,6 +19,11 @@ def _weights(at: Floats, values: Floats, counts: Floats, sigma: float) -> Floats
     return weights / (weights @ counts)[:, None]
 
 
+def stayers_weights(at: Floats, last: Floats, sigma: float) -> Floats:
+    """Each stayer's share in Q at these last outcomes, from the stayers' own `last`."""
+    return _weights(at, last, np.ones(len(last)), sigma)
+
+
 @dataclass(frozen=True, eq=False)
 class Step:
     """From one visit to the next."""

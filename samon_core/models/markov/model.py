@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from samon_core.arrays import Floats
+from samon_core.arrays import Floats, Ints
 from samon_core.data.arm import Arm
 from samon_core.models.encoding import Encoded
 from samon_core.models.fitted import FittedArm
@@ -19,8 +19,8 @@ from samon_core.models.markov.bandwidths import (
     jackknife_bandwidths,
     loss,
 )
-from samon_core.models.markov.chain import Chain
-from samon_core.models.protocol import ArmFits, Estimate, Fit, LeaveOneOut, NextOutcome, OutcomeModel
+from samon_core.models.markov.chain import Chain, stayers_weights
+from samon_core.models.protocol import ArmFits, Donors, Estimate, Fit, LeaveOneOut, NextOutcome, OutcomeModel
 from samon_core.models.tilting import Tilting
 from samon_core.notices import Notice
 from samon_core.text import plain_number
@@ -118,6 +118,11 @@ class MarkovFit(Fit):
     def next_outcome(self, visit: int, score: float) -> NextOutcome:
         step = Chain.step(self, visit)
         return NextOutcome(step.next_values, step.next_outcome(np.full(1, score))[0])
+
+    def donors(self, visit: int, leavers: Ints) -> Donors:
+        last, following = self.data.scale.decode(self.data.codes[:, visit : visit + 2]).T
+        stays = ~np.isnan(following)
+        return Donors(following[None, stays], stayers_weights(last[leavers], last[stays], self.tuning[1]))
 
     def goodness(self) -> tuple[VisitFit, ...]:
         return Chain(self).goodness()

@@ -114,7 +114,7 @@ def _arm_json(arm: ArmResult, plausible: PlausibleRange | None) -> dict[str, Any
         "upper",
         "noncompleter_gap",
     )
-    by_alpha += ("imputation_share", "monte_carlo_error")
+    by_alpha += ("imputation_share", "monte_carlo_error", "effective_donors")
     return {
         "n": arm.n,
         "completers": arm.completers,
