@@ -61,9 +61,11 @@ def fits(trial: Trial, kernel: Goodness, comparison: Comparison) -> Chart:
     return cast(Chart, alt.HConcatChart(data=frame, hconcat=columns, title=title, description=title))
 
 
-def sensitivity(analysis: Analysis, comparison: Comparison, families: tuple[str, ...] = FAMILIES) -> Chart:
+def sensitivity(
+    analysis: Analysis, comparison: Comparison, families: tuple[str, ...] = FAMILIES, height: int = 420
+) -> Chart:
     """The sensitivity curves with these models' lines, and whiskers where they have intervals."""
-    chart = curves.sensitivity(analysis, analysis.opinion)
+    chart = curves.sensitivity(analysis, analysis.opinion, height)
     frame = comparators.curve_frame(comparison, analysis.level, families)
     if frame.empty:
         return chart
@@ -100,7 +102,7 @@ def sensitivity(analysis: Analysis, comparison: Comparison, families: tuple[str,
             rules.mark_tick(size=8, thickness=2, orient="horizontal").encode(y=end)
             for end in ("Lower:Q", "Upper:Q")
         ]
-    return figure(chart.title, *chart.layer, *layers, height=420)
+    return figure(chart.title, *chart.layer, *layers, height=height)
 
 
 def _staggered(frame: pd.DataFrame) -> pd.DataFrame:

@@ -8,17 +8,28 @@ import numpy as np
 import pandas as pd
 
 from samon_core.analyses.tilting.judgement.opinions import Opinion
-from samon_core.analyses.tilting.judgement.surface import clearance, sides
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.arrays import Floats, Ints
-from samon_core.output.charts import outlines
-from samon_core.output.charts.style import INK, PLAUSIBLE_COLOUR, Chart, figure, tips, x_axis, y_axis
+from samon_core.output.charts import labels, outlines
+from samon_core.output.charts.outlines import Span
+from samon_core.output.charts.style import (
+    FEW_DONORS_KEY,
+    INK,
+    PLAUSIBLE_COLOUR,
+    Chart,
+    figure,
+    tips,
+    x_axis,
+    y_axis,
+)
 from samon_core.output.numbers import Digits, round_levels
 from samon_core.output.sentences import conclusions, wording
+from samon_core.text import plain_number
 
 PICK = "pick"  # the selection that reports a click
 # A browser takes a tenth of a second over every thousand cells. The sliders reach the α in between.
 _MOST_CELLS_A_SIDE = 21
+_TOO_NARROW_TO_SEE = 0.005  # of an axis
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +69,17 @@ class Axis:
     def shows(self, alpha: float) -> bool:
         return bool(self.alpha[0] - 1e-9 <= alpha <= self.alpha[-1] + 1e-9)
 
+    @property
+    def span(self) -> Span:
+        return float(self.place.min()), float(self.place.max())
+
+    def stretch(self, low: float, high: float) -> Span | None:
+        """Where the axis puts as much as it shows of this range of α."""
+        if high < self.alpha[0] or low > self.alpha[-1]:
+            return None
+        first, last = sorted((self.at(low), self.at(high)))
+        return first, last
+
     def cells(self) -> tuple[Ints, Floats]:
         """The α that can be clicked, and their cells' edges."""
         evenly = np.linspace(0, len(self.alpha) - 1, _MOST_CELLS_A_SIDE).round().astype(int)
@@ -89,10 +111,37 @@ def _clickable(analysis: Analysis, active: str, base: alt.Chart, x: Axis, y: Axi
     )
 
 
-def _background(analysis: Analysis, active: str, base: alt.Chart, x: Axis, y: Axis) -> list[Chart]:
-    """Bands of the difference, a veil where the interval includes the margin, and its border."""
-    contrast, margin, shown = analysis.contrasts[active], analysis.settings.margin, np.ix_(x.index, y.index)
-    estimate, clear = contrast.estimate[shown].T, -clearance(contrast, margin, 0)[shown].T
+def _standing(analysis: Analysis, active: str, x: Axis, y: Axis) -> Floats:
+    """By y and x: the interval's distance above the margin, in half widths. From −1 to 1 it includes it."""
+    contrast, shown = analysis.contrasts[active], np.ix_(x.index, y.index)
+    lower, upper = (limit[shown].T - analysis.settings.margin for limit in (contrast.lower, contrast.upper))
+    return (lower + upper) / np.maximum(upper - lower, 1e-9 * np.abs(upper).max() + 1e-300)
+
+
+def _veil(standing: Floats, x: Axis, y: Axis) -> list[Floats]:
+    return outlines.polygons(x.place, y.place, standing, -1, 1)
+
+
+def _border(standing: Floats, x: Axis, y: Axis) -> list[Floats]:
+    return [line for level in (-1, 1) for line in outlines.lines(x.place, y.place, standing, level)]
+
+
+def _thin_strips(analysis: Analysis, label: str, axis: Axis) -> list[Span]:
+    strips = [axis.stretch(*stretch) for stretch in analysis.arms[label].thin_stretches]
+    return [strip for strip in strips if strip and np.ptp(strip) > _TOO_NARROW_TO_SEE * np.ptp(axis.span)]
+
+
+def _hatching(analysis: Analysis, active: str, x: Axis, y: Axis) -> pd.DataFrame:
+    across, up = _thin_strips(analysis, analysis.control, x), _thin_strips(analysis, active, y)
+    return outlines.hatching(x.span, y.span, across, up)
+
+
+def _background(
+    analysis: Analysis, active: str, base: alt.Chart, x: Axis, y: Axis, height: int
+) -> list[Chart]:
+    """Bands of the difference, a veil where the interval includes the margin, hatching and the border."""
+    estimate = analysis.contrasts[active].estimate[np.ix_(x.index, y.index)].T
+    standing = _standing(analysis, active, x, y)
 
     def drawn(paths: list[tuple[Floats, float]]) -> alt.Chart:
         return base.properties(data=outlines.paths(paths)).encode(
@@ -114,13 +163,16 @@ def _background(analysis: Analysis, active: str, base: alt.Chart, x: Axis, y: Ax
         "value:Q",
         title="Difference",
         scale=alt.Scale(domain=[-reach, 0, reach], range=colours, interpolate="lab"),
-        legend=alt.Legend(orient="right", gradientLength=200),
+        legend=alt.Legend(orient="right", gradientLength=min(200, height // 2)),
     )
-    veil = [(polygon, 0.0) for polygon in outlines.polygons(x.place, y.place, clear, -np.inf, 0)]
-    border = [(line, 0.0) for line in outlines.zero_lines(x.place, y.place, clear)]
+    veil, border = ([(path, 0.0) for path in find(standing, x, y)] for find in (_veil, _border))
+    hatching = base.properties(data=_hatching(analysis, active, x, y))
     return [
         drawn(bands).mark_line(strokeWidth=0).encode(fill=shades),
         drawn(veil).mark_line(fill="#9A9A9A", fillOpacity=0.6, strokeWidth=0),
+        hatching.mark_rule(color=INK, opacity=0.35, strokeWidth=1).encode(
+            x2=alt.X2("x2:Q"), y2=alt.Y2("y2:Q")
+        ),
         drawn(border).mark_line(color=INK, strokeWidth=3),
     ]
 
@@ -137,35 +189,69 @@ def _label(analysis: Analysis, active: str, side: int) -> str:
     )
 
 
-def _labels(analysis: Analysis, active: str, x: Axis, y: Axis, box: pd.DataFrame | None) -> pd.DataFrame:
-    """Placed on an even mesh, since the axes' own points may be bunched; clear of the box if they can be."""
-    xs, ys = (np.linspace(axis.place[0], axis.place[-1], 41) for axis in (x, y))
-    rows, columns = (a.index[np.abs(a.place - m[:, None]).argmin(axis=1)] for a, m in ((x, xs), (y, ys)))
-    found = sides(analysis.contrasts[active], analysis.settings.margin)[np.ix_(rows, columns)]
-    is_free = np.ones(found.shape, bool)
-    for x0, x1, y0, y1 in [] if box is None else box.to_numpy():
-        is_free = ~np.outer((xs - x0) * (xs - x1) <= 0, (ys - y0) * (ys - y1) <= 0)
-    labels = [
-        (xs[np.clip(cell[0], 6, 34)], ys[np.clip(cell[1], 3, 37)], _label(analysis, active, side))
-        for side in (-1, 0, 1)
-        if (cell := outlines.middle((found == side) & is_free) or outlines.middle(found == side))
-    ]
-    return pd.DataFrame(labels, columns=["x", "y", "text"])
+def _sides(analysis: Analysis, active: str, x: Axis, y: Axis, mesh: labels.Mesh) -> Ints:
+    """As drawn, on an even mesh, since the axes' own points may be bunched."""
+
+    def along(axis: Axis, places: Floats, rows: Floats) -> Floats:
+        order = np.argsort(axis.place)
+        return np.array([np.interp(places, axis.place[order], row[order]) for row in rows])
+
+    standing = along(y, mesh.y, along(x, mesh.x, _standing(analysis, active, x, y)).T)
+    return (standing > 1).astype(np.int64) - (standing < -1)
 
 
-def _region(analysis: Analysis, active: str, opinion: Opinion, x: Axis, y: Axis) -> pd.DataFrame:
+def _box(analysis: Analysis, active: str, opinion: Opinion | None, x: Axis, y: Axis) -> labels.Box | None:
+    """As much of the plausible region as the axes hold, unless that is a point or nothing."""
+    if opinion is None:
+        return None
     ranges = analysis.plausible_ranges(opinion)
     control, own = ranges[analysis.control], ranges[active]
-    corners = [(*map(x.at, control.alpha), *map(y.at, own.alpha))]
-    return pd.DataFrame(corners[: control.is_possible and own.is_possible], columns=["x", "x2", "y", "y2"])
+    across, up = x.stretch(*control.alpha), y.stretch(*own.alpha)
+    if not (control.is_possible and own.is_possible and across and up):
+        return None
+    return (across, up) if np.ptp(across) or np.ptp(up) else None
 
 
-def _marks(analysis: Analysis, active: str, chosen: tuple[float, float], x: Axis, y: Axis) -> pd.DataFrame:
-    points = [(*chosen, "circle")]
-    if analysis.spans_benchmark and (tip := analysis.tipping_point(active)):
-        points.insert(0, (tip.control_alpha, tip.active_alpha, "diamond"))
-    rows = [(x.at(a), y.at(b), shape) for a, b, shape in points if x.shows(a) and y.shows(b)]
-    return pd.DataFrame(rows, columns=["x", "y", "shape"])
+def _place(x: Axis, y: Axis, control: float, active: float) -> labels.Point | None:
+    return (x.at(control), y.at(active)) if x.shows(control) and y.shows(active) else None
+
+
+def _tip(analysis: Analysis, active: str, x: Axis, y: Axis) -> labels.Point | None:
+    tip = analysis.tipping_point(active) if analysis.spans_benchmark else None
+    return _place(x, y, tip.control_alpha, tip.active_alpha) if tip else None
+
+
+def _box_key(analysis: Analysis, active: str, opinion: Opinion, x: Axis, y: Axis) -> str:
+    if (box := _box(analysis, active, opinion, x, y)) is None:
+        return ""
+    ranges = analysis.plausible_ranges(opinion)
+    is_whole = all(map(x.shows, ranges[analysis.control].alpha)) and all(map(y.shows, ranges[active].alpha))
+    mark = "yellow box" if np.ptp(box, axis=1).all() else "dashed line"
+    return f"The {mark} is the plausible range{'' if is_whole else ', as far as the axes reach'}."
+
+
+def key(analysis: Analysis, active: str, opinion: Opinion | None = None, in_points: bool = False) -> str:
+    """What the plot's marks mean, for those that are drawn. The caller says what it has put the ○ on."""
+    x, y = Axis.of(analysis, analysis.control, in_points), Axis.of(analysis, active, in_points)
+    standing = _standing(analysis, active, x, y)
+    margin = plain_number(analysis.settings.margin) if analysis.settings.margin else "zero"
+    if _border(standing, x, y):
+        parts = [
+            f"The conclusion changes at the black line; in the grey area the interval includes {margin}."
+        ]
+    elif _veil(standing, x, y):
+        parts = [f"The whole plot is grey: the interval includes {margin} throughout."]
+    else:
+        parts = [f"The interval excludes {margin} throughout the plot."]
+    if _tip(analysis, active, x, y):
+        parts.append("◇ is the nearest tipping point.")
+    elif analysis.spans_benchmark and analysis.tipping_point(active):
+        parts.append("The nearest tipping point is beyond these axes.")
+    if opinion:
+        parts.append(_box_key(analysis, active, opinion, x, y))
+    if len(_hatching(analysis, active, x, y)):
+        parts.append(f"Where it is hatched, {FEW_DONORS_KEY}")
+    return " ".join(filter(None, parts))
 
 
 def contour(
@@ -179,23 +265,26 @@ def contour(
     """`chosen` is the (control, active) pair of α to mark, in place of 0, 0. It makes the plot clickable."""
     x, y = Axis.of(analysis, analysis.control, in_points), Axis.of(analysis, active, in_points)
     base = alt.Chart().encode(
-        x=x_axis("x", x.title, domain=sorted(x.place[[0, -1]].tolist()), nice=False),
-        y=y_axis("y", y.title, domain=sorted(y.place[[0, -1]].tolist()), nice=False),
+        x=x_axis("x", x.title, domain=list(x.span), nice=False),
+        y=y_axis("y", y.title, domain=list(y.span), nice=False),
     )
-    layers = _background(analysis, active, base, x, y)
-    box = _region(analysis, active, opinion, x, y) if opinion else None
-    if box is not None:
-        region = base.properties(data=box).encode(x2=alt.X2("x2:Q"), y2=alt.Y2("y2:Q"))
+    layers = _background(analysis, active, base, x, y, height)
+    if box := _box(analysis, active, opinion, x, y):
+        corners = pd.DataFrame([(*box[0], *box[1])], columns=["x", "x2", "y", "y2"])
+        region = base.properties(data=corners).encode(x2=alt.X2("x2:Q"), y2=alt.Y2("y2:Q"))
         layers.append(
             region.mark_rect(
                 fill=PLAUSIBLE_COLOUR, fillOpacity=0.4, stroke=INK, strokeWidth=2, strokeDash=[5, 3]
             )
         )
-    labels = base.properties(data=_labels(analysis, active, x, y, box)).encode(text=alt.Text("text:N"))
-    layers.append(
-        labels.mark_text(color=INK, fontSize=15, fontWeight="bold", lineBreak="\n", dy=-8, limit=150)
-    )
-    marks = base.properties(data=_marks(analysis, active, chosen or (0, 0), x, y))
+    places = {"diamond": _tip(analysis, active, x, y), "circle": _place(x, y, *(chosen or (0, 0)))}
+    points = {shape: place for shape, place in places.items() if place}
+    mesh = labels.Mesh.over(x.span, y.span, height)
+    sides = _sides(analysis, active, x, y, mesh)
+    regions = [(_label(analysis, active, side), sides == side) for side in (-1, 0, 1)]
+    layers.append(labels.layer(base, mesh, regions, list(points.values()), box))
+    rows = [(*place, shape) for shape, place in points.items()]
+    marks = base.properties(data=pd.DataFrame(rows, columns=["x", "y", "shape"]))
     marks = marks.mark_point(size=200, fill="white", stroke=INK, strokeWidth=2.5, opacity=1)
     layers.append(marks.encode(shape=alt.Shape("shape:N", scale=None)))
     if chosen:

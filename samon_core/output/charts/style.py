@@ -6,6 +6,7 @@ from typing import Any
 import altair as alt
 import pandas as pd
 
+from samon_core.analyses.tilting.judgement.donors import FEW_DONORS
 from samon_core.data.trial import Trial
 
 Chart = alt.Chart | alt.LayerChart
@@ -16,6 +17,9 @@ INK = "#1A1A1A"  # on a light fill
 PLAUSIBLE_COLOUR = "#FFE14D"
 GAP_COLOUR = "#F0C400"
 HEIGHT = 340
+FEW_DONORS_KEY = (
+    f"an arm's leavers in effect borrow from under {FEW_DONORS} patients, and intervals may be too narrow."
+)
 _LETTERS_A_ROW = 48  # of a legend, in a chart half a page wide
 _CONFIG = {
     "aria": False,

@@ -31,7 +31,7 @@ def _dashes(styles: dict[str, list[int]]) -> alt.StrokeDash:
     return alt.StrokeDash("Source:N", scale=scale, legend=legend)
 
 
-def sensitivity(analysis: Analysis, other: Analysis) -> Chart:
+def sensitivity(analysis: Analysis, other: Analysis, height: int = 420) -> Chart:
     """The analysis's curves and bands, with the other model's curves dashed."""
     chart = curves.sensitivity(analysis, analysis.opinion)
     own, second = (MODEL_NAMES[each.settings.model] for each in (analysis, other))
@@ -43,7 +43,7 @@ def sensitivity(analysis: Analysis, other: Analysis) -> Chart:
         tooltip=tips("Source", "Arm", α="~r", Estimate=Digits.of_estimates(analysis).chart_format),
     )
     dashed = lines.mark_line(strokeWidth=2.5).encode(strokeDash=_dashes({own: _SOLID, second: _DASHED}))
-    return figure(chart.title, *chart.layer, dashed, lines.mark_circle(size=90, opacity=0.001), height=420)
+    return figure(chart.title, *chart.layer, dashed, lines.mark_circle(size=90, opacity=0.001), height=height)
 
 
 def _by_model(trial: Trial, fits: Fits, label: str) -> pd.DataFrame:
