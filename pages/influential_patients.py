@@ -2,7 +2,7 @@ from functools import partial
 
 import streamlit as st
 
-from pages.panels.results import interval_panel
+from pages.panels.results import card_panel
 from pages.state import results
 from pages.state.workspace import workspace
 from pages.widgets import computed, controls, display, navigation, slow
@@ -18,30 +18,34 @@ from samon_core.output.sentences import conclusions
 from samon_core.output.tables import opinion_tables
 
 _MOST_OFFERED = 500
+_ALPHA = "pull_alpha"  # this page's own, which no click on another page moves
 
 
 def show_pulls(analysis: Analysis, alphas: dict[str, float]) -> None:
-    display.lead(conclusions.largest_pull(analysis, alphas))
-    interval_panel.cautions(analysis)
-    for label, arm in analysis.arms.items():
-        warnings = influence_warnings(arm, analysis.alpha, analysis.index_of(alphas[label]))
-        display.notices(text for text in warnings if text not in analysis.warnings)
-    for label in display.side_by_side(list(analysis.arms)):
-        controls.alpha_slider(analysis, label)
+    hardest = conclusions.hardest_pull(analysis, alphas)
+    with card_panel.beside(analysis):
+        sentence, figures = conclusions.pull_lead(analysis, alphas)
+        display.lead(sentence, figures=figures)
+        label = controls.arm_shown(list(analysis.arms), hardest.arm if hardest else None)
         display.chart(f"pulls {label}", patients.pulls, analysis, label, alphas[label])
-        display.chart(f"pullers {label}", patients.hardest_pullers, analysis, label, alphas[label])
-    display.caption(
-        "A patient's pull is how far the estimate moves when they are left out. Beyond the dashed lines, "
-        "half a standard error, one patient matters a lot: check their records. A large pull is no reason "
-        "to exclude anybody."
-    )
+        with st.container(horizontal=True, gap="medium"):
+            for each in analysis.arms:
+                controls.alpha_slider(analysis, each, name=_ALPHA)
+        display.caption(
+            "A patient's pull is how far the estimate moves when they are left out. Beyond half a standard "
+            "error, one patient matters a lot: check their records. A large pull is no reason to exclude "
+            "anybody."
+        )
+    for each, arm in analysis.arms.items():
+        warnings = influence_warnings(arm, analysis.alpha, analysis.index_of(alphas[each]))
+        display.notices(warnings)
+    display.chart(f"pullers {label}", patients.hardest_pullers, analysis, label, alphas[label])
     every = partial(opinion_tables.pulls, analysis, alphas, None)
     display.table("pulls", opinion_tables.pulls(analysis, alphas), whole=every, whole_label="every patient")
 
 
 def offer_jackknife(analysis: Analysis) -> None:
     display.lead("To see each patient's pull, the trial is analysed again without each patient in turn.")
-    interval_panel.cautions(analysis)
     plan = analysis.plan
     label = f"Run it (about {duration(results.jackknife_wait(plan))})"
     st.button(
@@ -65,9 +69,10 @@ def try_without(analysis: Analysis, alphas: dict[str, float]) -> None:
     people = people or [
         (label, name) for label, arm in analysis.arms.items() for name in arm.subjects[:_MOST_OFFERED]
     ]
-    label, subject = controls.one_of(
-        "Patient", "patient", {each: f"{each[1]} ({each[0]})" for each in people}, width=360
-    )
+    hardest = conclusions.hardest_pull(analysis, alphas)
+    named_above = (hardest.arm, hardest.subject) if hardest else people[0]
+    names = {each: f"{each[1]} ({each[0]})" for each in (named_above, *people)}
+    label, subject = controls.suggested(st.selectbox, "Patient", "patient", names, named_above, width=360)
     cache, plan = workspace().cache, analysis.plan
     try:
         both = slow.on_request(
@@ -105,11 +110,12 @@ def show_exclusions() -> None:
 
 navigation.enter("influential_patients")
 if analysis := computed.analysis():
-    alphas = {label: controls.chosen_alpha(analysis, label) for label in analysis.arms}
+    alphas = {label: controls.chosen_alpha(analysis, label, name=_ALPHA) for label in analysis.arms}
     with st.container():
         if analysis.plan.jackknife:
             show_pulls(analysis, alphas)
         else:
-            offer_jackknife(analysis)
+            with card_panel.beside(analysis):
+                offer_jackknife(analysis)
     try_without(analysis, alphas)
 show_exclusions()

@@ -1,9 +1,9 @@
 import streamlit as st
 
 from pages.panels.model import missed_visit_panel
-from pages.panels.results import interval_panel
+from pages.panels.results import card_panel
 from pages.state.workspace import workspace
-from pages.widgets import computed, display, navigation, slow
+from pages.widgets import computed, controls, display, navigation, slow
 from samon_core.analyses.tilting.missed_visit_methods import compare_missed_visit_methods
 from samon_core.analyses.tilting.planning.plan import Plan
 from samon_core.analyses.tilting.results import Analysis
@@ -17,9 +17,10 @@ from samon_core.workers import available_cores
 
 def show_filling(analysis: Analysis) -> None:
     filled = [arm for arm in analysis.fitted if arm.fillings]
-    for arm in display.side_by_side(filled):
-        display.chart(f"filled {arm.spec.arm.label}", filled_against_seen, analysis.trial, arm)
     if filled:
+        arms = {arm.label: arm for arm in filled}
+        arm = arms[controls.arm_shown(list(arms))]
+        display.chart(f"filled {arm.label}", filled_against_seen, analysis.trial, arm)
         display.caption(
             "Boxes hold the middle half of the scores, and lines nine tenths. The two may rightly differ: "
             "those who miss a visit need not be like those who come."
@@ -70,9 +71,10 @@ if not workspace().trial.has_gaps:
     st.stop()
 with st.container():
     if analysis := computed.analysis():
-        display.lead(wording.missed_visits(analysis))
-        interval_panel.cautions(analysis)
-        show_filling(analysis)
+        with card_panel.beside(analysis):
+            sentence, figures = wording.missed_visits_lead(analysis)
+            display.lead(sentence, figures=figures)
+            show_filling(analysis)
 missed_visit_panel.show()
 if analysis:
     show_tables(analysis)

@@ -2,7 +2,7 @@ import streamlit as st
 
 from pages.panels.judgement import bias_panel, judgement_panel
 from pages.panels.judgement.plausibility_views import VIEWS
-from pages.panels.results import interval_panel, model_panel
+from pages.panels.results import card_panel, model_panel, warning_panel
 from pages.state import opinions
 from pages.state.workspace import workspace
 from pages.widgets import computed, controls, display, navigation
@@ -39,6 +39,8 @@ def show_verdict(analysis: Analysis, active: str | None, opinion: Opinion) -> No
         answer = "This trial has one arm, so the answer is a range."
     with st.container(height=_VERDICT_HEIGHT, border=False, key="verdict", gap=None):
         display.lead(answer)
+        if model_panel.is_in_doubt(analysis):
+            st.markdown(":orange-background[⚠ The model behind this is in doubt: see the result card below.]")
         st.markdown(display.literal(sentence))
 
 
@@ -59,14 +61,15 @@ def consult(analysis: Analysis) -> None:
     opinion = opinions.current(analysis)
     active = controls.active_arm(analysis) if analysis.contrasts else None
     show_verdict(analysis, active, opinion)
-    model_panel.finding(analysis)  # which no slider changes
     question, plot = st.columns(2, gap="medium")
     with question:
         ask(analysis, opinion)
     with plot:
-        with st.container():  # beside the sliders, since a warning above would move them
-            interval_panel.other_cautions(analysis, unfinished=False)
         show_plot(analysis, active, opinion)
+        display.notices(
+            warning_panel.about_opinions(analysis)
+        )  # here, since above they would move the sliders
+    card_panel.show(analysis)
 
     tabs = st.tabs(list(VIEWS), key="plausibility_view", on_change="rerun")
     for tab, draw in zip(tabs, VIEWS.values(), strict=True):
@@ -80,7 +83,7 @@ analysis = computed.analysis()
 if analysis is None:
     bias_panel.bias_function()
 elif all(arm.noncompleter_gap is None for arm in analysis.arms.values()):
-    display.lead("Nobody left this trial, so there is nothing to judge.", *conclusions.headline(analysis))
-    interval_panel.cautions(analysis)
+    display.lead("Nobody left this trial, so there is nothing to judge.")
+    card_panel.show(analysis)
 else:
     consult(analysis)

@@ -4,28 +4,36 @@ import streamlit as st
 
 from pages.panels.judgement import bias_panel
 from pages.panels.model import comparator_panel
-from pages.panels.results import estimand_panel, interval_panel
+from pages.panels.results import card_panel, interval_panel
 from pages.widgets import computed, display, navigation
+from samon_core.analyses.tilting.results import Analysis
 from samon_core.output.charts import curves as charts
 from samon_core.output.sentences import wording
 from samon_core.output.tables import result_tables
 
+
+def show_bias(analysis: Analysis | None) -> None:
+    settings, plot = st.columns([2, 1], gap="medium")
+    with settings:
+        bias_panel.show()
+    if analysis:
+        with plot:
+            display.chart("bias", charts.bias_function, analysis.trial, analysis.bias)
+
+
 navigation.enter("sensitivity_curves")
 with st.container():
     if analysis := computed.analysis():
-        display.lead(wording.curves(analysis))
-        interval_panel.cautions(analysis)
-        main, side = st.columns([2, 1], gap="medium")
-        with main:
+        with card_panel.beside(analysis):
+            sentence, figures = wording.curves_lead(analysis)
+            display.lead(sentence, figures=figures)
             comparator_panel.curves_chart(analysis)
-        with side:
-            display.chart("bias", charts.bias_function, analysis.trial, analysis.bias)
-        display.caption(f"{wording.ALPHA_MEANING} {wording.curve_ranges(analysis)}")
+            display.caption(f"{wording.ALPHA_MEANING} {wording.curve_ranges(analysis)}")
         comparator_panel.choice(analysis)
+    else:
+        card_panel.settings_alone()
 
-display.folded("Change what is estimated", estimand_panel.show)
-display.folded("Change the bias function or the range of α", bias_panel.show)
-interval_panel.show(analysis)
+display.folded("Change the bias function or the range of α", partial(show_bias, analysis))
 
 with st.container():
     if analysis:

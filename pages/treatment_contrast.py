@@ -1,12 +1,16 @@
 import streamlit as st
 
-from pages.panels.results import estimand_panel, interval_panel
+from pages.panels.results import card_panel
 from pages.state import opinions
+from pages.state.workspace import workspace
 from pages.widgets import computed, controls, display, navigation
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.output.charts import contour, curves
-from samon_core.output.sentences import conclusions, tipping, wording
+from samon_core.output.sentences import card, conclusions, tipping
 from samon_core.output.tables import result_tables
+from samon_core.text import plain_number
+
+_PLOT_HEIGHT = 430
 
 
 def clicked(key: str) -> tuple[float, float] | None:
@@ -27,38 +31,44 @@ def contour_key(chosen: tuple[float, float]) -> str:
     return f"contour{st.session_state['contours']}"
 
 
-def show_contrast(analysis: Analysis) -> None:
-    control, active = analysis.control, controls.active_arm(analysis)
-    display.lead(conclusions.difference(analysis, active))
-    st.container(key="tipping").markdown(display.literal(tipping.paragraph(analysis, active)))
-    interval_panel.cautions(analysis)
+def show_reading(analysis: Analysis, active: str, chosen: tuple[float, float], in_points: bool) -> None:
+    sentence, figures = conclusions.reading(analysis, active, chosen, in_points)
+    p = card.p_value(analysis, active, *map(analysis.index_of, chosen))
+    if margin := analysis.settings.margin:
+        p += f" against {plain_number(margin)}"
+    figures += f", p {p}" if p[0] in "<>" else f", p = {p}"
+    st.container(key="reading").markdown(f"○ {display.literal(sentence)} **{display.literal(figures)}**")
 
-    chosen = controls.chosen_alpha(analysis, control), controls.chosen_alpha(analysis, active)
-    plot, reading = st.columns([2, 1], gap="medium")
-    with reading:
+
+def show_plot(analysis: Analysis, active: str) -> None:
+    control, in_points = analysis.control, workspace().form.get("in_points", False)
+    first, second = (controls.chosen_alpha(analysis, arm, in_points=in_points) for arm in (control, active))
+    key = contour_key((first, second))
+    inputs = analysis, active, (first, second), analysis.opinion, in_points, _PLOT_HEIGHT
+    display.chart(key, contour.contour, *inputs, on_select=lambda: read_click(key, control, active))
+    show_reading(analysis, active, (first, second), in_points)
+    with st.container(horizontal=True, gap="medium"):
         axes = {False: "α", True: "Points"}
         meaning = "Points: how those who left would have ended, against those who finished."
-        in_points = controls.one_of("Axes", "in_points", axes, st.radio, horizontal=True, help=meaning)
-        controls.alpha_slider(analysis, control)
-        controls.alpha_slider(analysis, active)
-        if any(chosen):
-            sentence = conclusions.difference(analysis, active, *chosen)
-            st.container(border=True, key="reading").markdown(display.literal(sentence))
-        marks = conclusions.contour_key(analysis, active, analysis.opinion)
-        display.caption(f"Click the plot to read a point (○). {marks}")
-    with plot:
-        key = contour_key(chosen)
-        inputs = analysis, active, chosen, analysis.opinion, in_points
-        display.chart(key, contour.contour, *inputs, on_select=lambda: read_click(key, control, active))
+        controls.one_of("Axes", "in_points", axes, st.radio, horizontal=True, help=meaning)
+        for label in (control, active):
+            controls.alpha_slider(analysis, label, in_points=in_points)
+    marks = conclusions.contour_key(analysis, active, analysis.opinion)
+    display.caption(f"Click the plot, or move a slider, to read a point (○). {marks}")
+
+
+def show_contrast(analysis: Analysis) -> None:
+    active = controls.active_arm(analysis)
+    with card_panel.beside(analysis):
+        display.lead(conclusions.robustness(analysis, active))
+        show_plot(analysis, active)
+    st.container(key="tipping").markdown(display.literal(tipping.paragraph(analysis, active)))
     if analysis.opinion and not opinions.unanswered(analysis, analysis.opinion):
         st.markdown(
             display.literal(
                 f"{analysis.opinion.name}: {conclusions.verdict(analysis, active, analysis.opinion)}"
             )
         )
-    estimand_panel.margin()
-    interval_panel.show(analysis)
-    display.folded("Change what is estimated", estimand_panel.show)
     display.chart("equal alpha", curves.equal_alpha, analysis, active)
     display.table("benchmark", result_tables.benchmark(analysis))
     display.folded("The difference in numbers", lambda: show_numbers(analysis, active))
@@ -73,11 +83,10 @@ def show_numbers(analysis: Analysis, active: str) -> None:
 navigation.enter("treatment_contrast")
 analysis = computed.analysis()
 if analysis is None:
-    estimand_panel.show()
-    interval_panel.show(None)
+    card_panel.settings_alone()
 elif analysis.contrasts:
     show_contrast(analysis)
 else:
-    display.lead("This trial has one arm, so there is nothing to compare it with.", wording.curves(analysis))
-    interval_panel.cautions(analysis)
-    display.table("benchmark", result_tables.benchmark(analysis))
+    with card_panel.beside(analysis):
+        display.lead("This trial has one arm, so there is nothing to compare it with.")
+        display.table("benchmark", result_tables.benchmark(analysis))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from samon_core.analyses.tilting.planning.alpha_grid import alpha_grid
-from samon_core.analyses.tilting.planning.setting_kinds import LEAVE_ONE_OUT
+from samon_core.analyses.tilting.planning.setting_kinds import AUTO, LEAVE_ONE_OUT
 from samon_core.analyses.tilting.planning.settings import Settings
 from samon_core.analyses.tilting.simulation.design import (
     JACKKNIFE_IN_DRAWS,
@@ -40,7 +40,6 @@ def new_form(trial: Trial, sample: Sample | None = None) -> Form:
     """The form as it stands when a trial is opened."""
     defaults, limits = Settings(), trial.outcome.limits or (None, None)
     bias = sample.bias if sample else (None, None, 1.0, 1.0)
-    alpha = sample.alpha if sample else (-10.0, 10.0, 0.5)
     return {
         **{name: getattr(defaults, name) for name in AS_TYPED},
         "resample": None,  # the model's own way
@@ -53,7 +52,7 @@ def new_form(trial: Trial, sample: Sample | None = None) -> Form:
         "bias_shape": "beta",
         **dict(zip(("bias_lower", "bias_upper", "bias_a", "bias_b"), bias, strict=True)),
         "bias_points": None,
-        **dict(zip(("alpha_from", "alpha_to", "alpha_step"), alpha, strict=True)),
+        "alpha_grid": None,  # from, to and step, once the user has set them; until then it is automatic
         "estimand": MEAN,
         "threshold": float(np.quantile(trial.distinct_values, 0.5, method="lower")),
         "margin_kind": "none",
@@ -99,11 +98,17 @@ def _bias(trial: Trial, form: Form) -> BiasFunction | None:
     return BiasFunction(*bias_limits(trial, form), form["bias_a"], form["bias_b"])
 
 
-def _alpha(form: Form) -> tuple[float, ...]:
+def use_automatic_grid(form: Form) -> None:
+    form.update(alpha_grid=None, alpha_list=None)
+
+
+def _alpha(form: Form) -> tuple[float, ...] | str:
     """The values of α, always with 0, since every page starts from the benchmark."""
     if form["alpha_list"]:
         return form["alpha_list"]
-    alpha = sorted({0.0, *alpha_grid(form["alpha_from"], form["alpha_to"], form["alpha_step"])})
+    if form["alpha_grid"] is None:
+        return AUTO
+    alpha = sorted({0.0, *alpha_grid(*form["alpha_grid"])})
     if not 2 <= len(alpha) <= MOST_ALPHAS:
         raise InputError(
             f"The α grid needs from 2 to {MOST_ALPHAS} values, with 0. Change its ends or its step."

@@ -13,7 +13,7 @@ def _alpha(alpha: tuple[float, ...] | str) -> Form:
     if isinstance(alpha, str):
         return {}
     if 0 in alpha and (grid := as_grid(alpha)):
-        return dict(zip(("alpha_from", "alpha_to", "alpha_step"), grid, strict=True))
+        return {"alpha_grid": tuple(map(float, grid))}
     if 0 not in alpha:
         alpha = tuple(sorted({0.0, *alpha}))
     return {"alpha_list": alpha} if len(set(alpha)) > 1 else {}

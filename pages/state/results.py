@@ -38,6 +38,13 @@ def _base_plan() -> Plan:
     )
 
 
+def unwidened_alpha() -> tuple[float, ...]:
+    """The grid, automatic or as typed, before any opinion has widened it."""
+    work = workspace()
+    settings = form.settings(work.trial, work.form).without_opinions()
+    return work.cache(prepare, work.trial, settings, work.opened, cache=work.cache).tilting.alpha
+
+
 def jackknife_seconds(plan: Plan) -> float:
     return workspace().cache(Recipe.seconds_a_draw, plan.recipe(jackknife=True))
 
@@ -93,11 +100,7 @@ def choice() -> Choice:
         )
     elif bootstrap is None and workspace().bootstraps:
         stand_in = f"Showing {name} intervals: the settings have changed since the last bootstrap."
-        if (
-            plan.opinions
-            and isinstance(plan.settings.alpha, tuple)
-            and plan.tilting.alpha != plan.settings.alpha
-        ):
+        if plan.opinions and plan.tilting.alpha != unwidened_alpha():
             stand_in += " The range of α has been widened to hold an opinion."
     settings = replace(plan.settings, interval=name, bootstrap=bootstrap.count if bootstrap else 0)
     with_jackknife = uses_jackknife(name) or not plan.model.is_one_step or has_jackknife(plan)

@@ -9,7 +9,8 @@ from pages.state import form
 from pages.state.workspace import workspace
 from pages.widgets.display import literal
 from samon_core.analyses.tilting.results import Analysis
-from samon_core.output.sentences.wording import arm_name
+from samon_core.output.charts.contour import Axis
+from samon_core.output.sentences.wording import arm_name, arm_title, worse_direction
 from samon_core.text import plain_number
 
 _JUST_CHANGED = "just_changed"
@@ -92,33 +93,73 @@ def direction(label: str, widget: Callable[..., Any] = st.selectbox, **options: 
     one_of(label, "better", directions, widget, **options)
 
 
+def suggested(
+    widget: Callable[..., Any], label: str, name: str, choices: Mapping[Any, str], first: Any, **options: Any
+) -> Any:
+    """A choice that follows `first` until the user makes one."""
+    typed = workspace().form
+    shown = {key: text if widget is st.selectbox else literal(text) for key, text in choices.items()}
+    return controlled(
+        widget, label, name, typed[name] if typed.get(name) in choices else first,
+        lambda value: workspace().form.update({name: value}),
+        options=list(choices), format_func=shown.get, **options,
+    )  # fmt: skip
+
+
+def arm_shown(labels: Sequence[str], first: str | None = None) -> str:
+    """For a chart of one arm at a time."""
+    if len(labels) == 1:
+        return labels[0]
+    return suggested(
+        st.radio, "Arm shown", "arm_shown", {label: arm_title(label) for label in labels}, first or labels[0],
+        horizontal=True, label_visibility="collapsed",
+    )  # fmt: skip
+
+
 def active_arm(analysis: Analysis) -> str:
-    """The arm being compared with the control; asked for if there are several."""
-    arms = {label: label for label in analysis.contrasts}
-    if len(arms) == 1:
-        return next(iter(arms))
-    return one_of(f"Compare with {analysis.control}", "active", arms, st.radio, horizontal=True)
+    """The arm being compared with the control, as chosen on the result card."""
+    chosen = workspace().form.get("active")
+    return chosen if chosen in analysis.contrasts else next(iter(analysis.contrasts))
 
 
-def chosen_alpha(analysis: Analysis, label: str) -> float:
-    """The α picked for an arm, moved onto the grid if that has changed."""
-    wanted = workspace().form.get(form.per_arm("alpha", label), 0.0)
-    return float(analysis.alpha[abs(analysis.alpha - wanted).argmin()])
+def chosen_alpha(analysis: Analysis, label: str, *, name: str = "alpha", in_points: bool = False) -> float:
+    """The α picked for an arm, moved onto the grid if that has changed. Each `name` keeps its own."""
+    wanted, grid = workspace().form.get(form.per_arm(name, label), 0.0), Axis.of(analysis, label, in_points)
+    return float(grid.alpha[abs(grid.alpha - wanted).argmin()])
 
 
-def choose_alpha(label: str, alpha: float) -> None:
-    workspace().form[form.per_arm("alpha", label)] = alpha
+def choose_alpha(label: str, alpha: float, *, name: str = "alpha") -> None:
+    workspace().form[form.per_arm(name, label)] = alpha
 
 
-def alpha_slider(analysis: Analysis, label: str) -> None:
-    grid = tuple(sorted(set(analysis.alpha.tolist())))
+def _told_apart(points: Sequence[float]) -> list[str]:
+    """With the fewest decimals at which no two read alike."""
+    for decimals in range(1, 16):
+        texts = [f"{each:z.{decimals}f}".replace("-", "−") for each in points]
+        if len(set(texts)) == len(texts):
+            break
+    return texts
+
+
+def alpha_slider(analysis: Analysis, label: str, *, name: str = "alpha", in_points: bool = False) -> None:
+    """In points, it runs as the contour plot's axis does."""
+    axis = Axis.of(analysis, label, in_points)
+    places, grid = zip(*sorted(zip(axis.place.tolist(), axis.alpha.tolist(), strict=True)), strict=True)
+    title, texts = f"α in {arm_name(label)}", [*map(plain_number, grid)]
+    meaning = "Above 0, those who left were heading for higher scores than stayers with the same record."
+    if places != grid:
+        title = f"{arm_title(label)}: points {worse_direction(analysis.trial)[1]}"
+        texts, meaning = (
+            _told_apart(places),
+            "How those who left would have ended, against those who finished.",
+        )
     controlled(
         st.select_slider,
-        f"α in {arm_name(label)}",
-        f"alpha:{label}:{hash(grid)}",
-        chosen_alpha(analysis, label),
-        lambda alpha: choose_alpha(label, alpha),
+        title,
+        f"{name}:{label}:{hash((grid, places))}",
+        chosen_alpha(analysis, label, name=name, in_points=in_points),
+        lambda alpha: choose_alpha(label, alpha, name=name),
         options=grid,
-        format_func=plain_number,
-        help="Above 0, those who left were heading for higher scores than those who stayed.",
+        format_func=dict(zip(grid, texts, strict=True)).get,
+        help=meaning,
     )

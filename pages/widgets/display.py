@@ -18,7 +18,10 @@ from samon_core.output.tables.table import SHORT_CELL, ResultTable
 _MOST_ROWS = 300
 _ROWS_IN_VIEW = 12
 _STYLE = """<style>
-[data-testid="stMainBlockContainer"] { padding: 2.2rem 2.5rem 4rem; }
+[data-testid="stMainBlockContainer"] { padding: 1.2rem 1.75rem 4rem; }
+[data-testid="stHeader"] { background: none; pointer-events: none; }
+[data-testid="stHeader"] button { pointer-events: auto; }
+[data-testid="stMain"] h2 { font-size: 1.6rem; padding-block: 0 .75rem; }
 [data-testid="stSidebarHeader"] { height: 2.5rem; margin-bottom: 0; }
 [data-testid="stCaptionContainer"] { opacity: .85; }
 [data-testid="stSidebarNavLink"] { margin-block: 0; line-height: 1.75; }
@@ -33,8 +36,22 @@ _STYLE = """<style>
 .st-key-model_finding p { font-size: .9rem; line-height: 1.35; }
 .st-key-model_note { margin-block: -.5rem; }
 .st-key-model_note button p { font-size: .875rem; text-decoration: underline; }
+.st-key-card { padding: .7rem .8rem; column-gap: 1.5rem; }
+.st-key-card > div { flex: 1 1 17rem; }
+.st-key-card p { font-size: .875rem; line-height: 1.3; margin-bottom: 0; }
+.st-key-card [data-testid="stMarkdownContainer"] { margin-bottom: 0; }
+.st-key-card [data-testid="stCaptionContainer"] { margin-bottom: 0; }
+.st-key-card [data-testid="stAlertContainer"] { padding: .35rem .55rem; }
+.st-key-card button { min-height: 1.9rem; padding-block: 0; }
+.st-key-card button[kind="tertiary"] { min-height: 1.2rem; }
+.st-key-card button[kind="tertiary"] p { text-decoration: underline; }
+.st-key-card [data-testid="stNumberInputContainer"] { height: 1.9rem; }
+.st-key-card_figures strong { font-size: 2rem; line-height: 1.1; }
+.st-key-card_warnings button { background: #ffbd4533; border-color: #d99000; }
+.st-key-figures strong { font-size: 1.5rem; line-height: 1.2; }
 .st-key-tour_note { margin-top: 1.6rem; }
-.st-key-lead p { font-size: 1.25rem; line-height: 1.35; }
+.st-key-lead p { font-size: 1.15rem; line-height: 1.35; }
+.st-key-figures p { font-size: 1rem; }
 .samon-table { max-height: 32rem; overflow: auto; }
 .samon-table table { border-collapse: collapse; font-variant-numeric: tabular-nums; min-width: 60%; }
 .samon-table caption { caption-side: top; text-align: left; font-weight: 600; color: inherit; }
@@ -58,11 +75,13 @@ def literal(text: str) -> str:
     return re.sub(r"((?![',()?]|: )[!-/:-@\[-`{-~]|(?<=\d)\))", r"\\\1", text)
 
 
-def lead(*sentences: str) -> None:
-    """The page's answer."""
+def lead(*sentences: str, figures: Iterable[tuple[str, str]] = ()) -> None:
+    """The page's answer, and beside it its figures: each a number and the words that follow it."""
     with st.container(key="lead", gap=None):
         for sentence in sentences:
             st.markdown(literal(sentence))
+        if shown := [f"**{literal(number)}** {literal(words)}" for number, words in figures]:
+            st.container(key="figures").markdown(" \u2003 ".join(shown))
 
 
 def caption(text: str) -> None:

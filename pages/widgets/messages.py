@@ -25,11 +25,12 @@ CONTROLS = {
 _OPTIONS = {
     **{option: f"“{label.partition(',')[0]}”" for option, label in CONTROLS.items()},
     "target": "“At”",
+    "alpha": "the automatic range of α",
     "model": "the history model",
     "resample": "“By resampling patients”, under “Expert settings for intervals”",
     "common_baseline": "the common value",
 }
-_WHERE_THE_TARGET_IS = "under “Change what is estimated” on Sensitivity curves"
+_WHERE_THE_TARGET_IS = "under “Change what is estimated” on the result card"
 # By kind, the notices for which it is not enough to put a control in the place of an option.
 _TEMPLATES = {
     "give-no-arm": "choose “(one arm only)”",

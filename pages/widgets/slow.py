@@ -1,5 +1,6 @@
 """Work that may be too long for a page to wait for, and is then done as a job."""
 
+import time
 from collections.abc import Callable, Hashable
 from typing import TypeVar
 
@@ -13,6 +14,18 @@ from samon_core.analyses.tilting.planning.plan import Plan
 from samon_core.output.numbers import duration
 
 Result = TypeVar("Result")
+_POLL_SECONDS = 1.0
+_DOWNLOAD_SECONDS = 3.0
+
+
+@st.fragment(run_every=_POLL_SECONDS)
+def until_ended(job: Job, note: str) -> None:
+    """For a job that the sidebar does not show. The page is drawn again when it ends."""
+    # Streamlit deletes a download two runs after making it, and a poll is a run: let the browser fetch it.
+    time.sleep(max(workspace().last_download + _DOWNLOAD_SECONDS - time.monotonic(), 0))
+    if not job.running:
+        st.rerun()
+    display.caption(f"{note} {job.share_done:.0%}")
 
 
 def on_request(

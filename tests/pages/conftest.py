@@ -1,9 +1,18 @@
 """Fixtures for the pages' tests."""
 
+import math
+
 import pytest
 
+from pages.panels.results import model_panel
 from pages.widgets import display
 from tests.support.app import go
+
+
+@pytest.fixture(autouse=True)
+def checks_awaited(monkeypatch):
+    """So that what a page says does not depend on when the model's checks end."""
+    monkeypatch.setattr(model_panel, "_PATIENCE", math.inf)
 
 
 @pytest.fixture

@@ -6,9 +6,11 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from pages.state import form
+from pages.state import form, results
 from pages.state.workspace import workspace
-from pages.widgets import controls
+from pages.widgets import controls, display
+from samon_core.analyses.tilting.planning.alpha_grid import as_grid
+from samon_core.analyses.tilting.planning.settings import DEFAULT_ALPHA
 from samon_core.errors import InputError
 from samon_core.models.bias import BiasFunction
 from samon_core.text import listing, plain_number
@@ -19,6 +21,11 @@ _PRESETS = {
     "In the middle": (4.0, 4.0),
     "At high scores": (3.0, 1.0),
     "Where most patients are": None,
+}
+_GRID = {
+    "alpha_from": ("Lowest α", 1.0, "Leavers are furthest below stayers here."),
+    "alpha_to": ("Highest α", 1.0, "Leavers are furthest above stayers here."),
+    "alpha_step": ("Step", 0.5, "The distance between values. 0 is always included."),
 }
 _SHAPES = {"beta": "A smooth curve", "points": "A table of points"}
 
@@ -109,15 +116,38 @@ def _points() -> None:
     )
 
 
+def _automatic_grid() -> tuple[float, ...]:
+    try:
+        alpha = results.unwidened_alpha()
+    except InputError:
+        alpha = DEFAULT_ALPHA  # the page says what is wrong
+    return tuple(map(float, as_grid(alpha) or (alpha[0], alpha[-1], alpha[1] - alpha[0])))
+
+
+def _grid_inputs() -> None:
+    """They show the automatic grid until one is changed, which fixes all three."""
+    shown = workspace().form["alpha_grid"] or _automatic_grid()
+
+    def save(_: float) -> None:
+        workspace().form["alpha_grid"] = tuple(st.session_state[key] for key in _GRID)
+
+    with st.container(horizontal=True):
+        for (key, (label, step, meaning)), value in zip(_GRID.items(), shown, strict=True):
+            controls.controlled(
+                st.number_input, label, key, value, save, format="%g", step=step, help=meaning
+            )
+
+
 def _alpha_grid() -> None:
     typed = workspace().form
     if typed["alpha_list"]:
         st.markdown(f"The saved analysis has α = {listing([*map(plain_number, typed['alpha_list'])])}.")
-        st.button("Use an even grid instead", on_click=typed.update, kwargs={"alpha_list": None})
-        return
-    with st.container(horizontal=True):
-        controls.number("Lowest α", "alpha_from", help="Leavers are furthest below stayers here.")
-        controls.number("Highest α", "alpha_to", help="Leavers are furthest above stayers here.")
-        controls.number(
-            "Step", "alpha_step", step=0.5, help="The distance between values. 0 is always included."
+    else:
+        _grid_inputs()
+    if typed["alpha_list"] or typed["alpha_grid"]:
+        st.button("Go back to the automatic range", on_click=form.use_automatic_grid, args=(typed,))
+    else:
+        display.caption(
+            "This range is automatic: it follows the bias function, so as to move those who left a standard "
+            "deviation each way where it can. Type a value to fix a range of your own."
         )

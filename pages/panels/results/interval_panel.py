@@ -2,18 +2,15 @@
 
 import streamlit as st
 
-from pages.panels.results import model_panel
-from pages.state import carry_over, form, opinions, results
+from pages.panels.results import model_panel, warning_panel
+from pages.state import form, results
 from pages.state.workspace import workspace
 from pages.widgets import controls
-from pages.widgets.display import caption, folded, notices
+from pages.widgets.display import caption
 from samon_core.analyses.tilting.planning.settings import MOST_DRAWS, Settings
 from samon_core.analyses.tilting.results import Analysis
-from samon_core.notices import kind_of
 from samon_core.output.numbers import duration, level_text
-from samon_core.output.sentences import conclusions
 from samon_core.resampling.interval_kinds import INTERVALS, uses_influence
-from samon_core.text import counted
 
 _LEVELS = (0.95, 0.8, 0.9, 0.975, 0.99)
 
@@ -21,28 +18,10 @@ _LEVELS = (0.95, 0.8, 0.9, 0.975, 0.99)
 def cautions(analysis: Analysis) -> None:
     """What must be read with any result."""
     model_panel.finding(analysis)
-    other_cautions(analysis, unfinished=True)
+    warning_panel.show(analysis)
 
 
-def other_cautions(analysis: Analysis, *, unfinished: bool) -> None:
-    """All but that on the model. `unfinished` names the opinions that hold starting values."""
-    stand_in = results.choice().stand_in
-    about_the_data = analysis.trial.warnings
-    # The core gives the reach as signed gaps; the pages say it as the sliders do.
-    apart = "out-of-reach", *model_panel.KINDS
-    warnings = [
-        text for text in analysis.warnings if text not in about_the_data and kind_of(text) not in apart
-    ]
-    warnings += [text for each in analysis.opinions for text in conclusions.out_of_reach(analysis, each)]
-    notes = [stand_in] if stand_in else []
-    notes += opinions.unfinished_notes(analysis) if unfinished else []
-    warnings = workspace().not_as_saved + workspace().opening_notes + warnings
-    notices(warnings + opinions.other_visit_notes(analysis) + carry_over.notes(workspace().form), notes)
-    if about_the_data:
-        folded(f"⚠ {counted(len(about_the_data), 'warning')} about the data", lambda: notices(about_the_data))
-
-
-def show(analysis: Analysis | None) -> None:
+def settings() -> None:
     typed = workspace().form
     names = {form.BEST: "The best that has been computed"} | {
         name: f"{name}: {kind.description}"
@@ -58,14 +37,13 @@ def show(analysis: Analysis | None) -> None:
         )  # fmt: skip
         levels = {level: level_text(level) for level in (*_LEVELS, workspace().form["level"])}
         controls.one_of("Level", "level", levels, width=110, help="The interval's confidence level.")
-        controls.field(
-            st.number_input, "Draws", "draws", min_value=2, max_value=MOST_DRAWS, step=500, width=150,
-            help="1,000 serve for a report. Raising the number adds to the draws already made.",
-        )  # fmt: skip
-        if analysis:
-            advice = _buttons(analysis)
-    if analysis:
-        caption(advice)
+
+
+def bootstrap(analysis: Analysis) -> None:
+    """The button, with a line on the interval in use and on what a run would add."""
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        advice = _buttons(analysis)
+    caption(f"{results.choice().stand_in or f'Interval: {analysis.interval}.'} {advice}")
 
 
 def _buttons(analysis: Analysis) -> str:
@@ -78,16 +56,21 @@ def _buttons(analysis: Analysis) -> str:
     st.button(
         "Run bootstrap", type="primary", on_click=results.start_bootstrap, disabled=is_running or has_enough
     )
+    controls.field(
+        st.number_input, "Draws", "draws", min_value=2, max_value=MOST_DRAWS, step=500, width=80,
+        label_visibility="collapsed",
+    )  # fmt: skip
+    st.markdown("draws", width="content", help="1,000 serve for a report. More add to those already made.")
     wants_jackknife = work.form["interval"] == "wald-jk" or not plan.imputes
     if wants_jackknife and not (plan.jackknife or is_running):
         label = f"Run jackknife (about {duration(results.jackknife_wait(plan))})"
         st.button(label, on_click=results.start_jackknife, args=(plan,))
     if is_running:
-        return "Running. The sidebar shows its progress, and you can go on using any page."
+        return "The sidebar shows its progress."
     if held and has_enough:
-        return f"{held.count:,} draws are done. Ask for more to extend the run."
+        return f"{held.count:,} draws are done. Ask for more to extend them."
     wait = duration(results.bootstrap_seconds(recipe, wanted))
-    return f"A bootstrap gives the recommended interval, in about {wait}.{results.stops_note()}"
+    return f"A bootstrap, which is recommended, takes about {wait}.{results.stops_note()}"
 
 
 def _resampling() -> None:

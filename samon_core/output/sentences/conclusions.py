@@ -1,7 +1,7 @@
 """What a contrast shows, and what an opinion makes of it, in sentences."""
 
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from samon_core.output.sentences.wording import arm_name
 from samon_core.resampling.curves import estimate_arm
 from samon_core.text import listing, plain_number
 
+_NO_PULL = "No patient has any pull on the estimates."
 _NO_VERDICT = "No α gives the range that was judged plausible, so there is no verdict."
 
 
@@ -56,21 +57,50 @@ def _clause(analysis: Analysis, active: str, side: int) -> str:
     return finding(analysis, active, side)[0]
 
 
-def difference(analysis: Analysis, active: str, control_alpha: float = 0, active_alpha: float = 0) -> str:
+def _assumption(analysis: Analysis, active: str, control_alpha: float, active_alpha: float) -> str:
+    if not (control_alpha or active_alpha):
+        return wording.AT_THE_BENCHMARK
+    return (
+        f"With α = {plain_number(control_alpha)} in {arm_name(analysis.control)} "
+        f"and {plain_number(active_alpha)} in {arm_name(active)}"
+    )
+
+
+def _at(analysis: Analysis, active: str, control_alpha: float, active_alpha: float) -> tuple[str, str, str]:
+    """The finding, the estimate and the interval at a pair of α."""
     contrast, digits = analysis.contrasts[active], Digits.of_estimates(analysis)
     at = analysis.index_of(control_alpha), analysis.index_of(active_alpha)
-    assumption = wording.AT_THE_BENCHMARK
-    if control_alpha or active_alpha:
-        assumption = (
-            f"With α = {plain_number(control_alpha)} in {arm_name(contrast.control)} "
-            f"and {plain_number(active_alpha)} in {arm_name(active)}"
-        )
-    side = int(sides(contrast, analysis.settings.margin)[at])
     return (
-        f"{assumption}, {_clause(analysis, active, side)}: the difference in {wording.target_name(analysis)} "
-        f"is {digits(contrast.estimate[at])} ({level_text(analysis.level)} interval "
-        f"{digits.range(contrast.lower[at], contrast.upper[at])})."
+        _clause(analysis, active, int(sides(contrast, analysis.settings.margin)[at])),
+        digits(contrast.estimate[at]),
+        f"{level_text(analysis.level)} interval {digits.range(contrast.lower[at], contrast.upper[at])}",
     )
+
+
+def difference(analysis: Analysis, active: str, control_alpha: float = 0, active_alpha: float = 0) -> str:
+    clause, estimate, interval = _at(analysis, active, control_alpha, active_alpha)
+    return (
+        f"{_assumption(analysis, active, control_alpha, active_alpha)}, {clause}: the difference in "
+        f"{wording.target_name(analysis)} is {estimate} ({interval})."
+    )
+
+
+def reading(analysis: Analysis, active: str, alphas: tuple[float, float], in_points: bool) -> tuple[str, str]:
+    """A point of the contour plot, in its axes' terms: a sentence, and the figures."""
+    clause, estimate, interval = _at(analysis, active, *alphas)
+    scenario = _scenario(analysis, active, alphas) if in_points else None
+    assumption = f"If {scenario}" if scenario else _assumption(analysis, active, *alphas)
+    return f"{assumption}, {clause}:", f"{estimate}, {interval}"
+
+
+def robustness(analysis: Analysis, active: str) -> str:
+    """The conclusion, and whether any assumption on the grid changes it."""
+    clause = _clause(analysis, active, analysis.benchmark_side(active))
+    if all(analysis.arms[label].noncompleter_gap is None for label in (analysis.control, active)):
+        return f"Nobody left either arm, so no assumption is needed: {clause}."
+    if analysis.tipping_point(active):
+        return f"At α = 0, {clause}; but some assumptions about those who left change that conclusion."
+    return f"Under every assumption tried about those who left, {clause}."
 
 
 def headline(analysis: Analysis) -> list[str]:
@@ -196,23 +226,59 @@ def lone_arm(analysis: Analysis, opinion: Opinion) -> str:
     return f"Over the plausible range, the {wording.target_name(analysis)} would have been {span}."
 
 
-def largest_pull(analysis: Analysis, alphas: Mapping[str, float], *, named: bool = True) -> str:
-    """Who moves an estimate most at each arm's α, and by how much. Unless `named`, it is "a patient"."""
+@dataclass(frozen=True, order=True)
+class Pull:
+    """How far one patient moves their arm's estimate."""
+
+    standard_errors: float
+    size: float
+    subject: str
+    arm: str
+
+    @property
+    def judgement(self) -> str:
+        if self.standard_errors <= LARGE_PULL:
+            return "No single patient moves an estimate much"
+        return "One patient moves an estimate a lot"
+
+    @property
+    def direction(self) -> str:
+        """Of the estimate without them."""
+        return "lower" if self.size > 0 else "higher"
+
+
+def hardest_pull(analysis: Analysis, alphas: Mapping[str, float]) -> Pull | None:
+    """The largest in its own arm's standard errors, at each arm's α."""
     pulls = []
     for label, arm in analysis.arms.items():
         at, pull = analysis.index_of(alphas[label]), arm.pull
         if pull is not None and arm.se_jk is not None and not arm.quantity.is_noise(arm.se_jk)[at]:
             row = int(np.abs(pull[:, at]).argmax())
-            pulls.append((abs(pull[row, at]) / arm.se_jk[at], pull[row, at], arm.subjects[row], label))
-    if not pulls:
-        return "No patient has any pull on the estimates."
-    errors, size, subject, label = max(pulls)
-    opening = "One patient moves an estimate a lot"
-    if errors <= LARGE_PULL:
-        opening = "No single patient moves an estimate much"
+            pulls.append(Pull(abs(pull[row, at]) / arm.se_jk[at], pull[row, at], arm.subjects[row], label))
+    return max(pulls, default=None)
+
+
+def pull_lead(analysis: Analysis, alphas: Mapping[str, float]) -> tuple[str, list[tuple[str, str]]]:
+    """A sentence that says which α it is about, and its figures."""
+    if (pull := hardest_pull(analysis, alphas)) is None:
+        return _NO_PULL, []
+    where = listing([f"{plain_number(alpha)} in {arm_name(label)}" for label, alpha in alphas.items()])
     return (
-        f"{opening}: the largest pull is that of {subject if named else 'a patient'}, without whom the "
-        f"{wording.target_name(analysis)} in {arm_name(label)} "
-        f"would be {Digits.of_estimates(analysis)(abs(size))} {'lower' if size > 0 else 'higher'} "
-        f"({errors:.2f} of a standard error)."
+        f"{pull.judgement} at α = {where if any(alphas.values()) else 0}. Without {pull.subject}, who pulls "
+        f"hardest, the estimate in {arm_name(pull.arm)} would be"
+    ), [
+        (Digits.of_estimates(analysis)(abs(pull.size)), f"{pull.direction}, which is"),
+        (f"{pull.standard_errors:.2f}", "of a standard error"),
+    ]
+
+
+def largest_pull(analysis: Analysis, alphas: Mapping[str, float], *, named: bool = True) -> str:
+    """Who moves an estimate most at each arm's α, and by how much. Unless `named`, it is "a patient"."""
+    if (pull := hardest_pull(analysis, alphas)) is None:
+        return _NO_PULL
+    return (
+        f"{pull.judgement}: the largest pull is that of {pull.subject if named else 'a patient'}, without "
+        f"whom the {wording.target_name(analysis)} in {arm_name(pull.arm)} "
+        f"would be {Digits.of_estimates(analysis)(abs(pull.size))} {pull.direction} "
+        f"({pull.standard_errors:.2f} of a standard error)."
     )

@@ -13,8 +13,8 @@ from samon_core.resampling.interval_kinds import needs_bootstrap
 from samon_core.text import counted, listing, plain_number
 
 ALPHA_MEANING = (
-    "α says how patients who left differ from those who stayed. At 0 they are alike, given the same record "
-    "so far. Above 0 the leavers were heading for higher scores, and below 0 for lower ones."
+    "α says how patients who left differ from stayers with the same scores so far. At 0 they do not. "
+    "Above 0 the leavers were heading for higher scores, and below 0 for lower ones."
 )
 MODEL_NAMES = {"markov": "Markov (published)", "history": "History (our extension)"}
 AT_THE_BENCHMARK = "If those who left were like stayers with the same scores so far"
@@ -78,22 +78,31 @@ def gap_handling(plan: Plan) -> str:
     return f"filled in {plan.settings.imputations} times ({plan.settings.gaps})"
 
 
-def missed_visits(analysis: Analysis) -> str:
+def missed_visits_lead(analysis: Analysis) -> tuple[str, list[tuple[str, str]]]:
+    """A sentence, and the figures that complete it: each a number and the words after it."""
     trial, at = analysis.trial, analysis.index_of(0)
     subjects = counted(sum(arm.with_gaps for arm in trial.arms), "patient")
     if not analysis.plan.imputes and analysis.settings.gaps != TRUNCATE:
-        return f"{subjects} missed a visit and came back, but no such visit is part of this analysis."
+        return f"{subjects} missed a visit and came back, but no such visit is part of this analysis.", []
     if not analysis.plan.imputes:
-        return f"{subjects} missed a visit and came back. They count as having left at that visit."
+        return f"{subjects} missed a visit and came back. They count as having left at that visit.", []
     shares = [
-        f"{percent(arm.imputation_share[at])} in {arm_name(label)}"
+        (percent(arm.imputation_share[at]), f"in {arm_name(label)}")
         for label, arm in analysis.arms.items()
         if arm.imputation_share is not None
     ]
     return (
-        f"{subjects} missed a visit and came back. Those visits are filled in from similar patients, "
-        f"and not knowing them makes up this much of the uncertainty: {listing(shares)}."
-    )
+        f"{subjects} missed a visit and came back. Filling those visits in from similar patients makes up "
+        "this much of the uncertainty:"
+    ), shares
+
+
+def _in_one_sentence(opening: str, figures: list[tuple[str, str]]) -> str:
+    return f"{opening} {listing([' '.join(each) for each in figures])}." if figures else opening
+
+
+def missed_visits(analysis: Analysis) -> str:
+    return _in_one_sentence(*missed_visits_lead(analysis))
 
 
 def drop_out(trial: Trial) -> str:
@@ -119,10 +128,15 @@ def goodness(trial: Trial, fits: Goodness) -> str:
     )
 
 
-def curves(analysis: Analysis) -> str:
+def curves_lead(analysis: Analysis) -> tuple[str, list[tuple[str, str]]]:
+    """A sentence, and the figures that complete it."""
     digits, at = Digits.of_estimates(analysis), analysis.index_of(0)
-    means = [f"{digits(arm.estimate[at])} in {arm_name(label)}" for label, arm in analysis.arms.items()]
-    return f"{AT_THE_BENCHMARK} (α = 0), the {target_name(analysis)} would have been {listing(means)}."
+    means = [(digits(arm.estimate[at]), f"in {arm_name(label)}") for label, arm in analysis.arms.items()]
+    return f"{AT_THE_BENCHMARK} (α = 0), the {target_name(analysis)} would have been", means
+
+
+def curves(analysis: Analysis) -> str:
+    return _in_one_sentence(*curves_lead(analysis))
 
 
 def curve_ranges(analysis: Analysis) -> str:
