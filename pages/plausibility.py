@@ -39,8 +39,6 @@ def show_verdict(analysis: Analysis, active: str | None, opinion: Opinion) -> No
         answer = "This trial has one arm, so the answer is a range."
     with st.container(height=_VERDICT_HEIGHT, border=False, key="verdict", gap=None):
         display.lead(answer)
-        if model_panel.is_in_doubt(analysis):
-            st.markdown(":orange-background[⚠ The model behind this is in doubt: see the result card below.]")
         st.markdown(display.literal(sentence))
 
 
@@ -65,6 +63,9 @@ def consult(analysis: Analysis) -> None:
     with question:
         ask(analysis, opinion)
     with plot:
+        with st.container(gap=None):
+            if model_panel.is_in_doubt(analysis):
+                st.markdown(":orange-background[⚠ The model is in doubt: see the result card below.]")
         show_plot(analysis, active, opinion)
         display.notices(
             warning_panel.about_opinions(analysis)

@@ -10,7 +10,7 @@ from samon_core.output.sentences import card, conclusions, tipping
 from samon_core.output.tables import result_tables
 from samon_core.text import plain_number
 
-_PLOT_HEIGHT = 430
+_PLOT_HEIGHT = 410
 
 
 def clicked(key: str) -> tuple[float, float] | None:

@@ -49,6 +49,8 @@ _STYLE = """<style>
 .st-key-card_figures strong { font-size: 2rem; line-height: 1.1; }
 .st-key-card_warnings button { background: #ffbd4533; border-color: #d99000; }
 .st-key-figures strong { font-size: 1.5rem; line-height: 1.2; }
+[class*=st-key-downloads] { margin-block: -1.2rem -.7rem; }
+.st-key-reading p { line-height: 1.35; min-height: 2.7em; }
 .st-key-tour_note { margin-top: 1.6rem; }
 .st-key-lead p { font-size: 1.15rem; line-height: 1.35; }
 .st-key-figures p { font-size: 1rem; }
@@ -141,7 +143,7 @@ def chart(key: str, draw: Callable[..., Chart], *inputs: Hashable, **options: An
     spec = workspace().charts(_spec, draw, *inputs)
     with st.container(gap=None):
         st.vega_lite_chart(spec=spec, width="stretch", key=f"chart.{key}", **options)
-        with st.container(horizontal=True, horizontal_alignment="right"):
+        with st.container(horizontal=True, horizontal_alignment="right", key=f"downloads.{key}"):
             download("↓ SVG", key, spec["title"], "svg", lambda: images.to_svg(spec))
             download("↓ PNG", key, spec["title"], "png", lambda: images.to_png(spec))
 

@@ -1,9 +1,13 @@
 """The app as a user meets it, in a real browser."""
 
+import re
+
+import numpy as np
 import pytest
 
-from samon_core import analyze, read_trial
-from samon_core.output.sentences import conclusions
+from samon_core import BiasFunction, analyze, load_sample, read_trial
+from samon_core.output.sentences import card
+from samon_core.text import plain_number
 from tests.support import driving as user
 from tests.support import long_trials, uploads
 from tests.support.browser import new_page, running_app, settle
@@ -49,15 +53,33 @@ def plain(text):
     return " ".join(text.split())
 
 
+def the_card(page):
+    return plain(page.locator(".st-key-card").inner_text().replace("\u2060", ""))
+
+
+def assert_card_shows(page, analysis):
+    figures = card.figures(analysis, "Active", 0)
+    for part in (figures.estimate, figures.interval, figures.p_value, figures.finding):
+        assert plain(part) in the_card(page)
+
+
+def first_sample(a=4, b=7):
+    return analyze(load_sample("schizophrenia"), bias=BiasFunction(30, 210, a, b), alpha="auto")
+
+
 # First in the file, while the server is still fresh.
 def test_a_deep_link_opens_a_contour_plot_that_reads_clicks(open_tab):
     page = open_tab("/treatment_contrast")
     assert "Schizophrenia" in user.sidebar(page)
     user.click_contour(page, 0.25, 0.75)
-    clicked = user.reading(page)
-    assert "α = −10 in Placebo and 10 in" in clicked
+    clicked, grid = user.reading(page), first_sample().alpha
+    found = re.search(r"α = (\S+) in Placebo and (\S+) in", clicked.replace("−", "-"))
+    expected = [grid[0] + share * np.ptp(grid) for share in (0.25, 0.75)]
+    assert [*map(float, found.groups())] == pytest.approx(expected, abs=np.ptp(grid) / 30)  # a cell
+    assert re.search(r"p [=<] 0\.\d+", clicked)
     page.get_by_role("slider").first.press("ArrowRight")
-    page.locator(".st-key-reading", has_text="α = −9").wait_for()
+    following = plain_number(grid[grid > float(found[1])][0])
+    page.locator(".st-key-reading", has_text=f"α = {following} in Placebo").wait_for()
     settle(page)
     user.click_contour(page, 0.25, 0.75)
     assert user.reading(page) == clicked
@@ -90,12 +112,12 @@ def test_the_panss_trial_gives_the_published_figures(public, open_tab):
     assert "83.28 in panss_placebo" in user.lead(page)
     user.go(page, "Treatment contrast")
     border = page.locator("[class*=st-key-chart-contour] .mark-line path[stroke-width='3']").first
-    wald = user.lead(page), border.get_attribute("d")
+    wald = user.reading(page), border.get_attribute("d")
     user.fill(page, "Draws", 60)
     run_bootstrap(page)
     wait_for_bootstrap(page)
-    assert "is −12.05" in user.lead(page)
-    assert user.lead(page) != wald[0]
+    assert "−12.05" in the_card(page)
+    assert user.reading(page) != wald[0]
     assert border.get_attribute("d") != wald[1]
 
 
@@ -111,9 +133,7 @@ def test_two_tabs_bootstrap_at_once_and_each_gets_its_own_result(open_tab):
         page.get_by_role("button", name="Run bootstrap").dispatch_event("click")  # no wait, so they overlap
     for page, table in zip(pages, tables, strict=True):
         wait_for_bootstrap(page)
-        assert plain(conclusions.difference(analyze(table, bootstrap=draws), "Active")) in plain(
-            user.lead(page)
-        )
+        assert_card_shows(page, analyze(table, bootstrap=draws))
 
 
 def test_a_chart_can_be_downloaded_while_a_bootstrap_runs(open_tab):
@@ -137,7 +157,20 @@ def test_an_adam_file_goes_from_upload_to_contrast_with_one_choice(open_tab):
     assert "Imputed (DTYPE is LOCF)" in user.main(page)
     user.go(page, "Treatment contrast")
     expected = analyze(read_trial(long_trials.wide(), outcome_name="Pain score"))
-    assert plain(conclusions.difference(expected, "Active")) in plain(user.lead(page))
+    assert_card_shows(page, expected)
+
+
+def test_the_grid_follows_a_preset_and_finds_its_tipping_point(open_tab):
+    page = open_tab("/sensitivity_curves")
+    user.unfold(page, "Change the bias function")
+    page.get_by_role("button", name="At high scores").click()
+    page.get_by_test_id("stSidebarUserContent").get_by_text("Beta(3, 1)").wait_for()
+    user.go(page, "Treatment contrast")
+    assert "The nearest tipping point is where" in user.main(page)
+    assert plain(card.result_card(first_sample(3, 1)).results[0].tipping_point) in the_card(page)
+    for part in (".st-key-card", "[class*=st-key-chart-contour]"):
+        box = page.locator(part).first.bounding_box()
+        assert box["y"] + box["height"] <= 720
 
 
 def test_a_consultation_reaches_a_verdict_and_the_sliders_stay_where_they_are(open_tab):

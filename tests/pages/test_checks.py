@@ -9,6 +9,8 @@ import jsonschema
 import pytest
 
 from pages.panels.model import check_panel, comparator_panel
+from pages.panels.results import model_panel
+from pages.state import checks as checking
 from pages.state import results
 from samon_core import analyze
 from samon_core.analyses.tilting.checks.comparators import compare_models
@@ -44,6 +46,13 @@ def job(app):
 def slow(monkeypatch):
     """So that a small trial counts as large."""
     monkeypatch.setattr(check_panel, "_LONGEST_WAIT", 0)
+    monkeypatch.setattr(model_panel, "_PATIENCE", 0)
+
+
+def await_checks(app):
+    for each in app.session_state["workspace"].cache(checking._new_shelf).values():
+        each.wait()
+    return app.run()
 
 
 def test_the_page_leads_with_the_verdict_and_what_it_means():
@@ -56,33 +65,33 @@ def test_the_page_leads_with_the_verdict_and_what_it_means():
 
 
 def test_a_slow_check_runs_by_itself_and_only_for_its_own_settings(slow, monkeypatch):
-    gate = held_back(monkeypatch, check_panel, "check_model")
+    gate = held_back(monkeypatch, checking, "check_model")
     app = go(start(uploads.frame()), "goodness_of_fit")
     assert "is being checked" in text(app)
     assert "the model matches the share who left" in text(app)
-    button(app, "Cancel").click().run()
-    assert job(app) is None
+    assert "is being checked" in text(go(app, "treatment_contrast"))
+    assert "Tipping point" in text(app)
     gate.set()
-    button(app, "Check the model").click().run()
-    finish(app)
-    assert "its checks (p =" in text(app)
+    assert "The model passes its checks" in text(await_checks(app))
+    assert "its checks (p =" in text(go(app, "goodness_of_fit"))
     gate.clear()
     app.session_state["workspace"].form["folds"] = 5
-    assert "its checks (p =" not in text(app.run())
-    button(app, "Cancel").click().run()
+    assert "its checks" not in text(app.run())
+    assert "its checks" not in text(go(app, "treatment_contrast"))
     gate.set()
 
 
-def test_a_slow_check_waits_for_a_running_bootstrap(slow, monkeypatch):
-    gate = held_back(monkeypatch, results, "run_bootstrap")
+def test_a_slow_check_neither_stops_a_bootstrap_nor_waits_for_it(slow, monkeypatch):
+    checked = held_back(monkeypatch, checking, "check_model")
+    drawn = held_back(monkeypatch, results, "run_bootstrap")
     app = go(start(uploads.frame()), "sensitivity_curves")
     change(app, "draws", 5)
     button(app, "Run bootstrap").click().run()
-    assert "when the bootstrap has ended" in text(go(app, "goodness_of_fit"))
-    gate.set()
+    checked.set()
+    assert "its checks (p =" in text(go(await_checks(app), "goodness_of_fit"))
+    assert job(app).running
+    drawn.set()
     finish(app)
-    finish(app)
-    assert "its checks (p =" in text(app)
     assert "from 5 draws" in text(app.sidebar)
 
 

@@ -151,7 +151,7 @@ def test_a_chosen_visit_that_is_mapped_away_gives_way_to_the_last(app):
     change(go(app, "sensitivity_curves"), "target", "week1")
     go(app, "data_check").multiselect(key="map_visits").set_value(["week0", "week2", "week3"]).run()
     assert not app.error
-    assert "at week3 is" in text(app)
+    assert "at week3, had everybody stayed" in text(go(app, "sensitivity_curves"))
 
 
 def test_a_numbered_arm_is_called_an_arm():

@@ -32,7 +32,7 @@ def test_a_failed_job_says_why_keeps_the_results_and_can_be_run_again(error, sai
     assert said in text(app.sidebar)
     assert "S07" not in text(app)
     assert "wald-jk" in text(app.sidebar)
-    assert "the difference in" in text(app.main)
+    assert "Active minus Placebo" in text(app.main)
     bootstrap(app, 5)
     assert not app.error
     assert "from 5 draws" in text(app.sidebar)

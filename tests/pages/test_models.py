@@ -12,7 +12,7 @@ from samon_core.data.formats.table import Source
 from samon_core.models.history.model import HistoryFit
 from samon_core.models.markov.model import Markov
 from samon_core.output.numbers import Digits
-from samon_core.output.sentences import conclusions
+from samon_core.output.sentences import card
 from samon_core.saved.read import from_source
 from samon_core.saved.write import to_bytes
 from tests.support import uploads
@@ -97,7 +97,8 @@ def test_the_doubt_stands_once_beside_every_result_and_one_click_switches():
     assert app.selectbox(key="model").value == "markov"
     button(app, "Use the history model").click().run()
     expected = analyze(work(app).trial, model="history", imputations=2)
-    assert conclusions.difference(expected, "low") in text(app)
+    figures = card.figures(expected, "low", 0)
+    assert all(each in text(app) for each in (figures.estimate, figures.interval, figures.finding))
     assert app.selectbox(key="model").value == "history"
     for page in RESULTS:
         assert "our extension" in text(go(app, page))
@@ -125,9 +126,9 @@ def test_markov_settings_wait_unseen_and_serve_the_comparison():
     for key, value in {"hold_bandwidths": True, "interval": "wald-if"}.items():
         change(app, key, value)
     before = text(app)
-    markov = re.search(r"would have been ([\d.]+) in Placebo", before)[1]
+    markov = re.search(r"would have been \*\*([\d.]+)\*\* in Placebo", before)[1]
     change(app, "model", "history")
-    history = analyze(work(app).trial, model="history")
+    history = analyze(work(app).trial, model="history", alpha="auto")
     assert (len(app.error), len(app.info), len(app.warning)) == (0, 0, len(history.warnings))
     assert "hold_bandwidths" not in keys(app)
     assert not any("-if" in name for name in app.selectbox(key="interval").options)
@@ -172,7 +173,7 @@ def test_a_slow_jackknife_starts_by_itself_can_be_stopped_and_runs_once(monkeypa
     runs.clear()
     button(app, "Run jackknife").click().run()
     finish(app)
-    assert "the difference in" in text(app)
+    assert "Active minus Placebo" in text(app)
     assert "Without" not in text(go(app, "influential_patients"))
     assert len(runs) == len(set(runs)) <= 2
     button(app, "Run the analysis without this patient").click().run()

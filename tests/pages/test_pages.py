@@ -118,6 +118,8 @@ def test_a_table_of_points_starts_on_the_smooth_curve(app):
 def test_a_new_grid_or_bias_function_refits_no_bandwidth(app, monkeypatch):
     fits, choose = [], Markov.tune
     monkeypatch.setattr(Markov, "tune", lambda *args, **kw: fits.append(args) or choose(*args, **kw))
+    change(app, "alpha_from", -10.0)
+    change(app, "alpha_step", 0.5)
     change(app, "alpha_to", 4.0)
     change(app, "bias_a", 2.0)
     assert "from −10 to 4" in text(app)
@@ -151,6 +153,7 @@ def test_a_longer_bootstrap_adds_only_the_new_draws(app, drawn):
     ],
 )
 def test_a_job_is_shown_only_with_the_settings_it_ran_on(app, gate, page, key, old, new):
+    app.session_state["workspace"].form["alpha_grid"] = (-10.0, 10.0, 0.5)
     change(app, "draws", 40)
     button(app, "Run bootstrap").click().run()
     assert "wald-jk intervals until the running job ends" in text(app)

@@ -22,7 +22,6 @@ class Sample:
     description: str
     outcome: Outcome
     bias: tuple[float, float, float, float]  # lower, upper, a, b
-    alpha: tuple[float, float, float]  # from, to, step
     covariates: tuple[str, ...] = ()
 
 
@@ -38,7 +37,6 @@ SAMPLES = {
             f"Three quarters of the placebo arm leave early. {_SYNTHETIC}",
             Outcome("PANSS", (30.0, 210.0), "lower"),
             (30.0, 210.0, 4.0, 7.0),
-            (-20.0, 20.0, 1.0),
         ),
         Sample(
             "bipolar",
@@ -47,7 +45,6 @@ SAMPLES = {
             f"Over two fifths of each arm leave early. {_SYNTHETIC}",
             Outcome("quality of life", (0.0, 100.0), "higher"),
             (0.0, 100.0, 1.0, 1.0),
-            (-10.0, 10.0, 0.5),
         ),
         Sample(
             "schizoaffective",
@@ -56,7 +53,6 @@ SAMPLES = {
             f"apart. Scores tend to fall just before a subject leaves. {_SYNTHETIC}",
             Outcome("PSP", (1.0, 100.0), "higher"),
             (1.0, 100.0, 6.0, 11.0),
-            (-20.0, 20.0, 1.0),
         ),
         Sample(
             "pain",
@@ -65,7 +61,6 @@ SAMPLES = {
             f"about two fifths miss a visit and come back. {_SYNTHETIC}",
             Outcome("pain", (0.0, 100.0), "lower"),
             (0.0, 102.0, 1.2, 1.6),
-            (-10.0, 10.0, 0.5),
         ),
         Sample(
             "depression",
@@ -75,7 +70,6 @@ SAMPLES = {
             "fails. The data are synthetic, and describe no real trial.",
             Outcome("HAMD-17", (0.0, 52.0), "lower"),
             (0.0, 52.0, 1.0, 1.0),
-            (-20.0, 20.0, 1.0),
             ("previous episodes", "site"),
         ),
     )
