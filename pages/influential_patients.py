@@ -32,9 +32,9 @@ def show_pulls(analysis: Analysis, alphas: dict[str, float]) -> None:
             for each in analysis.arms:
                 controls.alpha_slider(analysis, each, name=_ALPHA)
         display.caption(
-            "A patient's pull is how far the estimate moves when they are left out. Beyond half a standard "
-            "error, one patient matters a lot: check their records. A large pull is no reason to exclude "
-            "anybody."
+            "A patient's pull is how far the estimate moves when they are left out. Beyond the dashed lines, "
+            "half a standard error, one patient matters a lot: check their records. A large pull is no "
+            "reason to exclude anybody."
         )
     for each, arm in analysis.arms.items():
         warnings = influence_warnings(arm, analysis.alpha, analysis.index_of(alphas[each]))

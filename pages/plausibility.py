@@ -18,10 +18,11 @@ _VERDICT_HEIGHT = 125
 def show_plot(analysis: Analysis, active: str | None, opinion: Opinion) -> None:
     if active is None:
         display.chart("region", curves.sensitivity, analysis, opinion)
+        display.caption(curves.key(analysis))
         return
     display.chart("region", contour.contour, analysis, active, None, opinion, True, 380)
     display.caption(
-        f"○ is what the scores before leaving suggest. {conclusions.contour_key(analysis, active, opinion)}"
+        f"○ is what the scores before leaving suggest. {contour.key(analysis, active, opinion, True)}"
     )
 
 

@@ -53,7 +53,7 @@ def show_plot(analysis: Analysis, active: str) -> None:
         controls.one_of("Axes", "in_points", axes, st.radio, horizontal=True, help=meaning)
         for label in (control, active):
             controls.alpha_slider(analysis, label, in_points=in_points)
-    marks = conclusions.contour_key(analysis, active, analysis.opinion)
+    marks = contour.key(analysis, active, analysis.opinion, in_points)
     display.caption(f"Click the plot, or move a slider, to read a point (○). {marks}")
 
 
@@ -70,6 +70,7 @@ def show_contrast(analysis: Analysis) -> None:
             )
         )
     display.chart("equal alpha", curves.equal_alpha, analysis, active)
+    display.caption(curves.key(analysis, active))
     display.table("benchmark", result_tables.benchmark(analysis))
     display.folded("The difference in numbers", lambda: show_numbers(analysis, active))
 

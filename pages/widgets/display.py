@@ -87,7 +87,8 @@ def lead(*sentences: str, figures: Iterable[tuple[str, str]] = ()) -> None:
 
 
 def caption(text: str) -> None:
-    st.caption(literal(text))
+    if text:
+        st.caption(literal(text))
 
 
 def notices(warnings: Iterable[str | InputError] = (), notes: Iterable[str | InputError] = ()) -> None:

@@ -71,7 +71,7 @@ def picture(analysis: Analysis, opinion: Opinion) -> None:
         display.chart("course", patients.trajectories, trial, fitted, analysis.bias, alpha)
     key = (
         "Grey is those who stayed. Colour is what α assumes of those who left: at 0, their next score is "
-        f"like that of patients who stayed and had the same {wording.shared_record(analysis.plan)}."
+        f"like that of stayers who had the same {wording.shared_record(analysis.plan)}."
     )
     if analysis.plan.model.uses_covariates:
         key += " The bars are the model's, for a patient who is typical of those with this last score."
@@ -83,9 +83,9 @@ def points_and_alpha(analysis: Analysis, opinion: Opinion) -> None:
     with plot:
         display.chart("gaps", curves.noncompleter_gaps, analysis, opinion)
     with sliders:
-        display.caption(
-            "The thick part of each curve is the plausible range. Pick an α for the table of odds."
-        )
+        is_drawn = any(each.is_possible for each in analysis.plausible_ranges(opinion).values())
+        thick = "The thick part of a curve is its plausible range. " if is_drawn else ""
+        display.caption(f"{thick}Pick an α for the table of odds.")
         for label in _with_leavers(analysis):
             controls.alpha_slider(analysis, label)
     chosen = {label: controls.chosen_alpha(analysis, label) for label in _with_leavers(analysis)}

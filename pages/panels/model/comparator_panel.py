@@ -66,6 +66,7 @@ def curves_chart(analysis: Analysis) -> None:
     if workspace().form.get(_FIELD) == _OTHER and (other := other_model_panel.other(analysis)):
         display.chart("sensitivity", two_models.sensitivity, analysis, other)
         display.caption("The bands belong to the solid lines. Goodness of fit has both models' numbers.")
+        display.caption(curves.key(analysis))
         return
     try:
         comparison = _comparison(analysis) if _families() else None
@@ -75,6 +76,7 @@ def curves_chart(analysis: Analysis) -> None:
         display.chart("sensitivity", charts.sensitivity, analysis, comparison, _families())
     else:
         display.chart("sensitivity", curves.sensitivity, analysis, analysis.opinion)
+    display.caption(curves.key(analysis))
 
 
 def _start(analysis: Analysis, seconds: float) -> None:
