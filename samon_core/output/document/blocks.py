@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, fields, is_dataclass, replace
-from typing import Any
+from typing import Any, Literal
 
 from samon_core.output.tables.table import SHORT_CELL, Alignment, ResultTable
 
@@ -33,6 +33,27 @@ class Caution:
 @dataclass(frozen=True)
 class Code:
     text: str
+
+
+@dataclass(frozen=True)
+class Fact:
+    name: str
+    text: str
+    tone: Literal["plain", "strong", "caution"] = "plain"
+
+
+@dataclass(frozen=True)
+class Facts:
+    """Short statements beside their names, in a frame."""
+
+    rows: tuple[Fact, ...]
+
+
+@dataclass(frozen=True)
+class Contents:
+    """Leads to every heading of the report."""
+
+    headings: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -71,7 +92,7 @@ class Figure:
     note: str = ""
 
 
-Block = Heading | Paragraph | Caution | Code | Table | Figure
+Block = Heading | Paragraph | Caution | Code | Facts | Contents | Table | Figure
 
 
 @dataclass(frozen=True)

@@ -65,10 +65,35 @@
 }
 
 // Lines break at spaces only, so that no option is cut at its hyphens.
-#let typed(words) = block(fill: luma(244), inset: 7pt, width: 100%, breakable: words.len() > 2000, {
+#let typed(words) = block(fill: luma(244), inset: 7pt, width: 100%, breakable: words.split("\n").len() > 60, {
   set text(font: mono, size: 8pt)
   let word(letters) = if letters.len() > 90 { breakable(letters) } else { box(letters) }
   words.split("\n").map(line => line.split(" ").map(word).join(" ")).join(linebreak())
+})
+
+#let framed(rows) = {
+  set text(10pt)
+  set par(leading: 0.45em)
+  table(
+    columns: (24%, 76%),
+    inset: (x: 6pt, y: 5pt),
+    stroke: (x, y) => (top: if y == 0 { 0.6pt } else { 0.3pt + luma(215) }, bottom: 0.6pt),
+    fill: (x, y) => if rows.at(y).tone == "caution" { rgb("#FFF6DD") } else { luma(248) },
+    ..rows.map(row => (
+      strong(wrapping(row.name, 19)),
+      text(weight: if row.tone == "strong" { "bold" } else { "regular" }, wrapping(row.text, 60)),
+    )).flatten(),
+  )
+}
+
+#let listed() = context block(breakable: false, above: 1.6em, {
+  caption("Contents")
+  set text(9.5pt)
+  let entries = query(heading).map(it => link(it.location())[
+    #it.body #box(width: 1fr, repeat(gap: 2pt)[.]) #it.location().page()
+  ])
+  let halves = entries.chunks(calc.ceil(entries.len() / 2))
+  grid(columns: (1fr, 1fr), gutter: 1cm, ..halves.map(half => stack(spacing: 0.55em, ..half)))
 })
 
 #block(below: 0.9em, text(17pt, weight: "bold", wrapping(report.title, 40)))
@@ -85,6 +110,10 @@
       fill: rgb("#FFF6DD"), stroke: (left: 2.5pt + rgb("#D99A00")), inset: 7pt, width: 100%,
       breakable: it.text.len() > 1000, wrapping(it.text, 60),
     )
+  } else if it.kind == "Facts" {
+    framed(it.rows)
+  } else if it.kind == "Contents" {
+    listed()
   } else if it.kind == "Table" {
     unsplit(tabulated(it))
   } else if it.kind == "Figure" {

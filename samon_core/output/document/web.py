@@ -1,5 +1,6 @@
 """One HTML file, which runs no script and asks for nothing else."""
 
+import re
 from base64 import b64encode
 from collections.abc import Iterable
 from html import escape
@@ -9,6 +10,8 @@ from samon_core.output.document.blocks import (
     Block,
     Caution,
     Code,
+    Contents,
+    Facts,
     Figure,
     Heading,
     Paragraph,
@@ -42,6 +45,13 @@ td.marks { font-family: monospace; white-space: nowrap; }
 .note, footer { font-size: .82em; color: #505050; margin: .4em 0; }
 footer { margin-top: 3em; }
 .warning { background: #fff6dd; border-left: 4px solid #d99a00; padding: .5em .8em; break-inside: avoid; }
+.facts { font-size: 1em; background: #f8f8f8; }
+.facts th, .facts td { padding: .35em .6em; vertical-align: top; border-color: #ddd; }
+.facts th { width: 24%; }
+.facts .strong { font-weight: bold; }
+.facts .caution { background: #fff6dd; }
+nav { margin: 1.6em 0; }
+nav ul { columns: 2 20em; list-style: none; margin: .3em 0; padding: 0; }
 pre { background: #f4f4f4; padding: .7em; font-size: .85em; white-space: pre-wrap; }
 """
 
@@ -71,10 +81,24 @@ def _pictures(figure: Figure) -> str:
     return f'<div class="pictures">{"".join(images)}</div>'
 
 
+def _anchor(heading: str) -> str:
+    return re.sub(r"\W+", "-", heading.lower())
+
+
 def _markup(block: Block) -> str:
     match block:
         case Heading(text):
-            return f"<h2>{escape(text)}</h2>"
+            return f'<h2 id="{_anchor(text)}">{escape(text)}</h2>'
+        case Contents(headings):
+            links = "".join(f'<li><a href="#{_anchor(text)}">{escape(text)}</a></li>' for text in headings)
+            return f"<nav><strong>Contents</strong><ul>{links}</ul></nav>"
+        case Facts(rows):
+            cells = "".join(
+                f'<tr class="{row.tone}"><th scope="row">{escape(row.name)}</th>'
+                f"<td>{escape(row.text)}</td></tr>\n"
+                for row in rows
+            )
+            return f'<table class="facts">{cells}</table>'
         case Paragraph(text, strong):
             return f"<p><strong>{escape(text)}</strong></p>" if strong else f"<p>{escape(text)}</p>"
         case Caution(text):

@@ -1,6 +1,7 @@
 """A Word document, with named styles so that a sponsor's template can restyle it."""
 
 import io
+import zlib
 from datetime import UTC, datetime
 from typing import Any
 
@@ -18,6 +19,8 @@ from samon_core.output.document.blocks import (
     Block,
     Caution,
     Code,
+    Contents,
+    Facts,
     Figure,
     Heading,
     Paragraph,
@@ -38,6 +41,8 @@ _STYLES = {
     "Caption": (_SERIF, 9.5, True, 10, 4),
     "Footer": (_SERIF, 8.5, False, 0, 0),
     "Table Text": (_SERIF, _TABLE_SIZE, False, 1, 1),
+    "Fact": (_SERIF, 10, False, 2, 2),
+    "Contents": (_SERIF, 9.5, False, 0, 1),
     "Note": (_SERIF, 8.5, False, 3, 10),
     "Warning": (_SERIF, 10, False, 4, 6),
     "Code": (_MONO, 8, False, 0, 8),
@@ -122,10 +127,52 @@ def _add_pictures(document: Document, block: Figure) -> None:
         shape._inline.attrib.update({"distL": "0", "distR": "0"})  # or LibreOffice adds margins
 
 
+def _bookmark(heading: str) -> str:
+    """Word's names for places are short, and have only letters and digits."""
+    return f"_Section{zlib.crc32(heading.encode())}"
+
+
+def _add_heading(document: Document, text: str) -> None:
+    paragraph, number = document.add_paragraph(style="Heading 1"), str(len(document.element.body))
+    paragraph._p.append(_element("bookmarkStart", id=number, name=_bookmark(text)))
+    paragraph.add_run(text)
+    paragraph._p.append(_element("bookmarkEnd", id=number))
+
+
+def _add_contents(document: Document, headings: tuple[str, ...]) -> None:
+    """Links without page numbers, which only Word could fill in, after asking to update its fields."""
+    document.add_paragraph("Contents", "Caption")
+    for text in headings:
+        paragraph = document.add_paragraph(style="Contents")
+        link = _element("hyperlink", anchor=_bookmark(text))
+        link.append(paragraph.add_run(text)._r)
+        paragraph._p.append(link)
+
+
+def _add_facts(document: Document, block: Facts) -> None:
+    table = document.add_table(0, 2)
+    table.autofit = False
+    for column, share in zip(table.columns, (0.24, 0.76), strict=True):
+        column.width = Pt(share * _TEXT_WIDTH.pt)
+    for number, fact in enumerate(block.rows):
+        fill = _FILLS["Warning"] if fact.tone == "caution" else "F8F8F8"
+        texts = (fact.name, True), (fact.text, fact.tone == "strong")
+        for cell, (text, is_bold) in zip(table.add_row().cells, texts, strict=True):
+            _rule(cell, above=number == 0, is_dark=number == len(block.rows) - 1)
+            cell._tc.get_or_add_tcPr().append(_element("shd", val="clear", fill=fill))
+            cell.paragraphs[0].style = "Fact"
+            cell.paragraphs[0].add_run(text).bold = is_bold or None
+    document.add_paragraph(style="Contents")  # a table has no space after it
+
+
 def _add(document: Document, block: Block) -> None:
     match block:
         case Heading(text):
-            document.add_paragraph(text, "Heading 1")
+            _add_heading(document, text)
+        case Contents(headings):
+            _add_contents(document, headings)
+        case Facts():
+            _add_facts(document, block)
         case Paragraph(text, strong):
             document.add_paragraph().add_run(text).bold = strong or None
         case Caution(text):

@@ -11,6 +11,7 @@ from samon_core.analyses.tilting.results import Analysis
 from samon_core.analyses.tilting.simulation.results import Simulation
 from samon_core.options.declared import changed
 from samon_core.options.syntax import argument
+from samon_core.output.export import shell
 
 _HIDDEN_SUBJECT = "SUBJECT"
 
@@ -87,13 +88,22 @@ def _other_truth(simulation: Simulation) -> str | None:
     return None if simulation.design.truth == simulation.plan.settings.model else simulation.design.truth
 
 
-def command_line(analysis: Analysis, *, subjects: bool = True) -> str:
-    """Quoted for this system's shell, to run in the folder that holds the data. A study adds a line."""
-    join = subprocess.list2cmdline if os.name == "nt" else shlex.join
+def _commands(analysis: Analysis, subjects: bool) -> list[list[str]]:
     commands = [arguments(analysis, subjects=subjects)]
     if analysis.simulation:
         commands.append(study_arguments(analysis, analysis.simulation, subjects=subjects))
-    return "\n".join(join(["samon", *command]) for command in commands)
+    return [["samon", *command] for command in commands]
+
+
+def command_line(analysis: Analysis, *, subjects: bool = True) -> str:
+    """Quoted for this system's shell, to run in the folder that holds the data. A study adds a line."""
+    join = subprocess.list2cmdline if os.name == "nt" else shlex.join
+    return "\n".join(map(join, _commands(analysis, subjects)))
+
+
+def command_for_a_page(analysis: Analysis, *, subjects: bool = True) -> str:
+    """The same, on lines that are short enough for paper."""
+    return "\n".join(shell.wrapped(each, shell.of_this_system()) for each in _commands(analysis, subjects))
 
 
 def _expression(name: str, value: Any) -> str:

@@ -10,6 +10,7 @@ from samon_core.output.document.blocks import (
     Block,
     Caution,
     Code,
+    Contents,
     Figure,
     Heading,
     Report,
@@ -35,9 +36,17 @@ def compose(
     blocks = [block for result in results for block in BLOCKS[type(result)](result, subjects)]
     if facts.is_synthetic(trial):
         blocks, footer = [Caution(facts.SYNTHETIC), *blocks], f"Synthetic data. {footer}"
+    blocks = _with_contents(list(_numbered(blocks)))
     title, author = map(as_prose, as_typed(results[0], subjects, title, author))
-    topic, body = as_prose(f"Sensitivity to drop-out: {trial.name}"), tuple(map(_tidied, _numbered(blocks)))
+    topic, body = as_prose(f"Sensitivity to drop-out: {trial.name}"), tuple(map(_tidied, blocks))
     return Report(title or topic, footer, body, subtitle=topic if title else "", author=author)
+
+
+def _with_contents(blocks: list[Block]) -> list[Block]:
+    """The contents follow the first section, so that the report opens with its answer."""
+    headings = {at: block.text for at, block in enumerate(blocks) if isinstance(block, Heading)}
+    second = [*headings, len(blocks)][1]
+    return [*blocks[:second], Contents(tuple(headings.values())), *blocks[second:]]
 
 
 def _numbered(blocks: Iterable[Block]) -> Iterator[Block]:

@@ -13,7 +13,7 @@ from samon_core.data import describe
 from samon_core.data.arm import Columns
 from samon_core.data.trial import Trial
 from samon_core.models.bias import BiasFunction
-from samon_core.models.estimand import Estimand
+from samon_core.models.estimand import ADJUSTED, CHANGE, MEAN, Estimand
 from samon_core.models.goodness import Goodness
 from samon_core.output.numbers import Digits, level_text, odds_text, percent, round_levels
 from samon_core.output.sentences import wording
@@ -21,6 +21,11 @@ from samon_core.output.tables.table import ResultTable
 from samon_core.text import plain_number
 
 _FEW_SCORES = 8
+_OF_COMPLETERS = {
+    MEAN: "Completers' mean",
+    CHANGE: "Completers' mean change",
+    ADJUSTED: "Completers' adjusted mean",
+}
 
 
 def _limit_columns(analysis: Analysis, lower: Any, upper: Any) -> dict[str, Any]:
@@ -97,7 +102,7 @@ def beside_benchmark(analysis: Analysis) -> ResultTable:
                 "Arm": label,
                 "Estimate at α = 0": arm.estimate[at],
                 **_limit_columns(analysis, arm.lower[at], arm.upper[at]),
-                "Completers' mean": simple.completers_mean,
+                _OF_COMPLETERS.get(estimand.kind, "Completers' share"): simple.completers_mean,
                 "Last value carried forward": simple.last_carried_forward,
                 "Baseline carried forward": simple.baseline_carried_forward,
             }

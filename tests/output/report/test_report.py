@@ -35,8 +35,10 @@ from samon_core.output.report.contents import compose
 from samon_core.output.report.files import render
 from samon_core.output.report.tilting import facts
 from samon_core.output.report.tilting.privacy import without_identifiers
+from samon_core.output.report.tilting.result_card import card_rows
 from samon_core.output.report.tilting.workbook import all_tables
 from samon_core.output.sentences import conclusions, markov_wording, tipping, wording
+from samon_core.output.sentences.card import result_card
 from samon_core.output.tables import markov_tables, opinion_tables, result_tables
 from tests.support import uploads
 from tests.support.trials import frame_of, make_arm, trial_of, with_gaps
@@ -100,7 +102,7 @@ def text(request, analysis):
 def test_the_pages_sentences_are_in_each_report(analysis, text):
     trial, arms = analysis.trial, analysis.fitted
     sentences = [
-        conclusions.difference(analysis, "low"),
+        str(result_card(analysis).results[0].figures),
         tipping.paragraph(analysis, "low"),
         *(conclusions.verdict(analysis, "low", opinion) for opinion in OPINIONS),
         *conclusions.out_of_reach(analysis, OPINIONS[1]),
@@ -112,7 +114,8 @@ def test_the_pages_sentences_are_in_each_report(analysis, text):
         wording.curve_ranges(analysis),
     ]
     assert [sentence for sentence in sentences if squeezed(sentence) not in text] == []
-    assert f"1.Conclusion{squeezed(sentences[0])}" in text
+    card = "".join(row.name + row.text for row in card_rows(analysis))
+    assert f"1.Conclusion{squeezed(card)}" in text
 
 
 def test_the_pages_tables_are_in_each_report(analysis, text):
@@ -138,7 +141,7 @@ def test_the_pages_tables_are_in_each_report(analysis, text):
 def test_each_report_has_every_warning_and_can_be_reproduced_but_names_nobody(analysis, text):
     anonymous = without_identifiers(analysis)
     assert len(anonymous.warnings) == len(analysis.warnings) >= 3
-    command = reproduce.command_line(anonymous, subjects=False)
+    command = reproduce.command_for_a_page(anonymous, subjects=False)
     needed = [
         *anonymous.warnings,
         command,
@@ -208,7 +211,7 @@ def test_the_account_ends_with_those_analysed():
     frame = frame_of(A, B)
     frame.loc[4, "week0"] = np.nan
     found = analyze(read(frame), alpha=[0], interval="wald-if", exclusions=[Exclusion("S03", "Twice")])
-    reading, by_arm = of_kind(compose(found), Table)[1:3]
+    reading, by_arm = of_kind(compose(found), Table)[:2]
     assert [row[2] for row in reading.rows] == ["60", "1", "59", "1", "58"]
     assert by_arm.rows[0][:5] == ("placebo", "29", "1", "28", str(found.arms["placebo"].completers))
 
@@ -216,7 +219,7 @@ def test_the_account_ends_with_those_analysed():
 ONE = Opinion("Mine", {"placebo": (0, 2)})
 CASES = {
     "one arm": ([A], {"opinions": [ONE]}, ["Mine: Over the plausible range"], ["tipping", "minus control"]),
-    "one arm, one α": ([A], {"alpha": [2]}, ["With α = 2, the mean"], ["If those who left were like"]),
+    "one arm, one α": ([A], {"alpha": [2]}, ["With α = 2:"], ["If those who left were like"]),
     "three arms": (
         [A, B, C],
         {"plausible_gap": (0, 2)},
@@ -225,7 +228,7 @@ CASES = {
     ),
     "no tipping": ([A, B], {"alpha": [-0.1, 0, 0.1]}, ["is the same throughout"], ["black line", "◇"]),
     "only α = 0": ([A, B], {"alpha": [0]}, ["No tipping point was sought"], ["every pair of α"]),
-    "no α = 0": ([A, B], {"alpha": [3, 1, 2]}, ["With α = 1 in placebo and 1 in low"], ["○ is"]),
+    "no α = 0": ([A, B], {"alpha": [3, 1, 2]}, ["With α = 1:"], ["○ is"]),
     "α around 0": ([A, B], {"alpha": [-1, 2]}, ["is not among the values", "tipping point"], ["not sought"]),
     "nobody left": (
         [make_arm(s, leaving=0) for s in (1, 2)],
@@ -342,7 +345,7 @@ def test_labels_stay_literal(kind):
     found = text_of(content, kind)
     assert squeezed(f"in {label[:-2]}\\x07\\u202e.") in found
     assert squeezed(f"the mean {uploads.ODD_LABELS[1]} at week2") in found
-    assert kind != "html" or not re.search(rb"<b>|<script|(src|href)=\"(?!data:)", content)
+    assert kind != "html" or not re.search(rb"<b>|<script|(src|href)=\"(?!data:|#)", content)
 
 
 def test_a_pdf_needs_no_installed_font_and_shows_no_empty_box(analysis, monkeypatch):
@@ -392,8 +395,7 @@ def test_a_failed_check_of_the_model_is_stated_with_the_conclusion():
     y = make_arm(1, n=150, visits=4, leaving=0.05)
     y[:, 2] += 2 * (y[:, 0] - 50)
     blocks = compose(analyze(trial_of(y.round()), alpha=0, interval="wald-if")).blocks
-    second_heading = [at for at, block in enumerate(blocks) if isinstance(block, Heading)][1]
-    assert any("fails its checks" in getattr(block, "text", "") for block in blocks[:second_heading])
+    assert any("fails its checks" in row.text and row.tone == "caution" for row in blocks[1].rows)
 
 
 def test_wording_for_a_range_from_zero_and_for_gaps_after_the_target():

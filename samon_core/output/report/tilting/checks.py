@@ -15,15 +15,6 @@ from samon_core.output.document.pictures import figure
 from samon_core.output.report.tilting import facts
 
 
-def failure(analysis: Analysis) -> Iterator[Block]:
-    """For the conclusion, which must not be read without it."""
-    try:
-        if (check := analysis.check_model()).failed:
-            yield Caution(model_checks.verdict(facts.fitted_trial(analysis), check))
-    except InputError as error:
-        yield Caution(str(error))
-
-
 def verdict(analysis: Analysis, subjects: bool) -> Iterator[Block]:
     try:
         check, trial = analysis.check_model(), facts.fitted_trial(analysis)
@@ -42,7 +33,9 @@ def verdict(analysis: Analysis, subjects: bool) -> Iterator[Block]:
         ("The Markov check", MARKOV, check_charts.memory),
     ):
         if drawn := [draw(trial, check, name) for name in names if check.of(name)]:
-            note = "A dot is this trial, and its bar holds 19 in 20 of the draws. A ring marks a failure."
+            note = "A dot is this trial, and its bar holds 19 in 20 of the draws."
+            if set(names) & set(check.failed):
+                note += " A ring marks a failure."
             note += " A faint top adds a mismatch too small to matter." * (names == MARGINS)
             yield figure(title, *drawn, note=note)
 

@@ -9,6 +9,7 @@ from samon_core.output.document.blocks import (
 from samon_core.output.report.tilting import (
     checks,
     data,
+    estimand,
     findings,
     judgement,
     methods,
@@ -22,7 +23,9 @@ Section = Callable[[Analysis, bool], Iterable[Block]]
 
 SECTIONS: tuple[Section, ...] = (
     summary.conclusion,
+    findings.tipping_points,
     summary.warnings,
+    estimand.estimand,
     data.account,
     methods.methods,
     model.missed_visits,

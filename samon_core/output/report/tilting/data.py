@@ -35,7 +35,9 @@ def account(analysis: Analysis, subjects: bool) -> Iterator[Block]:
     if excluded:
         yield Table.of(summaries.exclusions(analysis, subjects))
     yield from Table.of(result_tables.visits(trial), f"{before}Outcome: {trial.outcome.name}.").by_page()
-    key = f"{before}One mark a visit: ● seen, ○ missed but came back, · had left."
+    key = (
+        f"{before}One mark a visit: ● seen, {'○ missed but came back, ' if trial.has_gaps else ''}· had left."
+    )
     yield from Table.of(_commonest_patterns(trial), key).by_page()
     if covariate_tables.has_covariates(trial):
         yield from _covariates(trial, subjects, before).by_page()

@@ -6,18 +6,21 @@ from dataclasses import replace
 import numpy as np
 
 from samon_core.analyses.tilting.results import Analysis
+from samon_core.models.estimand import MEAN
 from samon_core.output.charts import contour, curves, patients
 from samon_core.output.document.blocks import Block, Heading, Paragraph, Table
 from samon_core.output.document.pictures import figure
+from samon_core.output.numbers import Digits
 from samon_core.output.report.tilting import facts, summaries
 from samon_core.output.report.tilting.judgement import contour_key
 from samon_core.output.sentences import conclusions, tipping, wording
 from samon_core.output.sentences.card import central_alpha
 from samon_core.output.sentences.wording import arm_name
-from samon_core.output.tables import opinion_tables, result_tables
+from samon_core.output.tables import opinion_tables, result_tables, tipping_table, two_way
+from samon_core.text import listing
 
 _MOST_STEPS = 12
-_GAP = "the mean score that α implies for those who left, minus that of those who finished"
+_GAP = "the unadjusted mean score that α implies for those who left, minus that of those who finished"
 
 
 def _tabulated(analysis: Analysis) -> tuple[list[int], str]:
@@ -52,27 +55,38 @@ def each_arm(analysis: Analysis, subjects: bool) -> Iterator[Block]:
         note += f" The non-completer gap is {_GAP}."
     yield from Table.of(result_tables.curves(analysis, shown), note).by_page()
     if facts.has_benchmark(analysis):
-        yield Table.of(result_tables.beside_benchmark(analysis))
+        yield Table.of(result_tables.beside_benchmark(analysis), _about_completers(analysis))
 
 
-def tipping_point(analysis: Analysis, active: str) -> str:
-    sentence = "No tipping point was sought, since that needs a range of α that includes 0."
-    if analysis.spans_benchmark:
-        sentence = tipping.paragraph(analysis, active)
-    return f"{wording.arm_title(active)}: {sentence}" if len(analysis.contrasts) > 1 else sentence
+def _about_completers(analysis: Analysis) -> str:
+    """The gap is always of plain scores, whatever is estimated."""
+    if analysis.estimand.kind == MEAN:
+        return ""
+    digits = Digits.of(analysis.trial)
+    means = [f"{digits(arm.completers_mean)} in {arm_name(label)}" for label, arm in analysis.arms.items()]
+    return (
+        f"Each column is the {wording.target_name(analysis)}. Non-completer gaps are measured from another "
+        f"figure, the completers' unadjusted mean score: {listing(means, None)}."
+    )
 
 
-def differences(analysis: Analysis, subjects: bool) -> Iterator[Block]:
-    if not analysis.contrasts:
+def _comparison(analysis: Analysis, active: str) -> str:
+    return f"{wording.arm_title(active)} minus {arm_name(analysis.control)}"
+
+
+def _depending_on_alpha(analysis: Analysis) -> list[str]:
+    """The active arms whose difference from the control α can move."""
+    leavers = set(facts.arms_with_leavers(analysis))
+    return [active for active in analysis.contrasts if {active, analysis.control} & leavers]
+
+
+def tipping_points(analysis: Analysis, subjects: bool) -> Iterator[Block]:
+    if not (actives := _depending_on_alpha(analysis)):
         return
-    yield Heading("The treatment difference and its tipping point")
-    leavers, (shown, note) = facts.arms_with_leavers(analysis), _tabulated(analysis)
-    for active in analysis.contrasts:
-        name = f"{wording.arm_title(active)} minus {arm_name(analysis.control)}"
-        if not {active, analysis.control} & set(leavers):
-            yield Paragraph(f"{name} is the same at every α, since nobody left either arm.")
-            continue
-        yield Paragraph(tipping_point(analysis, active))
+    yield Heading("The tipping point")
+    for active in actives:
+        whom = f"{wording.arm_title(active)}: " if len(analysis.contrasts) > 1 else ""
+        yield Paragraph(whom + tipping.paragraph(analysis, active))
         if facts.has_curves(analysis):
             opinion = analysis.opinion if analysis.opinion and analysis.verdict(active) else None
             yield figure(
@@ -82,13 +96,32 @@ def differences(analysis: Analysis, subjects: bool) -> Iterator[Block]:
                 + contour_key(analysis, active, opinion)
                 + (f" Opinion: {opinion.name}." if opinion else ""),
             )
+    if analysis.spans_benchmark and any(map(analysis.tipping_point, actives)):
+        yield Table.of(tipping_table.for_reading(analysis), tipping_table.KEY)
+
+
+def differences(analysis: Analysis, subjects: bool) -> Iterator[Block]:
+    if not analysis.contrasts:
+        return
+    yield Heading("The treatment difference over α")
+    shown, note = _tabulated(analysis)
+    if facts.has_benchmark(analysis):
+        estimated = f"{wording.sentence_case(wording.target_name(analysis))}, had everybody stayed."
+        interval = f"Interval: {wording.interval_name(analysis.plan)}."
+        yield Table.of(result_tables.benchmark(analysis), f"{estimated} {interval}")
+    for active in analysis.contrasts:
+        name = _comparison(analysis, active)
+        if active not in _depending_on_alpha(analysis):
+            yield Paragraph(f"{name} is the same at every α, since nobody left either arm.")
+            continue
+        if facts.has_curves(analysis):
+            grid = Table.of(two_way.table(analysis, active), two_way.key(analysis, active))
+            yield replace(grid, alignments=("text", "text", *["number" for _ in grid.header[2:]]))
             yield figure(
                 f"{name}, with its interval", curves.equal_alpha(analysis, active).properties(height=270)
             )
         table = result_tables.contrast(analysis, active, [(index, index) for index in shown])
         yield Table.of(replace(table, title=f"{name}, with the same α in both arms"), note)
-    if leavers and analysis.spans_benchmark and any(map(analysis.tipping_point, analysis.contrasts)):
-        yield Table.of(summaries.tipping_points(analysis), f"A gap is {_GAP}.")
 
 
 def influence(analysis: Analysis, subjects: bool) -> Iterator[Block]:

@@ -46,8 +46,9 @@ def plausibility(analysis: Analysis, subjects: bool) -> Iterator[Block]:
     drawn, note = [curves.bias_function(analysis.trial, analysis.bias)], f"Bias function: {analysis.bias}."
     if facts.has_curves(analysis):
         drawn.append(curves.noncompleter_gaps(analysis, analysis.opinion))
-        if analysis.opinion:
-            note += f" The thick part of each curve is the plausible range. Opinion: {analysis.opinion.name}."
+        ranges = analysis.plausible_ranges() if analysis.opinion else {}
+        if analysis.opinion and any(ranges[label].is_possible for label in leavers):
+            note += f" The thick part of a curve is the plausible range. Opinion: {analysis.opinion.name}."
     yield figure("What α means on the outcome's scale", *drawn, note=note)
     if not analysis.opinions:
         yield Paragraph("No opinion of which α are plausible was recorded, so there is no verdict.")

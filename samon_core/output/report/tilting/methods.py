@@ -13,7 +13,7 @@ from samon_core.output.report.models.views import view_of
 from samon_core.output.report.tilting import facts
 from samon_core.output.sentences import wording
 from samon_core.output.sentences.wording import arm_name
-from samon_core.resampling.interval_kinds import INTERVALS, needs_bootstrap, uses_jackknife
+from samon_core.resampling.interval_kinds import INTERVALS, Shape, needs_bootstrap, uses_jackknife
 from samon_core.text import listing, plain_number
 
 _REFERENCES = (
@@ -78,7 +78,7 @@ def _assumption(analysis: Analysis) -> Iterator[str]:
     yield (
         f"Among subjects with {view_of(analysis).same_past}, the unseen next outcome y of those who left was "
         "assumed to follow the distribution of those who stayed, reweighted by exp(α·r(y)); after that visit "
-        "they evolve as those who stayed do. At α = 0 drop-out is missing at random."
+        "they evolve as stayers with the same record do. At α = 0 drop-out is missing at random."
     )
     if bias.points:
         points = listing([f"({plain_number(y)}, {plain_number(r)})" for y, r in bias.points], None)
@@ -148,6 +148,12 @@ def _decisions(analysis: Analysis) -> Iterator[str]:
         "The conclusion is whether the interval for the difference lies above, below or across "
         f"{f'the margin, {plain_number(margin)}' if margin else 'zero'}."
     )
+    yield (
+        "The p-value is two-sided, and belongs to that interval: it is the smallest γ at which the interval "
+        f"of level 1 − γ excludes {'the margin' if margin else 'zero'}. It holds at its own pair of α."
+    )
+    if INTERVALS[analysis.interval].shape is not Shape.NORMAL:
+        yield "One that is too small for the draws to measure is given as an upper bound."
     if analysis.spans_benchmark:
         yield "The tipping point is the pair of α nearest to (0, 0) at which that changes."
     if analysis.opinions:

@@ -5,13 +5,13 @@ from datetime import date
 
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.output.document.blocks import Block, Code, Heading, Paragraph
-from samon_core.output.export import reproduce
+from samon_core.output.export import reproduce, shell
 from samon_core.output.report.tilting import facts
 from samon_core.output.report.tilting.privacy import subject_filters
 
 
 def reproduction(analysis: Analysis, subjects: bool) -> Iterator[Block]:
-    trial, command = analysis.trial, reproduce.command_line(analysis, subjects=subjects)
+    trial, command = analysis.trial, reproduce.command_for_a_page(analysis, subjects=subjects)
     yield Heading("Reproducing this analysis")
     yield Paragraph(
         f"This report was made on {date.today().isoformat()} with {facts.software()}. "
@@ -27,6 +27,8 @@ def reproduction(analysis: Analysis, subjects: bool) -> Iterator[Block]:
     hidden = ""
     if not subjects and (analysis.exclusions or subject_filters(trial)):
         hidden = " In place of SUBJECT, put the identifier that is withheld here."
-    what = "these two commands" if analysis.simulation else "this, as one command,"
-    yield Paragraph(f"Run {what} in the folder that holds the data.{hidden}")
+    what = "these two commands" if analysis.simulation else "this command"
+    yield Paragraph(
+        f"Paste {what} into {shell.of_this_system().name}, in the folder that holds the data.{hidden}"
+    )
     yield Code(command)

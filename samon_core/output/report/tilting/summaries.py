@@ -10,8 +10,7 @@ from samon_core.analyses.tilting.cautions import LARGE_PULL
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.data.account import Account
 from samon_core.output.numbers import Digits, percent
-from samon_core.output.report.tilting import facts
-from samon_core.output.sentences import conclusions, wording
+from samon_core.output.sentences import wording
 from samon_core.output.sentences.card import central_alpha
 from samon_core.output.tables.account_table import account_table
 from samon_core.output.tables.table import ResultTable
@@ -51,27 +50,6 @@ def exclusions(analysis: Analysis, subjects: bool) -> ResultTable:
     rows = [(each.arm, each.subject, each.reason) for each in analysis.exclusions]
     frame = pd.DataFrame(rows, columns=["Arm", "Patient", "Reason"])
     return ResultTable("Exclusions, one row a subject", frame if subjects else frame.drop(columns="Patient"))
-
-
-def tipping_points(analysis: Analysis) -> ResultTable:
-    """For a grid that spans α = 0."""
-    rows = []
-    for active in analysis.contrasts:
-        if (point := analysis.tipping_point(active)) is None:
-            rows.append((active, *[np.nan] * 4, "no tipping point in range"))
-            continue
-        alphas = {analysis.control: point.control_alpha, active: point.active_alpha}
-        gaps = [
-            analysis.gap_curve(label)(alpha)[0] if label in facts.arms_with_leavers(analysis) else np.nan
-            for label, alpha in alphas.items()
-        ]
-        rows.append(
-            (active, *alphas.values(), *gaps, conclusions.finding(analysis, active, point.side_beyond)[0])
-        )
-    columns = ["Active arm", "α, control", "α, active", "Gap, control", "Gap, active", "Beyond it"]
-    formats = dict.fromkeys(columns[1:3], Digits(1 if np.ptp(analysis.alpha) >= 5 else 3))
-    frame = pd.DataFrame(rows, columns=columns)
-    return ResultTable("The nearest tipping point", frame, Digits.of(analysis.trial).coarser(), formats)
 
 
 def influence(analysis: Analysis) -> ResultTable:

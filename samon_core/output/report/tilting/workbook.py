@@ -18,11 +18,20 @@ from samon_core.output.export import reproduce
 from samon_core.output.numbers import level_text
 from samon_core.output.report.models.views import view_of
 from samon_core.output.report.tilting import facts, summaries
+from samon_core.output.report.tilting.estimand import attributes
 from samon_core.output.report.tilting.privacy import as_typed, without_identifiers
+from samon_core.output.report.tilting.result_card import card_rows
 from samon_core.output.sentences import wording
 from samon_core.output.sentences.card import central_alpha
-from samon_core.output.tables import covariate_tables, imputation_tables, opinion_tables, result_tables
+from samon_core.output.tables import (
+    covariate_tables,
+    imputation_tables,
+    opinion_tables,
+    result_tables,
+    tipping_table,
+)
 from samon_core.output.tables.table import ResultTable
+from samon_core.resampling.interval_kinds import INTERVALS, Shape
 from samon_core.text import plain_number
 
 Named = Iterator[tuple[str, ResultTable]]
@@ -60,11 +69,19 @@ def _results(analysis: Analysis) -> Named:
         yield "Simpler summaries", result_tables.beside_benchmark(analysis)
     yield "Estimates", result_tables.curves(analysis)
     for number, active in enumerate(analysis.contrasts, 1):
-        yield f"Difference {number}", result_tables.contrast(analysis, active)
+        yield f"Difference {number}", _difference(analysis, active)
     if analysis.contrasts and analysis.spans_benchmark:
-        yield "Tipping points", summaries.tipping_points(analysis)
+        yield "Tipping points", tipping_table.whole(analysis)
     if facts.has_jackknife(analysis):
         yield "Influence", summaries.influence(analysis)
+
+
+def _difference(analysis: Analysis, active: str) -> ResultTable:
+    table, margin = result_tables.contrast(analysis, active), analysis.settings.margin
+    title = f"{table.title}, with two-sided p-values against {plain_number(margin)}"
+    if INTERVALS[analysis.interval].shape is not Shape.NORMAL:
+        title += f". A p-value of 0 is too small for {analysis.settings.bootstrap:,} draws to measure"
+    return replace(table, title=title, frame=table.frame.assign(p=analysis.p_values(active).ravel()))
 
 
 def _opinions(analysis: Analysis) -> Named:
@@ -189,10 +206,11 @@ def _contents(
             ("Trial", trial.name),
             *[("Sample", facts.SYNTHETIC)] * facts.is_synthetic(trial),
             ("Privacy", facts.privacy(subjects)),
-            ("Estimated", f"{wording.sentence_case(wording.target_name(analysis))}, had everybody stayed"),
             ("Model", wording.sentence_case(view_of(analysis).name(analysis))),
             ("Control arm", analysis.control),
         ],
+        "Result": [(row.name, row.text) for row in card_rows(analysis)],
+        "Estimand": [(row.name, row.text) for row in attributes(analysis)],
         "Warnings and notes": [
             *([("Warning", text) for text in analysis.warnings] or [("Warning", "None.")]),
             *(("Note", text) for text in (*analysis.notes, *trial.notes)),
