@@ -127,7 +127,7 @@ def test_doubt_about_the_markov_model_stands_in_the_conclusion():
     (doubt,) = [each for each in result.warnings if each.kind == "markov-in-doubt"]
     blocks = list(summary.conclusion(result, False))
     assert blocks[0] == Heading("Conclusion")
-    assert Caution(doubt) in blocks
+    assert (doubt, "caution") in [(row.text, row.tone) for row in blocks[1].rows]
 
 
 def test_a_study_names_a_true_model_that_is_not_the_analysing_one():

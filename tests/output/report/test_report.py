@@ -226,7 +226,7 @@ CASES = {
         ["on high: The", "high minus placebo", "multiple"],
         [],
     ),
-    "no tipping": ([A, B], {"alpha": [-0.1, 0, 0.1]}, ["is the same throughout"], ["black line", "◇"]),
+    "no tipping": ([A, B], {"alpha": [-0.1, 0, 0.1]}, ["zero throughout"], ["black line", "◇"]),
     "only α = 0": ([A, B], {"alpha": [0]}, ["No tipping point was sought"], ["every pair of α"]),
     "no α = 0": ([A, B], {"alpha": [3, 1, 2]}, ["With α = 1:"], ["○ is"]),
     "α around 0": ([A, B], {"alpha": [-1, 2]}, ["is not among the values", "tipping point"], ["not sought"]),
@@ -239,7 +239,7 @@ CASES = {
     "one arm all stayed": (
         [A, make_arm(2, leaving=0)],
         {"plausible_gap": (0, 2)},
-        ["nobody left", "It is flat"],
+        ["nobody left", "The dashed line is the plausible range"],
         [],
     ),
     "out of reach": ([A, B], {"plausible_gap": (400, 500)}, ["No verdict"], ["yellow box"]),
@@ -350,7 +350,7 @@ def test_labels_stay_literal(kind):
 
 def test_a_pdf_needs_no_installed_font_and_shows_no_empty_box(analysis, monkeypatch):
     monkeypatch.setattr(pdf, "_fonts", lambda: typst.Fonts(include_system_fonts=False))
-    chart = of_kind(compose(analysis), Figure)[0]
+    chart = next(each for each in of_kind(compose(analysis), Figure) if "Who left" in each.title)
     own = text_of(pdf.write(Report("α σ − ● ○ · ◇ ← → × Плацебо", "", (chart,))), "pdf")
     assert own.startswith("ασ−●○·◇←→×Плацебо")
     assert "placebo:attendance" in own

@@ -12,11 +12,12 @@ from samon_core.output.document.blocks import Block, Heading, Paragraph, Table
 from samon_core.output.document.pictures import figure
 from samon_core.output.numbers import Digits
 from samon_core.output.report.tilting import facts, summaries
-from samon_core.output.report.tilting.judgement import contour_key
+from samon_core.output.report.tilting.judgement import contour_note
 from samon_core.output.sentences import conclusions, tipping, wording
 from samon_core.output.sentences.card import central_alpha
 from samon_core.output.sentences.wording import arm_name
 from samon_core.output.tables import opinion_tables, result_tables, tipping_table, two_way
+from samon_core.output.tables.table import Alignment
 from samon_core.text import listing
 
 _MOST_STEPS = 12
@@ -43,10 +44,11 @@ def each_arm(analysis: Analysis, subjects: bool) -> Iterator[Block]:
             " ".join([*(sentences or [f"This is the {target}."]), wording.curve_ranges(analysis)])
         )
         opinion = analysis.opinion if facts.arms_with_leavers(analysis) else None
+        whose = f" Opinion: {opinion.name}." if opinion else ""
         yield figure(
             f"{wording.sentence_case(target)}, by α",
             curves.sensitivity(analysis, opinion),
-            note=f"Bias function: {analysis.bias}." + (f" Opinion: {opinion.name}." if opinion else ""),
+            note=f"Bias function: {analysis.bias}.{whose} {curves.key(analysis)}".strip(),
         )
     else:
         yield from map(Paragraph, sentences)
@@ -92,8 +94,7 @@ def tipping_points(analysis: Analysis, subjects: bool) -> Iterator[Block]:
             yield figure(
                 f"The difference in {wording.target_name(analysis)}, for every pair of α",
                 contour.contour(analysis, active, None, opinion),
-                note="○ is α = 0 in both arms. " * analysis.spans_benchmark
-                + contour_key(analysis, active, opinion)
+                note=contour_note(analysis, active, opinion)
                 + (f" Opinion: {opinion.name}." if opinion else ""),
             )
     if analysis.spans_benchmark and any(map(analysis.tipping_point, actives)):
@@ -116,9 +117,12 @@ def differences(analysis: Analysis, subjects: bool) -> Iterator[Block]:
             continue
         if facts.has_curves(analysis):
             grid = Table.of(two_way.table(analysis, active), two_way.key(analysis, active))
-            yield replace(grid, alignments=("text", "text", *["number" for _ in grid.header[2:]]))
+            numbers: list[Alignment] = ["number" for _ in grid.header[2:]]
+            yield replace(grid, alignments=("text", "text", *numbers))
             yield figure(
-                f"{name}, with its interval", curves.equal_alpha(analysis, active).properties(height=270)
+                f"{name}, with its interval",
+                curves.equal_alpha(analysis, active).properties(height=270),
+                note=curves.key(analysis, active),
             )
         table = result_tables.contrast(analysis, active, [(index, index) for index in shown])
         yield Table.of(replace(table, title=f"{name}, with the same α in both arms"), note)

@@ -13,7 +13,7 @@ from samon_core.output.sentences import conclusions, wording
 from samon_core.output.sentences.card import central_alpha
 from samon_core.output.sentences.wording import arm_name
 from samon_core.output.tables import opinion_tables
-from samon_core.text import listing, plain_number
+from samon_core.text import plain_number
 
 
 def verdicts(analysis: Analysis, opinion: Opinion) -> list[str]:
@@ -26,14 +26,12 @@ def verdicts(analysis: Analysis, opinion: Opinion) -> list[str]:
     ]
 
 
-def contour_key(analysis: Analysis, active: str, opinion: Opinion | None) -> str:
-    """The pages' key, and what a reader who cannot hover would otherwise misread."""
-    key = conclusions.contour_key(analysis, active, opinion)
-    if opinion:
-        ranges = analysis.plausible_ranges(opinion)
-        if flat := [arm_name(arm) for arm in (analysis.control, active) if len(set(ranges[arm].alpha)) == 1]:
-            key += f" It is flat here, and shows as a dark outline, since α has one value in {listing(flat)}."
-    return key
+def contour_note(analysis: Analysis, active: str, opinion: Opinion | None, in_points: bool = False) -> str:
+    """The pages' key, after what the ○ stands on in a report."""
+    key = contour.key(analysis, active, opinion, in_points)
+    if not analysis.spans_benchmark:
+        return key
+    return f"○ is {'what the scores before leaving suggest' if in_points else 'α = 0 in both arms'}. {key}"
 
 
 def plausibility(analysis: Analysis, subjects: bool) -> Iterator[Block]:
@@ -92,6 +90,5 @@ def _opinion(analysis: Analysis, opinion: Opinion) -> Iterator[Block]:
             yield figure(
                 f"The plausible range in the opinion “{opinion.name}”",
                 contour.contour(analysis, active, None, opinion, True, 300),
-                note="○ is what the scores before leaving suggest. " * analysis.spans_benchmark
-                + contour_key(analysis, active, opinion),
+                note=contour_note(analysis, active, opinion, True),
             )
