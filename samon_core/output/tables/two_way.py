@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from samon_core.analyses.tilting.judgement.donors import FEW_DONORS
 from samon_core.analyses.tilting.judgement.surface import sides
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.arrays import Floats
@@ -35,6 +36,11 @@ def round_selection(grid: Floats) -> list[int]:
     return index[min(choices, key=awkwardness)].tolist()
 
 
+def _is_thin(analysis: Analysis, label: str, at: int) -> bool:
+    donors = analysis.arms[label].effective_donors
+    return donors is not None and bool(donors[at] < FEW_DONORS)
+
+
 def _headings(analysis: Analysis, label: str) -> dict[int, str]:
     """By index of α. An arm that nobody left has one."""
     if analysis.arms[label].noncompleter_gap is None:
@@ -43,8 +49,10 @@ def _headings(analysis: Analysis, label: str) -> dict[int, str]:
     expected, *gaps = analysis.gap_curve(label)([0, *analysis.alpha[shown]])
     moves = [digits(gap - expected) for gap in gaps]
     signed = [move if move.startswith("−") or move == digits(0) else f"+{move}" for move in moves]
+    marks = ["†" if _is_thin(analysis, label, at) else "" for at in shown]
     return {
-        at: f"α = {plain_number(analysis.alpha[at])} ({move})" for at, move in zip(shown, signed, strict=True)
+        at: f"α = {plain_number(analysis.alpha[at])}{mark} ({move})"
+        for at, mark, move in zip(shown, marks, signed, strict=True)
     }
 
 
@@ -64,12 +72,18 @@ def table(analysis: Analysis, active: str) -> ResultTable:
 
 def key(analysis: Analysis, active: str) -> str:
     margin = plain_number(analysis.settings.margin) if analysis.settings.margin else "zero"
-    cells = np.ix_(*(list(_headings(analysis, label)) for label in (analysis.control, active)))
+    shown = {label: list(_headings(analysis, label)) for label in (analysis.control, active)}
+    cells, thin = np.ix_(*shown.values()), ""
+    if any(_is_thin(analysis, label, at) for label, places in shown.items() for at in places):
+        thin = (
+            f" † The arm's leavers in effect borrow from under {FEW_DONORS} patients, and p-values may be "
+            "too small."
+        )
     excludes = f"{level_text(analysis.level)} interval excludes {margin}"
     is_marked = sides(analysis.contrasts[active], analysis.settings.margin)[cells].any()
     return (
         "In brackets: how many points higher (+) or lower (−) that α puts the arm's leavers than their own "
-        f"scores suggest. {f'* The {excludes}' if is_marked else f'Here no {excludes}'}. The p-values are "
-        f"two-sided, against {margin}. Interval: {wording.interval_name(analysis.plan)}. The workbook has "
-        "every pair of α."
+        f"scores suggest. {f'* The {excludes}' if is_marked else f'Here no {excludes}'}.{thin} The p-values "
+        f"are two-sided, against {margin}. Interval: {wording.interval_name(analysis.plan)}. The workbook "
+        "has every pair of α."
     )

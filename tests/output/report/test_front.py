@@ -14,6 +14,7 @@ import pytest
 
 from samon_core import Exclusion, InputError, alpha_grid, analyze, read_trial
 from samon_core.analyses.tilting.judgement.border import Border
+from samon_core.analyses.tilting.judgement.donors import FEW_DONORS
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.data.formats.table import Source
 from samon_core.output.document import pdf, web, word
@@ -155,6 +156,14 @@ def test_the_two_way_table_has_the_control_down_and_marks_what_is_significant(an
     move = low.noncompleter_gap[-1] - low.noncompleter_gap[analysis.index_of(0)]
     assert frame.columns[-1].endswith(f"(+{digits.coarser()(move)})")
     assert all_tables(analysis)["Difference 1"].frame["p"].tolist() == [*analysis.p_values("low").ravel()]
+
+
+def test_the_two_way_table_marks_an_alpha_that_rests_on_few_patients(analysis):
+    donors = analysis.arms["low"].effective_donors[two_way.round_selection(analysis.alpha)]
+    marked = ["†" in heading for heading in two_way.table(analysis, "low").frame.columns[2:]]
+    assert marked == list(donors < FEW_DONORS)
+    assert any(marked)
+    assert "† The arm's leavers" in two_way.key(analysis, "low")
 
 
 def test_the_tipping_table_says_how_far_was_looked_and_only_what_holds_beyond(analysis, monkeypatch):
