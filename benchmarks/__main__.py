@@ -9,7 +9,7 @@ from samon_core.workers import available_cores
 
 SECTIONS = ("speed", "scaling", "kernels", "app", "reading")
 # Of accuracy, not speed; run only when named.
-STUDIES = ("imputation", "model_checks", "models", "sample_bias")
+STUDIES = ("donors", "imputation", "model_checks", "models", "sample_bias")
 
 
 def processor() -> str:

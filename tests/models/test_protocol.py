@@ -10,6 +10,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from samon_core import BiasFunction, InputError, analyze, simulate
+from samon_core.analyses.tilting.judgement.donors import effective_donors
 from samon_core.analyses.tilting.planning.models import MODELS
 from samon_core.cache import Cache
 from samon_core.data.formats.table import Source
@@ -115,6 +116,19 @@ def test_a_leaver_s_next_outcome_is_the_stayer_s_tilted(fitted):
     assert (np.diff(following.values) > 0).all()
     assert_allclose(following.leavers(TILTING.bias, 0), following.stayers)
     assert following.leavers(TILTING.bias, 6) @ following.values > following.stayers @ following.values
+
+
+def test_leavers_borrow_from_the_stayers_and_from_fewer_under_a_strong_tilt(fitted):
+    seen = ~np.isnan(Y)
+    leavers = np.flatnonzero(seen[:, 1] & ~seen[:, 2])
+    donors = fitted.fit.donors(1, leavers)
+    assert donors.weights.shape == np.broadcast(donors.values, donors.weights).shape
+    assert donors.weights.shape == (len(leavers), seen[:, 2].sum())
+    assert (donors.weights >= 0).all()
+    assert_allclose(donors.weights.sum(axis=1), 1)
+    low, middle, high = effective_donors(fitted.fit, replace(TILTING, alpha=(-600.0, 0.0, 600.0)))
+    assert 1 <= min(low, high) <= max(low, high) < middle / 2
+    assert middle <= seen[:, 1].sum()
 
 
 def test_drawn_trials_have_the_margins_that_the_model_states(fitted):

@@ -67,6 +67,10 @@ class ArmResult:
         """The ranges of α at which those are too few for an interval to be trusted."""
         return thin_stretches(np.array(self.estimates.tilting.alpha), self.effective_donors)
 
+    def has_few_donors(self, low: float, high: float) -> bool:
+        """Whether it has anywhere in this range of α."""
+        return any(first <= high and low <= last for first, last in self.thin_stretches)
+
 
 def _reach(estimates: ArmEstimates) -> tuple[float, float] | None:
     fitted, tilting, means = estimates.fitted, estimates.tilting, estimates.mean_curves.estimate

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from samon_core.analyses.tilting.arm_result import ArmResult
+from samon_core.analyses.tilting.judgement.donors import FEW_DONORS, effective_donors, few_donors
 from samon_core.analyses.tilting.judgement.reach import outcome_spread
 from samon_core.analyses.tilting.planning.plan import Plan
 from samon_core.analyses.tilting.planning.setting_kinds import AUTO
@@ -13,14 +14,17 @@ from samon_core.models.fitted import FittedArm
 from samon_core.models.history.model import History
 from samon_core.models.markov.model import Markov
 from samon_core.models.missed_visits import donors_by_visit
+from samon_core.models.tilting import Tilting
 from samon_core.notices import Notice, Option, Private
 from samon_core.resampling.interval_kinds import needs_bootstrap
 from samon_core.text import counted, listing, plain_number
 
 LARGE_PULL = 0.5  # standard errors
 _FEW_COMPLETERS = 10
+# Shares of an arm, from the study of donors in docs/validation.md.
+_FEW_COMPLETE, _FEW_LEAVE = 0.15, 0.1
 _NARROW_REACH = 0.25  # standard deviations
-_FEW_DONORS = 10
+_FEW_DONORS_FOR_A_VISIT = 10
 _NOTABLE_SHARE_OF_SE = 0.1
 _FAILED_DRAWS_BUDGET = 0.01
 _FEW_DRAWS_IN_TAILS = 10
@@ -37,14 +41,7 @@ _SKEWED_COVERAGE = {
 
 def arm_warnings(arm: ArmResult, plan: Plan) -> Iterator[Notice]:
     alpha = np.array(plan.tilting.alpha)
-    if arm.completers < _FEW_COMPLETERS:
-        yield Notice(
-            "few-completers",
-            "{arm} has only {completers}. Its estimate rests on them, and its intervals may be far too "
-            "narrow.",
-            arm=arm.label,
-            completers=counted(arm.completers, "completer"),
-        )
+    yield from _thin_data_warnings(arm, plan)
     if arm.quantity.is_noise(arm.quantity.se).any():
         yield Notice(
             "no-spread",
@@ -63,6 +60,31 @@ def arm_warnings(arm: ArmResult, plan: Plan) -> Iterator[Notice]:
     yield from arm.fitted.spec.model.warnings(arm.fitted)
     yield from _imputation_warnings(arm, plan)
     yield from influence_warnings(arm, alpha, int(np.abs(alpha).argmin()))
+
+
+def _thin_data_warnings(arm: ArmResult, plan: Plan) -> Iterator[Notice]:
+    """Few donors at the ends of a grid are marked on the charts, and get no warning."""
+    if arm.completers < _FEW_COMPLETERS:
+        yield Notice(
+            "few-completers",
+            "{arm} has only {completers}. Its estimate rests on them, and its intervals may be far too "
+            "narrow.",
+            arm=arm.label,
+            completers=counted(arm.completers, "completer"),
+        )
+    elif arm.completers < _FEW_COMPLETE * arm.n:
+        yield Notice(
+            "few-completers",
+            "{arm} has only {completers} among its {n} subjects. Its estimate rests on the model far more "
+            "than on them, and its intervals may be too narrow.",
+            arm=arm.label,
+            completers=counted(arm.completers, "completer"),
+            n=f"{arm.n:,}",
+        )
+    elif arm.n - arm.completers >= _FEW_LEAVE * arm.n:
+        donors = effective_donors(arm.fitted.fit, Tilting(plan.tilting.bias, (0.0,)))
+        if donors is not None and donors[0] < FEW_DONORS:
+            yield few_donors("few-donors", arm.label, "even at α = 0")
 
 
 def _curve_warnings(arm: ArmResult, plan: Plan) -> Iterator[Notice]:
@@ -116,14 +138,14 @@ def _imputation_warnings(arm: ArmResult, plan: Plan) -> Iterator[Notice]:
         return
     data = arm.fitted.spec.arm
     has_gaps, donors = data.gaps.any(axis=0), donors_by_visit(data.seen)
-    if thin := [plan.trial.visits[k] for k in np.flatnonzero(has_gaps & (donors < _FEW_DONORS))]:
+    if thin := [plan.trial.visits[k] for k in np.flatnonzero(has_gaps & (donors < _FEW_DONORS_FOR_A_VISIT))]:
         yield Notice(
             "few-donors-for-a-visit",
             "{arm}: missed visits at {visits} are filled from fewer than {donors} donors, so the matches may "
             "be poor. Compare with truncation, or leave that visit out.",
             arm=arm.label,
             visits=listing(thin),
-            donors=str(_FEW_DONORS),
+            donors=str(_FEW_DONORS_FOR_A_VISIT),
         )
     if (arm.monte_carlo_error > _NOTABLE_SHARE_OF_SE * arm.quantity.se).any():
         yield Notice(

@@ -9,6 +9,7 @@ from samon_core.analyses.tilting.arm_result import ArmResult
 from samon_core.analyses.tilting.checks.comparators import Comparison, compare_models, scale_limits
 from samon_core.analyses.tilting.checks.model_checks import AnyCheck, check_model
 from samon_core.analyses.tilting.judgement.border import Border, border
+from samon_core.analyses.tilting.judgement.donors import few_donors
 from samon_core.analyses.tilting.judgement.gap_curve import GapCurve
 from samon_core.analyses.tilting.judgement.opinions import Opinion
 from samon_core.analyses.tilting.judgement.plausible import PlausibleRange
@@ -125,7 +126,8 @@ class Analysis:
         """Each arm's range of α, by this opinion or the analysis's own."""
         if (opinion := opinion or self.opinion) is None:
             raise InputError("This analysis has no opinion. Analyse again with plausible_gap or opinions.")
-        return plausible_ranges(self.plan, self.fitted, opinion, self.cache)
+        ranges = plausible_ranges(self.plan, self.fitted, opinion, self.cache)
+        return {label: _with_donors_checked(each, self.arms[label]) for label, each in ranges.items()}
 
     def verdict(self, active: str, opinion: Opinion | None = None) -> Verdict | None:
         """What holds over an opinion's region; None if no α agrees with the opinion."""
@@ -141,6 +143,13 @@ class Analysis:
         if not self.spans_benchmark:
             raise InputError("A tipping point needs a range of α that includes 0. Analyse again with one.")
         return self.cache(Surface.tipping_point, self.surface(active), self.settings.margin, cache=self.cache)
+
+    def few_donors_at_tipping_point(self, active: str) -> list[str]:
+        """The arms whose α there leaves too few donors for an interval to be trusted; none if no point."""
+        if (point := self.tipping_point(active)) is None:
+            return []
+        alphas = {self.control: point.control_alpha, active: point.active_alpha}
+        return [label for label, alpha in alphas.items() if self.arms[label].has_few_donors(alpha, alpha)]
 
     def border(self, active: str) -> Border | None:
         """What holds beyond the tipping point, if there is one, and how far other draws could move it."""
@@ -251,6 +260,13 @@ class Analysis:
             for label, arm in self.arms.items()
         ]
         return pd.concat(frames, ignore_index=True)
+
+
+def _with_donors_checked(plausible: PlausibleRange, arm: ArmResult) -> PlausibleRange:
+    if not plausible.is_possible or not arm.has_few_donors(*plausible.alpha):
+        return plausible
+    caution = few_donors("few-donors-in-range", arm.label, "in part or all of the plausible range")
+    return replace(plausible, cautions=(*plausible.cautions, caution))
 
 
 def _limits(arm: ArmResult, settings: Settings) -> dict[str, Floats]:

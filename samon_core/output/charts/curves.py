@@ -55,7 +55,8 @@ def _banded(analysis: Analysis, frame: pd.DataFrame, x: alt.X, title: list[str],
 
 def _thin_places(analysis: Analysis, *labels: str) -> Floats:
     """Evenly spaced α at which any of these arms has few donors, with one at least in every stretch."""
-    even, places = np.linspace(analysis.alpha.min(), analysis.alpha.max(), _CROSSES_AN_AXIS + 1), []
+    even = np.linspace(analysis.alpha.min(), analysis.alpha.max(), _CROSSES_AN_AXIS + 1)
+    places: list[float] = []
     for low, high in (stretch for label in labels for stretch in analysis.arms[label].thin_stretches):
         places += even[(low <= even) & (even <= high)].tolist() or [(low + high) / 2]
     return np.unique(places)

@@ -5,6 +5,7 @@ import numpy as np
 from samon_core.arrays import Floats, Ints
 from samon_core.models.protocol import Donors, Fit
 from samon_core.models.tilting import Tilting
+from samon_core.notices import Notice
 
 FEW_DONORS = 20  # chosen by the study in docs/validation.md
 # In a large arm, some of a visit's leavers stand for them all.
@@ -37,9 +38,11 @@ def _spread_over_scores(leavers: Ints, last: Ints, stayers: int) -> Ints:
 
 def _lent(donors: Donors, r: Floats, alpha: Floats) -> Floats:
     """By α and stayer: the tilted weights, summed over the leavers."""
-    below_top, above_bottom, rows = r - r.max(), r - r.min(), []
+    with np.errstate(divide="ignore"):
+        logs, rows = np.log(donors.weights), []
     for each in alpha:
-        tilted = donors.weights * np.exp(each * (below_top if each > 0 else above_bottom))
+        exponent = logs + each * r
+        tilted = np.exp(exponent - exponent.max(axis=1, keepdims=True))
         rows.append(1 / tilted.sum(axis=1) @ tilted)
     return np.array(rows)
 
@@ -55,3 +58,14 @@ def thin_stretches(alpha: Floats, donors: Floats | None) -> list[tuple[float, fl
     crossings = alpha[before] + np.diff(alpha)[before] * spare[before] / (spare[before] - spare[before + 1])
     ends = np.concatenate([alpha[:1][is_thin[:1]], crossings, alpha[-1:][is_thin[-1:]]]).tolist()
     return list(zip(ends[::2], ends[1::2], strict=True))
+
+
+def few_donors(kind: str, arm: str, where: str) -> Notice:
+    return Notice(
+        kind,
+        "{arm}: {where}, those who left in effect borrow their scores from under {few} patients. Intervals "
+        "there may be too narrow.",
+        arm=arm,
+        where=where,
+        few=str(FEW_DONORS),
+    )
