@@ -107,7 +107,7 @@ def sensitivity(analysis: Analysis, opinion: Opinion | None = None, height: int 
         layers.insert(
             1, shaded.encode(x=_alpha_axis(), y=alt.Y("Lower:Q"), y2=alt.Y2("Upper:Q"), color=colour)
         )
-        heading += "; darker where α is plausible"
+        heading += "; shaded more where α is plausible"
     layers += _crosses(frame, {label: _thin_places(analysis, label) for label in analysis.arms}, colour)
     return figure(heading, *layers, reference_line(x=0), height=height)
 
