@@ -22,9 +22,9 @@ VIEWS = (
 
 
 def show_margins(trial: Trial, fits: Goodness, has_fillings: bool) -> None:
-    st.markdown(display.literal(wording.goodness(trial, fits)))
     for draw in display.side_by_side([charts.shares_leaving, charts.distances]):
         display.chart(draw.__name__, draw, trial, fits)
+    st.markdown(display.literal(wording.goodness(trial, fits)))
     display.caption(
         "The model starts from the baseline scores and runs forward on its own. Where it fits, dashed lines "
         "follow solid ones. This checks what was seen; no data can check α."
@@ -49,7 +49,7 @@ navigation.enter("goodness_of_fit")
 if arms := computed.fitted_arms():
     trial = workspace().trial.through(arms[0].spec.target)
     fits = workspace().cache(goodness_by_arm, arms)
-    answer = st.container()
+    answer = st.container(gap="xsmall")
     margins, checks, models, parametric = st.tabs(VIEWS, key="fit_view", on_change="rerun")
     if margins.open:
         with margins:

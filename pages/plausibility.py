@@ -65,6 +65,8 @@ def consult(analysis: Analysis) -> None:
         ask(analysis, opinion)
     with plot:
         with st.container(gap=None):
+            if len(analysis.contrasts) > 1:
+                card_panel.comparison(analysis, "plotted")
             if model_panel.is_in_doubt(analysis):
                 st.markdown(":orange-background[⚠ The model is in doubt: see the result card below.]")
         show_plot(analysis, active, opinion)

@@ -32,8 +32,9 @@ _STYLE = """<style>
 .st-key-verdict p { margin-bottom: .2rem; line-height: 1.4; }
 .st-key-verdict .st-key-lead p { font-weight: 700; }
 [class*=st-key-implies] p { min-height: 4.2em; line-height: 1.4; }
-.st-key-model_finding [data-testid="stAlertContainer"] { padding: .5rem .75rem; }
-.st-key-model_finding p { font-size: .9rem; line-height: 1.35; }
+[class*=st-key-model_] [data-testid="stAlertContainer"] { padding: .5rem .75rem; }
+[class*=st-key-model_] [data-testid="stAlertContainer"] p,
+.st-key-model_finding button p { font-size: .9rem; line-height: 1.35; }
 .st-key-model_note { margin-block: -.5rem; }
 .st-key-model_note button p { font-size: .875rem; text-decoration: underline; }
 .st-key-card { padding: .7rem .8rem; column-gap: 1.5rem; }
@@ -53,6 +54,7 @@ _STYLE = """<style>
 .st-key-reading p { line-height: 1.35; min-height: 2.7em; }
 .st-key-tour_note { margin-top: 1.6rem; }
 .st-key-lead p { font-size: 1.15rem; line-height: 1.35; }
+.st-key-figures { row-gap: 0; }
 .st-key-figures p { font-size: 1rem; }
 .samon-table { max-height: 32rem; overflow: auto; }
 .samon-table table { border-collapse: collapse; font-variant-numeric: tabular-nums; min-width: 60%; }
@@ -83,7 +85,9 @@ def lead(*sentences: str, figures: Iterable[tuple[str, str]] = ()) -> None:
         for sentence in sentences:
             st.markdown(literal(sentence))
         if shown := [f"**{literal(number)}** {literal(words)}" for number, words in figures]:
-            st.container(key="figures").markdown(" \u2003 ".join(shown))
+            with st.container(key="figures", horizontal=True):
+                for figure in shown:
+                    st.markdown(figure, width="content")
 
 
 def caption(text: str) -> None:

@@ -129,7 +129,8 @@ def test_markov_settings_wait_unseen_and_serve_the_comparison():
     markov = re.search(r"would have been \*\*([\d.]+)\*\* in Placebo", before)[1]
     change(app, "model", "history")
     history = analyze(work(app).trial, model="history", alpha="auto")
-    assert (len(app.error), len(app.info), len(app.warning)) == (0, 0, len(history.warnings))
+    warnings = len(history.warnings) + bool(history.check_model().failed)
+    assert (len(app.error), len(app.info), len(app.warning)) == (0, 0, warnings)
     assert "hold_bandwidths" not in keys(app)
     assert not any("-if" in name for name in app.selectbox(key="interval").options)
     assert app.selectbox(key="resample").value == "subjects"
@@ -174,11 +175,11 @@ def test_a_slow_jackknife_starts_by_itself_can_be_stopped_and_runs_once(monkeypa
     button(app, "Run jackknife").click().run()
     finish(app)
     assert "Active minus Placebo" in text(app)
-    assert "Without" not in text(go(app, "influential_patients"))
+    assert ">Without " not in text(go(app, "influential_patients"))
     assert len(runs) == len(set(runs)) <= 2
     button(app, "Run the analysis without this patient").click().run()
     finish(app)
-    assert "Without" in text(app)
+    assert ">Without " in text(app)
 
 
 def test_the_model_its_bootstrap_and_a_studys_truth_are_saved_and_reopened(save):

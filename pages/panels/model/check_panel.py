@@ -39,7 +39,9 @@ def verdict(trial: Trial, arms: tuple[FittedArm, ...]) -> AnyCheck | None:
         display.notices([job.result])
     else:
         display.lead(model_checks.verdict(trial, job.result))
-        display.notices(model_checks.consequences(trial, job.result))
+        if consequences := model_checks.consequences(trial, job.result):
+            with st.container(key="model_consequences", gap="xsmall"):
+                display.notices(consequences)
         return job.result
     return None
 

@@ -32,14 +32,24 @@ def show(analysis: Analysis) -> None:
             if result.tipping_point:
                 st.markdown(f"**Tipping point.** {literal(result.tipping_point)}")
             warning_panel.narrow_grid(analysis)
-            model_panel.standing(analysis)
             warning_panel.show(analysis)
+            model_panel.standing(analysis)
 
 
 def settings_alone() -> None:
     """Where there is no result, the card's controls may be the way back to one."""
     estimand_panel.show()
     interval_panel.settings()
+
+
+def comparison(analysis: Analysis, key: str) -> None:
+    """Which active arm is compared with the control, on every page."""
+    names = {result.arm: result.name for result in workspace().cache(result_card, analysis).results}
+    controls.controlled(
+        st.selectbox, "Comparison", key, controls.active_arm(analysis),
+        lambda arm: workspace().form.update(active=arm),
+        options=list(names), format_func=names.get, label_visibility="collapsed",
+    )  # fmt: skip
 
 
 def _question(analysis: Analysis, card: Card) -> None:
@@ -56,8 +66,7 @@ def _question(analysis: Analysis, card: Card) -> None:
 def _chosen(analysis: Analysis, card: Card) -> Result:
     if len(card.results) == 1:
         return card.results[0]
-    names = {result.arm: result.name for result in card.results}
-    controls.one_of("Comparison", "active", names, label_visibility="collapsed")
+    comparison(analysis, "active")
     return next(result for result in card.results if result.arm == controls.active_arm(analysis))
 
 

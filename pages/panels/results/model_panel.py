@@ -45,7 +45,7 @@ def finding(analysis: Analysis) -> None:
         return
     doubts, unused = _of_kind(analysis, MARKOV_IN_DOUBT), _of_kind(analysis, *_UNUSED)
     if doubts or unused:
-        words, action = st.container(key="model_finding").columns([5, 1], vertical_alignment="center")
+        words, action = st.container(key="model_finding").columns([4, 1], vertical_alignment="center")
         (words.warning if doubts else words.info)(literal(" ".join(doubts + unused)))
         with action:
             _switch()

@@ -202,19 +202,6 @@ def implied_gap(analysis: Analysis, label: str, alpha: float) -> str:
     return sentence
 
 
-def contour_key(analysis: Analysis, active: str, opinion: Opinion | None) -> str:
-    """What the contour plot's marks mean."""
-    margin = plain_number(analysis.settings.margin) if analysis.settings.margin else "zero"
-    changes = np.ptp(sides(analysis.contrasts[active], analysis.settings.margin)) > 0
-    border = "changes at the black line" if changes else "is the same throughout"
-    parts = [f"The conclusion {border}; in the grey area the interval includes {margin}."]
-    if analysis.spans_benchmark and analysis.tipping_point(active):
-        parts.append("◇ is the nearest tipping point.")
-    if opinion:
-        parts.append("The yellow box is the plausible range.")
-    return " ".join(parts)
-
-
 def lone_arm(analysis: Analysis, opinion: Opinion) -> str:
     """In place of a verdict, for a trial with nothing to compare."""
     arm, plausible = analysis.arms[analysis.control], analysis.plausible_ranges(opinion)[analysis.control]
