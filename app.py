@@ -2,13 +2,24 @@
 
 import streamlit as st
 
-from pages.frame import sidebar, tour
+from pages.frame import asking, keeping, sidebar, tour
+from pages.panels.data import source_panel
+from pages.state.workspace import workspace
 from pages.widgets import display, navigation
 
 st.set_page_config(page_title="SAMON", layout="wide")
-page = navigation.route()
 display.apply_style()
-sidebar.show()
-with st.container():  # always there, so that the page keeps its place when a tour starts
-    tour.show(page.title)
-page.run()
+if not keeping.has_work():
+    navigation.route(is_shown=False)
+elif asking.is_needed():
+    navigation.route(is_shown=False)
+    asking.show()
+elif workspace().is_opening:
+    navigation.route(is_shown=False)
+    source_panel.show_opening()
+else:
+    page = navigation.route()
+    sidebar.show()
+    with st.container():  # always there, so that the page keeps its place when a tour starts
+        tour.show(page.title)
+    page.run()

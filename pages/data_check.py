@@ -10,11 +10,17 @@ from samon_core.output.sentences import conclusions, wording
 from samon_core.output.tables import covariate_tables, result_tables
 
 navigation.enter("data_check")
+display.caption("SAMON shows how far a trial's conclusion depends on the patients who left before its end.")
 work = workspace()
 trial = work.trial
 if work.upload.problem:
     display.notices(notes=[f"These results are still those of “{trial.name}”. See below for why."])
 display.lead(wording.drop_out(trial))
+if excluded := len(work.form["exclusions"]):
+    display.caption(
+        f"The counts and charts on this page are of all patients. The results leave out {excluded} whom you "
+        "excluded on Influential patients."
+    )
 headline = st.container()
 source_panel.show()
 

@@ -1,10 +1,11 @@
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
 
+from pages.panels.data import save_panel
 from pages.panels.results import interval_panel
-from pages.state import saving
+from pages.state import replacing, saving
 from pages.state.workspace import workspace
 from pages.widgets import computed, controls, display, navigation
 from samon_core.analyses.tilting.results import Analysis
@@ -14,26 +15,15 @@ from samon_core.errors import InputError
 from samon_core.output.export import reproduce
 from samon_core.output.report.files import render
 from samon_core.output.report.tilting.workbook import to_workbook
-from samon_core.saved.write import to_bytes
 
 _REPORTS = {"pdf": "PDF report", "docx": "Word report", "html": "HTML report"}
 
 
-def show_saving(analysis: Analysis, drawn_from: Hashable) -> None:
-    name, content = analysis.trial.name, partial(to_bytes, analysis)
-    on_click = partial(saving.mark_saved, drawn_from)
-    display.download("Save the analysis", "save", name, "samon", content, on_click=on_click, type="primary")
-    st.markdown(
-        "One file with the data, settings, opinions, exclusions and results, bootstrap included. "
-        "**It holds patient data:** keep it as you keep the trial's own files."
-    )
-
-
 def show_opening() -> None:
-    work = workspace()
-    key = f"saved file:{work.uploads_cleared}"
+    key = replacing.uploader_key("saved file")
 
     def receive() -> None:
+        replacing.empty_uploaders()
         try:
             if file := st.session_state[key]:
                 saving.open_saved(Source(file.name, file.getvalue()))
@@ -77,18 +67,18 @@ navigation.enter("save_and_report")
 with st.container():
     if analysis := computed.analysis():
         display.lead(
-            "This analysis has changes that are not saved. They are lost when the tab is closed or reloaded."
+            "This analysis has changes that are not saved. They outlast a reload, but not closing the tab or "
+            "SAMON."
             if saving.has_unsaved_changes()
             else "Nothing has changed since this analysis was opened or saved."
         )
         interval_panel.cautions(analysis)
-        contents, analysis = saving.contents(), saving.whole(analysis)
-        display.notices(saving.left_out(analysis))
 left, right = st.columns(2, gap="large")
 with right:
     show_opening()
 if analysis:
     with left:
-        show_saving(analysis, contents)
+        save_panel.show(analysis, "Save the analysis", "primary")
+    analysis = saving.whole(analysis)
     show_reports(analysis)
     show_code(analysis)

@@ -4,7 +4,7 @@ import time
 
 import streamlit as st
 
-from pages.state import results, saving
+from pages.state import replacing, results
 from pages.state.workspace import workspace
 from pages.widgets import controls
 from pages.widgets.display import caption, literal
@@ -14,6 +14,16 @@ from samon_core.text import counted, listing
 
 _POLL_SECONDS = 0.5
 _DOWNLOAD_SECONDS = 3.0
+# Each group's name stands beside its pages, not above them, so that a low screen has room for the rest.
+_STYLE = """<style>
+[data-testid="stSidebarNavItems"] > div { position: relative; padding: .1rem 0 .1rem 4.6rem; margin: 0; }
+[data-testid="stSidebarNavItems"] > div + div { border-top: 1px solid #8883; }
+[data-testid="stNavSectionHeader"] { position: absolute; left: 0; top: .1rem; margin: 0; padding: 0;
+  pointer-events: none; opacity: .75; line-height: 1.75rem; }
+[data-testid="stNavSectionHeader"] * { font-size: .8rem; }
+[data-testid="stNavSectionHeader"] [data-testid="stIconMaterial"] { display: none; }
+.st-key-leaving button { min-height: 1.5rem; text-align: left; text-decoration: underline; }
+</style>"""
 _MODELS = (
     "The Markov model, as published, predicts a patient's next score from the last one. The history model, "
     "our extension, uses all scores so far and any covariates. Goodness of fit compares them."
@@ -22,7 +32,7 @@ _MODELS = (
 
 def show() -> None:
     work = workspace()
-    work.collect_job()
+    st.html(_STYLE)
     trial = work.trial
     size = f"{counted(sum(arm.n for arm in trial.arms), 'patient')}, {counted(len(trial.arms), 'arm')}"
     facts = {"Trial": f"{trial.name}; {size}"}
@@ -37,7 +47,7 @@ def show() -> None:
             facts["Excluded"] = listing([each.subject for each in plan.settings.exclusions], 4)
         if trial.has_gaps:
             facts["Missed visits"] = wording.gap_handling(plan)
-    if saving.has_unsaved_changes():
+    if work.is_unsaved:
         facts["Not saved"] = "see Save and report"
     with st.sidebar:
         with st.container():  # first, so that Cancel is in view on a low screen
@@ -45,10 +55,17 @@ def show() -> None:
                 _job(job_is_current)
         controls.one_of("Model", "model", wording.MODEL_NAMES, help=_MODELS)
         st.markdown("\n\n".join(f"**{name}:** {literal(fact)}" for name, fact in facts.items()))
-        if work.upload.problem:
+        if work.upload.problem or work.refused:
             st.warning("Your last file or choice of columns is not in use. Data check says why.")
         if work.job_error:
             st.error(literal(work.job_error))
+        with st.container(key="leaving", horizontal=True):
+            if earlier := work.previous:
+                state = " (not saved)" if earlier.is_unsaved else ""
+                label = literal(f"Return to “{earlier.trial.name}”{state}")
+                st.button(label, type="tertiary", wrap=True, on_click=replacing.go_back)
+            if earlier or not work.is_untouched_sample:
+                st.button("Close this work", type="tertiary", on_click=replacing.ask_to_close)
 
 
 @st.fragment(run_every=_POLL_SECONDS)

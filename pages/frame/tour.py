@@ -5,7 +5,7 @@ from typing import Literal
 
 import streamlit as st
 
-from pages.state.workspace import Workspace, workspace
+from pages.state.workspace import Workspace, use, workspace
 from pages.widgets import navigation
 from pages.widgets.display import caption, literal
 
@@ -40,8 +40,7 @@ def _go(step: int) -> None:
 
 def _start() -> None:
     st.session_state["tour"] = Tour(workspace())
-    st.session_state["workspace"] = Workspace()
-    workspace().open_sample(_SAMPLE)
+    use(Workspace(_SAMPLE))
     _go(0)
 
 
@@ -53,15 +52,26 @@ def offer() -> None:
 
 def _end(keep: Workspace, drop: Workspace) -> None:
     drop.cancel_job()
-    st.session_state["workspace"] = keep
+    use(keep)
     st.session_state.pop("tour", None)
     st.session_state[_NEXT_PAGE] = "how_it_works"
 
 
+def _end_with_choice(keep: Workspace, other: Workspace) -> None:
+    """The trial that was not chosen becomes the way back, unless it is a sample as it opens."""
+    if not other.is_untouched_sample or other.previous:
+        keep.put_by(other)
+    _end(keep, other)
+
+
 def _choose_trial(tour: Tour) -> None:
     st.markdown("You opened another trial during the tour. Which do you want to go on with?", width="stretch")
-    st.button(literal(f"Keep {workspace().trial.name}"), on_click=_end, args=(workspace(), tour.own))
-    st.button(literal(f"Go back to {tour.own.trial.name}"), on_click=_end, args=(tour.own, workspace()))
+    st.button(
+        literal(f"Keep {workspace().trial.name}"), on_click=_end_with_choice, args=(workspace(), tour.own)
+    )
+    st.button(
+        literal(f"Go back to {tour.own.trial.name}"), on_click=_end_with_choice, args=(tour.own, workspace())
+    )
 
 
 def show(title: str) -> None:

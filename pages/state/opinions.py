@@ -4,6 +4,7 @@ from itertools import count
 
 import numpy as np
 
+from pages.state import carry_over
 from pages.state.workspace import workspace
 from samon_core.analyses.tilting.judgement.opinions import GapRange, Judgement, Opinion
 from samon_core.analyses.tilting.results import Analysis
@@ -153,5 +154,24 @@ def describe(shown: Opinion, *, name: str | None = None, note: str | None = None
 
 
 def remove(opinion: Opinion) -> None:
+    deleted = [(place, each) for place, each in enumerate(_kept()) if each.name == opinion.name]
+    workspace().deleted_opinions += tuple(deleted)
     others = tuple(other for other in _kept() if other.name != opinion.name)
     workspace().form.update(opinions=others, opinion=others[0].name if others else None)
+
+
+def last_deleted() -> Opinion | None:
+    deleted = workspace().deleted_opinions
+    return deleted[-1][1] if deleted else None
+
+
+def undo_removal() -> None:
+    """Put the opinion that was deleted last back in its place, and work on it."""
+    work = workspace()
+    if not work.deleted_opinions:
+        return
+    (place, opinion), work.deleted_opinions = work.deleted_opinions[-1], work.deleted_opinions[:-1]
+    if any(other.name == opinion.name for other in _kept()):
+        opinion = Opinion(_free_name(opinion.name), dict(opinion.ranges), opinion.own_words)
+    work.form.update(opinions=(*_kept()[:place], opinion, *_kept()[place:]), opinion=opinion.name)
+    carry_over.fit_to(work.trial, work.form)

@@ -3,8 +3,8 @@
 from collections.abc import Hashable
 from dataclasses import replace
 
-from pages.state import opinions, reopened, results, studies
-from pages.state.workspace import Upload, workspace
+from pages.state import opinions, reopened, replacing, results, studies
+from pages.state.workspace import Workspace, use, workspace
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.analyses.tilting.simulation.study import Study
 from samon_core.data.formats.table import Source
@@ -30,9 +30,27 @@ def mark_saved(what: Hashable) -> None:
     workspace().saved = what
 
 
+def held(analysis: Analysis) -> list[str]:
+    """What a file of this analysis holds."""
+    parts = ["the data", "the settings", "the results"]
+    if analysis.opinions:
+        parts.append(counted(len(analysis.opinions), "opinion"))
+    if analysis.exclusions:
+        parts.append(counted(len(analysis.exclusions), "exclusion"))
+    if analysis.bootstrap:
+        parts.append(f"a bootstrap of {counted(analysis.bootstrap.count, 'draw')}")
+    if analysis.comparison:
+        parts.append("the parametric models' intervals")
+    if analysis.simulation:
+        parts.append(f"a simulation study of {counted(analysis.simulation.trials, 'trial')}")
+    return parts
+
+
 def left_out(analysis: Analysis) -> list[str]:
     """What has been computed, or soon will be, and is no part of a file or a report made now."""
     notes = []
+    if workspace().bootstraps and not analysis.bootstrap:
+        notes.append("The bootstrap is left out, since it was run with other settings than the present ones.")
     if others := studies.others(analysis.plan):
         notes.append(f"Left out, since they are for other settings than the present ones: {others}.")
     if studies.is_running(analysis.plan):
@@ -51,6 +69,15 @@ def has_unsaved_changes() -> bool:
     return work.saved is None or work.saved != contents()
 
 
+def note_changes() -> None:
+    """Record whether the open work is saved, for when it is out of sight."""
+    work = workspace()
+    if not work.is_opening:
+        work.collect_job()
+        work.is_unsaved = has_unsaved_changes()
+        work.was_changed |= work.is_unsaved
+
+
 def whole(analysis: Analysis) -> Analysis:
     """With all that the pages know: the files it was read from, its opinions' caveats and its runs."""
     settings = replace(analysis.settings, opinions=opinions.with_caveats(analysis))
@@ -67,9 +94,18 @@ def whole(analysis: Analysis) -> Analysis:
 
 def open_saved(source: Source) -> None:
     """Raises InputError, before anything is changed, if the file cannot be opened."""
-    analysis, work = from_source(source).analysis, workspace()
+    analysis, old, new = from_source(source).analysis, workspace(), Workspace()
+    use(new)
+    try:
+        _restore(analysis, source.name)
+    finally:
+        use(old)
+    replacing.propose(new)
+
+
+def _restore(analysis: Analysis, file_name: str) -> None:
+    work = workspace()
     work.open(analysis.trial)
-    work.upload, work.uploads_cleared = Upload(), work.uploads_cleared + 1
     work.form, work.opened = reopened.form_of(analysis), analysis.estimates
     opinions.take_caveats_back(analysis.plan.visits[-1])
     if analysis.bootstrap:
@@ -95,7 +131,7 @@ def open_saved(source: Source) -> None:
             work.form["interval"] = analysis.interval
         if plan.settings.alpha != analysis.settings.alpha:
             work.opening_notes.append(
-                f"The pages need α = 0 and one more value, so the grid of {source.name} was widened. Its "
+                f"The pages need α = 0 and one more value, so the grid of {file_name} was widened. Its "
                 "bootstrap or study is for the saved grid alone; the command line shows those."
             )
     mark_saved(contents())

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from pages.state import saving
-from pages.state.workspace import Upload, workspace
+from pages.state import replacing, saving
+from pages.state.workspace import Upload, Workspace, use, workspace
+from samon_core.data.choice import NeedsChoice
 from samon_core.data.formats.table import Source
 from samon_core.data.reading.build import finish
 from samon_core.data.reading.draft import Draft, Mapping
@@ -18,38 +19,70 @@ _FILE_OPTIONS = {"sheet", "encoding", "decimal"}
 _DEPENDENTS = {"arm": ("control",), "visit": ("visit_order",), "outcome": ("baseline",)}
 
 
+def _taken(files: Sequence[Any]) -> tuple[Source, ...]:
+    replacing.empty_uploaders()
+    workspace().refused = None
+    return tuple(Source(file.name, file.getvalue()) for file in files)
+
+
+def _is_unreadable(upload: Upload) -> bool:
+    """Whether no choice of the user's could make a trial of these files."""
+    return not upload.tables and not isinstance(upload.problem, NeedsChoice)
+
+
 def receive(files: Sequence[Any]) -> None:
-    work = workspace()
-    if not files:
-        if not work.upload.is_open:
-            work.upload = Upload()
+    """Open these files as a new trial."""
+    if not (sources := _taken(files)):
         return
-    sources = tuple(Source(file.name, file.getvalue()) for file in files)
     if saved := [source for source in sources if source.name.lower().endswith(".samon")]:
         try:
             saving.open_saved(saved[-1])
         except InputError as error:
-            work.upload = Upload(sources, problem=error)
+            workspace().refused = error
         return
-    # Adding the second arm's file to the first's continues the same piece of work.
-    is_same_work = work.upload.is_open and work.upload.sources[0].name == sources[0].name and len(sources) > 1
-    work.upload = Upload(sources, is_open=is_same_work, outcome=work.upload.outcome)
-    _open()
+    new = Workspace()
+    new.upload = Upload(sources)
+    _open(new)
+    if _is_unreadable(new.upload):
+        workspace().refused = new.upload.problem
+    else:
+        replacing.propose(new)
+
+
+def add(files: Sequence[Any]) -> None:
+    """Read these files as further arms. It is the same piece of work, so its settings stay."""
+    if not (sources := _taken(files)):
+        return
+    work = workspace()
+    new, upload = work.copy(), work.upload
+    mapping = replace(upload.mapping, arm=None, control=None)
+    new.upload = Upload(
+        (*upload.sources, *sources), (), mapping, is_open=upload.is_open, outcome=upload.outcome
+    )
+    _open(new)
+    if _is_unreadable(new.upload):
+        work.refused = new.upload.problem
+        return
+    new.replaces = work.replaces or work
+    if not new.upload.problem:
+        new.finish_opening()
+    use(new)
 
 
 def choose(**changes: Any) -> None:
-    upload = workspace().upload
+    work = workspace()
+    upload, before = work.upload, work.copy()
     if "baseline" in changes:
         is_common = changes["baseline"] == COMMON_BASELINE
         changes |= {"baseline": None if is_common else changes["baseline"], "common_baseline": is_common}
     if "sheet" in changes:
         upload.mapping = Mapping(encoding=upload.mapping.encoding, decimal=upload.mapping.decimal)
-        upload.is_open = False
+        upload.is_open, work.replaces = False, work.replaces or before
     if _FILE_OPTIONS & changes.keys():
         upload.tables, upload.draft = (), None
     stale: dict[str, Any] = {name: None for option in changes for name in _DEPENDENTS.get(option, ())}
     upload.mapping = replace(upload.mapping, **stale | changes)
-    _open()
+    _open(work, before)
 
 
 def keep_rows(column: str, values: Sequence[str]) -> None:
@@ -72,13 +105,14 @@ def set_shape(is_long: bool) -> None:
 
 
 def start_again() -> None:
-    upload = workspace().upload
-    upload.mapping = Mapping(**{name: getattr(upload.mapping, name) for name in _FILE_OPTIONS})
-    _open()
-
-
-def _open() -> None:
     work = workspace()
+    before = work.copy()
+    work.upload.mapping = Mapping(**{name: getattr(work.upload.mapping, name) for name in _FILE_OPTIONS})
+    _open(work, before)
+
+
+def _open(work: Workspace, before: Workspace | None = None) -> None:
+    """`before` becomes the way back if the settings have to start afresh."""
     upload = work.upload
     try:
         upload.tables = upload.tables or read_tables(upload.sources, upload.mapping)
@@ -88,5 +122,9 @@ def _open() -> None:
         upload.problem = error
         return
     # Another outcome has its own name and scale, so the settings start afresh.
-    work.open(trial, keep_settings=upload.is_open and upload.outcome == trial.outcome.name)
+    keep_settings = upload.is_open and upload.outcome == trial.outcome.name
+    if not keep_settings:
+        work.replaces = work.replaces or before
+    work.open(trial, keep_settings=keep_settings)
     upload.problem, upload.is_open, upload.outcome = None, True, trial.outcome.name
+    work.finish_opening()

@@ -1,16 +1,18 @@
 """One browser tab's work. Nothing here is shared between tabs, or written to disk."""
 
+import copy
 import math
 import weakref
 from collections import deque
 from collections.abc import Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import streamlit as st
 
 from pages.state import carry_over, form
 from pages.state.jobs import Job
+from samon_core.analyses.tilting.judgement.opinions import Opinion
 from samon_core.analyses.tilting.simulation.study import Study
 from samon_core.cache import Cache
 from samon_core.data.formats.table import Source, Table
@@ -39,16 +41,17 @@ class Upload:
 
 
 class Workspace:
-    def __init__(self) -> None:
+    def __init__(self, sample: str = next(iter(SAMPLES))) -> None:
         self.job: Job | None = None
         self.upload = Upload()
-        self.uploads_cleared = 0
+        self.refused: InputError | None = None  # why the last file could not be read at all
         self.last_download = -math.inf  # by time.monotonic
-        self.open_sample(next(iter(SAMPLES)))
-
-    def open_sample(self, key: str) -> None:
-        self.upload, self.uploads_cleared = Upload(), self.uploads_cleared + 1
-        self.open(load_sample(key), sample=key)
+        self.is_unsaved = self.was_changed = False  # as of the last time that it was shown
+        self.is_closing = False  # the user is being asked
+        self.proposed: Workspace | None = None  # to take this one's place, if the user agrees
+        self.replaces: Workspace | None = None  # out of sight while this one's questions are open
+        self.previous: Workspace | None = None  # the way back
+        self.open(load_sample(sample), sample=sample)
 
     def open(self, trial: Trial, *, sample: str | None = None, keep_settings: bool = False) -> None:
         self._trial, self.sample = trial, sample
@@ -67,16 +70,60 @@ class Workspace:
             self.slow_jackknives: deque[Hashable] = deque(maxlen=_KEPT_RUNS)  # run as jobs, now in the cache
             self.begun_jackknife: Hashable = None  # one that results wait for, until it has ended well
             self.job_error: str | None = None
+            self.deleted_opinions: tuple[tuple[int, Opinion], ...] = ()  # each with its place
         carry_over.fit_to(trial, self.form)
 
     @property
     def trial(self) -> Trial:
         return form.described(self._trial, self.form)
 
+    @property
+    def name(self) -> str:
+        """The trial's, or the files' while they are not yet a trial."""
+        if self.upload.problem and not self.upload.is_open:
+            return ", ".join(source.name for source in self.upload.sources)
+        return self.trial.name
+
+    @property
+    def is_opening(self) -> bool:
+        """Whether its files' questions are open. Until they are answered it has no trial to show."""
+        return self.replaces is not None
+
+    @property
+    def is_untouched_sample(self) -> bool:
+        return self.sample is not None and not self.is_unsaved and not self.was_changed
+
+    def finish_opening(self) -> None:
+        if old := self.replaces:
+            self.replaces = None
+            self.put_by(old)
+
+    def put_by(self, old: "Workspace") -> None:
+        """Keep one way back: to the work replaced, unless the work before it is the greater loss."""
+        old.cancel_job()
+        older, old.previous = old.previous, None
+        if older and (old.is_untouched_sample or (older.is_unsaved and not old.is_unsaved)):
+            self.previous = older
+        else:
+            self.previous = None if old.is_untouched_sample else old
+
+    def with_earlier(self) -> tuple["Workspace", ...]:
+        """This work, and all that there is a way back to."""
+        earlier = self.replaces or self.previous
+        return (self, *earlier.with_earlier()) if earlier else (self,)
+
+    def copy(self) -> "Workspace":
+        """The work as it stands, without its job. Later changes to either leave the other alone."""
+        twin = copy.copy(self)
+        twin.job, twin.upload = None, replace(self.upload)
+        for name in ("form", "bootstraps", "studies", "finished", "slow_jackknives"):
+            setattr(twin, name, copy.copy(getattr(self, name)))
+        return twin
+
     def start_job(self, job: Job) -> None:
         self.cancel_job()
         self.job, self.job_error = job, None
-        # A closed tab should not keep the processor busy.
+        # Work that has been dropped should not keep the processor busy.
         self._on_close = weakref.finalize(self, job.cancel)
 
     def cancel_job(self) -> None:
@@ -106,3 +153,7 @@ def workspace() -> Workspace:
     if "workspace" not in st.session_state:
         st.session_state["workspace"] = Workspace()
     return st.session_state["workspace"]
+
+
+def use(work: Workspace) -> None:
+    st.session_state["workspace"] = work

@@ -19,6 +19,15 @@ TITLES = {
     "save_and_report": "Save and report",
     "how_it_works": "How it works",
 }
+_GROUPS = {
+    "Data": ("data_check", "missed_visits"),
+    "Model": ("bandwidths", "goodness_of_fit"),
+    "Results": ("sensitivity_curves", "treatment_contrast"),
+    "Judgement": ("plausibility",),
+    "Checks": ("influential_patients", "simulation_study"),
+    "Report": ("save_and_report",),
+    "Help": ("how_it_works",),
+}
 _ROUTED = "routed"
 _CURRENT = "current_page"
 
@@ -39,15 +48,16 @@ def link(name: str) -> None:
         st.page_link(page(name), label=f"{TITLES[name]} →")
 
 
-def route() -> StreamlitPage:
+def route(*, is_shown: bool = True) -> StreamlitPage:
     st.session_state[_ROUTED] = True
-    return st.navigation([page(name) for name in TITLES], expanded=True)
+    groups = {group: [page(name) for name in names] for group, names in _GROUPS.items()}
+    return st.navigation(groups, position="sidebar" if is_shown else "hidden", expanded=True)
 
 
 def enter(name: str) -> None:
     """Start a page. On a fresh server a deep link runs the page without app.py; this sends it round."""
     if not st.session_state.pop(_ROUTED, False):
-        route()
+        route(is_shown=False)
         st.rerun()
     st.session_state[_CURRENT] = name
     st.header(TITLES[name], anchor=False)

@@ -1,15 +1,17 @@
 """Questions, choices and remedies on the Data check page, without a browser."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from pages.widgets import display
 from pages.widgets.messages import on_a_page
-from samon_core import InputError, analyze, read_trial
+from samon_core import Exclusion, InputError, analyze, read_trial
 from samon_core.analyses.tilting.planning import arms
 from tests.support import uploads
-from tests.support.app import button, change, start, text, upload
+from tests.support.app import button, change, go, start, text, upload
 from tests.support.covariate_trials import MOOD, SLEEP, long_with_covariates, wide_with_covariates
 from tests.support.long_trials import VISITS, adam, long, wide, with_rows
 
@@ -23,7 +25,8 @@ def work(app):
 
 def test_an_adam_file_opens_with_one_choice_and_can_be_filtered():
     app = start(adam())
-    assert work(app).sample
+    assert "Schizophrenia" not in text(app)
+    assert not app.text_input
     assert "--" not in text(app.main)
     assert app.selectbox(key="answer").options == ["PAIN (Pain score)", "SLEEP (Sleep score)"]
     change(app, "answer", "PARAMCD=PAIN")
@@ -90,7 +93,9 @@ def test_a_file_with_a_bad_row_is_shown_as_plain_text_and_leaves_the_trial(monke
     upload(app, uploads.csv(long().replace("S00", "<b>x</b>").replace("Week 2", "Baseline")))
     assert "more than one row" in app.error[0].value
     assert "&lt;b&gt;x&lt;/b&gt;" in text(app)
+    button(app, "Cancel").click().run()
     assert work(app).trial.arms == CLEAN.arms
+    assert app.selectbox(key="map_visit").value == "visit"
 
 
 @pytest.mark.parametrize(
@@ -180,3 +185,60 @@ def test_only_a_sample_with_covariates_offers_them():
     app.multiselect(key="map_covariates").set_value(["site"]).run()
     assert columns(app) == [("site", ("Coast", "Hills", "Town"))]
     assert (work(app).sample, work(app).form["highest"]) == ("depression", 60)
+
+
+def arm_file(label):
+    table = wide()
+    return f"{label}.csv", uploads.csv(table[table["arm"] == label].drop(columns="arm")), "text/csv"
+
+
+def test_a_second_upload_replaces_the_first_and_an_arm_is_added_only_when_asked(every_section_open):
+    app = start()
+    app.file_uploader[0].set_value([arm_file("Placebo")]).run()
+    assert not app.file_uploader[0].value
+    change(app, "lowest", -500.0)
+    app.file_uploader[1].set_value([arm_file("Active")]).run()
+    assert (work(app).trial.labels, work(app).form["lowest"]) == (("Placebo", "Active"), -500)
+    upload(app, arm_file("Active")[1])
+    assert (len(work(app).trial.arms), work(app).form["lowest"]) == (1, None)
+
+
+def test_unsaved_work_is_replaced_only_on_request_and_outlasts_a_round_of_samples():
+    app = start(wide())
+    own = work(app)
+    app.selectbox(key="sample").set_value("bipolar").run()
+    button(app, "Keep working").click().run()
+    assert work(app) is own
+    assert app.selectbox(key="sample").value is None
+    change(app, "sample", "bipolar")
+    app.selectbox(key="sample").set_value("depression").run()
+    assert work(app).sample == "depression"
+    button(app, "Return to").click().run()
+    assert work(app) is own
+
+
+def test_another_outcome_starts_afresh_and_keeps_the_way_back():
+    app = start(adam())
+    change(app, "answer", "PARAMCD=PAIN")
+    change(app, "lowest", -500.0)
+    app.multiselect(key="map_where").set_value(["PARAMCD=SLEEP"]).run()
+    assert work(app).form["lowest"] is None
+    button(app, "Return to").click().run()
+    assert (work(app).trial.outcome.name, work(app).form["lowest"]) == ("Pain score", -500)
+    assert app.multiselect(key="map_where").value == ["PARAMCD=PAIN"]
+
+
+def test_closing_asks_and_leaves_nothing():
+    app = start(wide())
+    button(app, "Close this work").click().run()
+    assert "is not saved" in text(app)
+    button(app, "Close it").click().run()
+    assert [each.sample for each in work(app).with_earlier()] == ["schizophrenia"]
+
+
+def test_the_account_goes_on_through_an_exclusion():
+    app = start(wide())
+    arm, total = CLEAN.arms[0], sum(arm.n for arm in CLEAN.arms)
+    work(app).form["exclusions"] = (Exclusion(arm.subjects[0], "Wrong drug", arm.label),)
+    said = " ".join(re.sub("<[^>]*>", " ", text(go(app, "data_check"))).split())
+    assert re.search(rf"Usable \d+ {total} Excluded by the analyst \D*1 Analysed \D*{total - 1} ", said)

@@ -13,7 +13,7 @@ from samon_core.saved.read import from_source
 from samon_core.saved.write import to_bytes
 from tests.support import uploads
 from tests.support.analyses import CASES, analysed
-from tests.support.app import bootstrap, button, change, finish, go, open_saved, pages_of, start, text
+from tests.support.app import agree, bootstrap, button, change, finish, go, open_saved, pages_of, start, text
 from tests.support.trials import make_arm, trial_of
 
 pytestmark = pytest.mark.usefixtures("every_section_open")
@@ -21,7 +21,7 @@ pytestmark = pytest.mark.usefixtures("every_section_open")
 
 def reopen(app, content):
     app.file_uploader[0].set_value([("x.samon", content, "application/zip")]).run()
-    assert not app.exception
+    assert not agree(app).exception
     return app
 
 
@@ -144,3 +144,25 @@ def test_studies_for_other_settings_are_kept_and_said_to_be_left_out(study_page)
     change(app, "study_size", 20)
     assert "In 6 simulated trials of 20" in text(app)
     assert "the present ones: 6 simulated trials of 30 patients" in text(go(app, "save_and_report"))
+
+
+def test_the_page_says_whether_the_file_will_hold_the_bootstrap(save):
+    app = go(start(uploads.frame()), "sensitivity_curves")
+    bootstrap(app, 20)
+    assert opened(save(app)).bootstrap.count == 20
+    assert "a bootstrap of 20 draws" in text(app.main)
+    change(go(app, "bandwidths"), "folds", 5)
+    assert opened(save(app)).bootstrap is None
+    assert "a bootstrap of" not in text(app.main)
+    assert "The bootstrap is left out" in text(app.main)
+
+
+def test_deleting_an_opinion_can_be_undone():
+    app = go(start(uploads.frame()), "plausibility")
+    button(app, "These ranges").click().run()
+    button(app, "Add another").click().run()
+    form = app.session_state["workspace"].form
+    before = form["opinions"]
+    for label in ("Delete this one", "Delete this one", "Undo deleting", "Undo deleting"):
+        button(app, label).click().run()
+    assert (len(before), form["opinions"]) == (2, before)

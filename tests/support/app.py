@@ -17,7 +17,15 @@ def start(table=None):
 
 
 def upload(app, content):
-    return app.file_uploader[0].set_value([("trial.csv", content, "text/csv")]).run()
+    return agree(app.file_uploader[0].set_value([("trial.csv", content, "text/csv")]).run())
+
+
+def agree(app):
+    """Replace the unsaved work, if the app asks."""
+    for each in app.button:
+        if each.label == "Replace it":
+            return each.click().run()
+    return app
 
 
 def go(app, page):
@@ -42,7 +50,7 @@ def button(app, label):
 def change(app, key, value):
     widgets = *app.number_input, *app.selectbox, *app.checkbox, *app.radio
     next(widget for widget in widgets if widget.key == key).set_value(value).run()
-    assert not app.exception
+    assert not agree(app).exception
 
 
 def view(app, key, title):
@@ -54,7 +62,7 @@ def view(app, key, title):
 
 def open_saved(app, content):
     go(app, "save_and_report").file_uploader[0].set_value(("x.samon", content, "application/zip")).run()
-    assert not app.exception
+    assert not agree(app).exception
     return app
 
 

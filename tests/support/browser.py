@@ -83,12 +83,12 @@ def _is_healthy(url):
 
 
 @contextmanager
-def running_app(env=None, command=(sys.executable, "-m", "samon_core")):
+def running_app(env=None, command=(sys.executable, "-m", "samon_core"), port=None):
     """Yield the URL of a fresh server, started in an empty folder. `env` adds to the environment.
 
     The server's output is printed at the end, so pytest shows it with a failure.
     """
-    port = free_port()
+    port = port or free_port()
     url = f"http://{LOOPBACK}:{port}"
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder, tempfile.TemporaryFile() as log:
         server = subprocess.Popen(

@@ -21,7 +21,7 @@ def go(page, title):
 
 
 def upload(page, *paths):
-    page.locator("input[type=file]").set_input_files(paths)
+    page.locator("input[type=file]").first.set_input_files(paths)
     settle(page, 800)
 
 

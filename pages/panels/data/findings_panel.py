@@ -31,6 +31,6 @@ def show(trial: Trial) -> None:
     if trial.seems_sorted and not in_order:
         display.caption("The subjects seem to be sorted, but the folds are not cut in file order.")
     if trial.account and not work.sample:
-        display.table("account", account_table(trial.account))
+        display.table("account", account_table(trial.account, len(work.form["exclusions"])))
     if trial.notes:
         display.caption(" ".join(map(on_a_page, trial.notes)))

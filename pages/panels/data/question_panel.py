@@ -43,7 +43,8 @@ def show(question: NeedsChoice) -> None:
                         on_click=_answer,
                         args=(question, suggested),
                     )
-        caption(f"Until then, the pages still show “{workspace().trial.name}”.")
+        if not workspace().is_opening:
+            caption(f"Until then, the pages still show “{workspace().trial.name}”.")
 
 
 def _answer(question: NeedsChoice, chosen: Sequence[str]) -> None:

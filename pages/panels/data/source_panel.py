@@ -4,7 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from pages.panels.data import mapping_panel, question_panel
-from pages.state import predictors, uploading
+from pages.state import predictors, replacing, uploading
 from pages.state.workspace import Upload, workspace
 from pages.widgets import controls, display
 from pages.widgets.display import caption, literal
@@ -13,47 +13,98 @@ from samon_core.data.cells import labels_in
 from samon_core.data.choice import NeedsChoice
 from samon_core.data.reading.samples import SAMPLES
 from samon_core.output.tables.table import ResultTable
-from samon_core.text import counted
+from samon_core.text import counted, listing
 
 _RAW_ROWS, _RAW_COLUMNS = 10, 100
 _MAPPING = "Which columns hold what"
 
 
 def show() -> None:
+    """Beside an open trial."""
     work = workspace()
     samples, files = st.columns(2, gap="medium")
     with samples:
         controls.controlled(
-            st.selectbox, "Try a sample trial", "sample", work.sample,
-            lambda key: work.open_sample(key) if key else None,
+            st.selectbox, "Try a sample trial", "sample", work.sample, replacing.open_sample,
             options=list(SAMPLES), format_func=lambda key: SAMPLES[key].title, placeholder="Choose a sample",
         )  # fmt: skip
-        if work.sample and not work.upload.problem:
+        if work.sample:
             caption(SAMPLES[work.sample].description)
-    key = f"files:{work.uploads_cleared}"
-    files.file_uploader(
-        "Or open your own: one file, or one for each arm",
+        elif work.upload.sources:
+            caption(f"Now open: {_file_names(work.upload)}.")
+    with files:
+        _uploader("Or open your own: one file, or one for each arm, chosen together")
+    still = f"The pages still show “{work.trial.name}”."
+    _refusal(still)
+    if isinstance(work.upload.problem, NeedsChoice):
+        question_panel.show(work.upload.problem)
+    elif work.upload.problem and not predictors.refused():  # which is said beside its controls
+        st.error(literal(f"{on_a_page(work.upload.problem)} {still}"))
+    _files(work.upload, is_folded=False)
+
+
+def show_opening() -> None:
+    """In place of every page, while new files' questions are open."""
+    work = workspace()
+    upload, problem = work.upload, work.upload.problem
+    st.header("Open a trial", anchor=False)
+    needed = "an answer" if isinstance(problem, NeedsChoice) else "a correction"
+    display.lead(f"SAMON needs {needed} before it can analyse {_file_names(upload)}.")
+    if isinstance(problem, NeedsChoice):
+        question_panel.show(problem)
+    elif problem:
+        st.error(literal(on_a_page(problem)))
+    _files(upload, is_folded=isinstance(problem, NeedsChoice))
+    _refusal("That file is not in use.")
+    other, back = st.columns(2, gap="medium", vertical_alignment="center")
+    with other:
+        _uploader("Or open another file instead")
+    back.button("Cancel, and return to the trial that was open", on_click=replacing.go_back)
+
+
+def _file_names(upload: Upload) -> str:
+    return listing([source.name for source in upload.sources])
+
+
+def _uploader(label: str) -> None:
+    key = replacing.uploader_key("files")
+    st.file_uploader(
+        label,
         accept_multiple_files=True,
         key=key,
         on_change=lambda: uploading.receive(st.session_state[key]),
         help="Wide, long or ADaM data, as text, Excel, SAS, Stata, SPSS, R or Parquet; or a saved "
         "analysis. The data stay in this computer's memory.",
     )
-    upload = work.upload
-    if isinstance(upload.problem, NeedsChoice):
-        question_panel.show(upload.problem)
-    elif upload.problem and not predictors.refused():  # which is said beside its controls
-        st.error(
-            literal(f"{on_a_page(upload.problem)} Until then, the pages still show “{work.trial.name}”.")
-        )
+
+
+def _refusal(consequence: str) -> None:
+    work = workspace()
+    if work.refused:
+        st.error(literal(f"{on_a_page(work.refused)} {consequence}"))
+        st.button("Dismiss", on_click=setattr, args=(work, "refused", None))
+
+
+def _files(upload: Upload, *, is_folded: bool) -> None:
     if not upload.tables:
         return
-    if isinstance(upload.problem, NeedsChoice) and not upload.is_open:
+    if is_folded:
         display.folded(_MAPPING, lambda: mapping_panel.show(upload))
     else:
         with st.expander(_MAPPING, expanded=True):
             mapping_panel.show(upload)
     display.folded("The first rows, as they are in the file", lambda: _raw_tables(upload))
+    display.folded("Add another arm from its own file", _adder)
+
+
+def _adder() -> None:
+    key = replacing.uploader_key("more files")
+    st.file_uploader(
+        "Each file is one arm, and is named after it",
+        accept_multiple_files=True,
+        key=key,
+        on_change=lambda: uploading.add(st.session_state[key]),
+    )
 
 
 def _raw_tables(upload: Upload) -> None:

@@ -29,6 +29,8 @@ def show(analysis: Analysis, opinion: Opinion) -> None:
             caption(f"Nobody left {label}, so there is nothing to judge.")
         else:
             (_in_points if way == "points" else _in_odds)(analysis, opinion, label)
+    if deleted := opinions.last_deleted():
+        st.button(literal(f"Undo deleting “{deleted.name}”"), on_click=opinions.undo_removal)
 
 
 def _scores(analysis: Analysis) -> tuple[float, float]:

@@ -1,0 +1,105 @@
+"""A tab's work outlasts a reload and a lost connection, and is never replaced or lost silently."""
+
+from contextlib import ExitStack
+
+import pytest
+
+from tests.support import driving as user
+from tests.support import uploads
+from tests.support.browser import free_port, new_page, running_app, settle
+
+_RECORD_SOCKETS = """window.sockets = [];
+window.WebSocket = class extends WebSocket {
+    constructor(...given) { super(...given); window.sockets.push(this); }
+};"""
+
+
+class Server(ExitStack):
+    def __init__(self):
+        super().__init__()
+        self.port = free_port()
+
+    def restart(self):
+        self.close()
+        # Streamlit forgets a disconnected session at once, as it does after a laptop's sleep.
+        forgetful = {"STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL": "0"}
+        self.url = self.enter_context(running_app(forgetful, port=self.port))
+
+
+@pytest.fixture(scope="module")
+def server(browser):
+    with Server() as running:
+        running.restart()
+        yield running
+
+
+@pytest.fixture
+def page(browser, server):
+    """A tab with an unsaved trial. `page.warnings` lists the browser's own questions."""
+    with new_page(browser) as tab:
+        tab.warnings = []
+        tab.on("dialog", lambda dialog: tab.warnings.append(dialog.type) or dialog.accept())
+        tab.add_init_script(_RECORD_SOCKETS)
+        user.visit(tab, server.url)
+        user.upload(tab, {"name": "mine.csv", "mimeType": "text/csv", "buffer": uploads.csv(uploads.frame())})
+        user.fill(tab, "Outcome's name", "Itch")
+        yield tab
+        assert (tab.outside_requests, user.faults(tab)) == ([], [])
+
+
+def press(page, name):
+    page.get_by_role("button", name=name).click()
+    settle(page, 300)
+
+
+def test_work_and_its_job_outlast_a_reload_and_a_dropped_connection(page):
+    user.go(page, "Treatment contrast")
+    before = user.lead(page)
+    user.fill(page, "Draws", 20000)
+    page.get_by_role("button", name="Run bootstrap").click()
+    cancel = page.get_by_role("button", name="Cancel")
+    cancel.wait_for()
+    page.reload()
+    page.locator(".st-key-lead").wait_for()
+    assert user.lead(page) == before
+    assert page.warnings == ["beforeunload"]
+    assert cancel.bounding_box()["y"] < 600
+    cancel.click()
+    cancel.wait_for(state="detached")
+
+    page.evaluate("window.sockets.forEach(socket => socket.close())")
+    page.wait_for_function("window.sockets.at(-1).readyState === WebSocket.OPEN")
+    settle(page)
+    user.go(page, "Data check")
+    assert user.box(page, "Outcome's name").input_value() == "Itch"
+
+
+def test_unsaved_work_is_replaced_only_on_request_and_no_other_tab_sees_it(page):
+    key = page.evaluate("sessionStorage.getItem('samon-work')")
+    assert page.evaluate("Object.values(sessionStorage)") == [key]
+    assert key not in str((page.url, page.context.storage_state()))
+    with page.expect_popup() as opened:
+        page.evaluate("window.open(location.href, '', 'noopener')")
+    opened.value.locator(".st-key-lead").wait_for()
+    assert "Schizophrenia" in user.sidebar(opened.value)
+    with page.expect_popup() as opened:
+        page.evaluate("void window.open(location.href)")  # copies sessionStorage, as "Duplicate tab" does
+    opened.value.get_by_text("This work is open in another tab").wait_for()
+
+    page.bring_to_front()
+    user.choose(page, "Try a sample trial", "Bipolar")
+    assert "not saved" in user.lead(page)
+    press(page, "Replace it")
+    assert "Bipolar" in user.sidebar(page)
+    press(page, "Return to")
+    assert user.box(page, "Outcome's name").input_value() == "Itch"
+
+
+def test_a_restarted_server_says_that_the_work_has_gone(page, server):
+    server.restart()
+    page.get_by_text("The work that was open in this tab has gone").wait_for()
+    page.reload()
+    page.get_by_text("The work that was open in this tab has gone").wait_for()
+    assert page.warnings == []
+    page.get_by_role("button", name="Start again").click()
+    page.get_by_test_id("stSidebarUserContent").get_by_text("Schizophrenia").wait_for()
