@@ -10,9 +10,14 @@ from samon_core.analyses.tilting.simulation.study import Study
 from samon_core.data.formats.table import Source
 from samon_core.errors import InputError
 from samon_core.notices import kind_of
-from samon_core.saved.read import from_source
+from samon_core.saved.read import Saved, from_source
 from samon_core.saved.tilting import NOT_AS_SAVED
 from samon_core.text import counted
+
+
+def cover() -> dict[str, str]:
+    """The title and the author of reports, which may be blank."""
+    return {name: workspace().form.setdefault(f"report_{name}", "").strip() for name in ("title", "author")}
 
 
 def contents() -> Hashable:
@@ -23,7 +28,7 @@ def contents() -> Hashable:
         return None
     plan, trials = chosen.plan, tuple((study.design, study.done) for study in workspace().studies)
     runs = chosen.bootstrap and chosen.bootstrap.recipe, trials, results.comparison(plan) is not None
-    return plan.trial, plan.settings, workspace().form["unanswered"], runs
+    return plan.trial, plan.settings, workspace().form["unanswered"], runs, tuple(cover().values())
 
 
 def mark_saved(what: Hashable) -> None:
@@ -43,7 +48,7 @@ def held(analysis: Analysis) -> list[str]:
         parts.append("the parametric models' intervals")
     if analysis.simulation:
         parts.append(f"a simulation study of {counted(analysis.simulation.trials, 'trial')}")
-    return parts
+    return parts + [f"the report's {name}" for name, words in cover().items() if words]
 
 
 def left_out(analysis: Analysis) -> list[str]:
@@ -94,19 +99,20 @@ def whole(analysis: Analysis) -> Analysis:
 
 def open_saved(source: Source) -> None:
     """Raises InputError, before anything is changed, if the file cannot be opened."""
-    analysis, old, new = from_source(source).analysis, workspace(), Workspace()
+    saved, old, new = from_source(source), workspace(), Workspace()
     use(new)
     try:
-        _restore(analysis, source.name)
+        _restore(saved, source.name)
     finally:
         use(old)
     replacing.propose(new)
 
 
-def _restore(analysis: Analysis, file_name: str) -> None:
-    work = workspace()
+def _restore(saved: Saved, file_name: str) -> None:
+    work, analysis = workspace(), saved.analysis
     work.open(analysis.trial)
     work.form, work.opened = reopened.form_of(analysis), analysis.estimates
+    work.form.update(report_title=saved.title, report_author=saved.author)
     opinions.take_caveats_back(analysis.plan.visits[-1])
     if analysis.bootstrap:
         work.bootstraps.append(analysis.bootstrap)

@@ -49,7 +49,7 @@ def link(name: str) -> None:
 
 
 def route(*, is_shown: bool = True) -> StreamlitPage:
-    st.session_state[_ROUTED] = True
+    st.session_state[_ROUTED] = is_shown  # otherwise no page follows, to take the mark away
     groups = {group: [page(name) for name in names] for group, names in _GROUPS.items()}
     return st.navigation(groups, position="sidebar" if is_shown else "hidden", expanded=True)
 
