@@ -2,11 +2,11 @@ import streamlit as st
 
 from pages.panels.data import covariate_panel, findings_panel, source_panel
 from pages.panels.model import missed_visit_panel
-from pages.panels.results import model_panel
+from pages.panels.results import card_panel
 from pages.state.workspace import workspace
 from pages.widgets import computed, controls, display, navigation
 from samon_core.output.charts import data as charts
-from samon_core.output.sentences import conclusions, wording
+from samon_core.output.sentences import wording
 from samon_core.output.tables import covariate_tables, result_tables
 
 navigation.enter("data_check")
@@ -52,9 +52,7 @@ if covariate_tables.has_covariates(trial):
 # Last, so that the rest of the page does not wait for it.
 with headline:
     if analysis := computed.analysis():
-        for sentence in conclusions.headline(analysis):
-            st.markdown(display.literal(sentence))
-        model_panel.finding(analysis)
+        card_panel.show(analysis)
         st.page_link(
             navigation.page("treatment_contrast" if analysis.contrasts else "sensitivity_curves"),
             label="See how far that depends on those who left →",

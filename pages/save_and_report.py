@@ -4,7 +4,7 @@ from functools import partial
 import streamlit as st
 
 from pages.panels.data import save_panel
-from pages.panels.results import interval_panel
+from pages.panels.results import card_panel
 from pages.state import replacing, saving
 from pages.state.workspace import workspace
 from pages.widgets import computed, controls, display, navigation
@@ -37,15 +37,20 @@ def show_opening() -> None:
 
 def show_reports(analysis: Analysis) -> None:
     st.subheader("Report", anchor=False)
+    cover = saving.cover()
+    with st.container(horizontal=True):
+        controls.field(st.text_input, "Study title", "report_title", placeholder=analysis.trial.name)
+        controls.field(st.text_input, "Author", "report_author")
     workspace().form.setdefault("report_subjects", False)
     subjects = controls.field(
         st.checkbox, "Include data on single patients", "report_subjects",
         help="Their identifiers, scores and pulls. Without this, a report holds summaries alone.",
     )  # fmt: skip
     makers: dict[str, tuple[str, Callable[[], bytes]]] = {
-        kind: (label, partial(render, analysis, kind, subjects=subjects)) for kind, label in _REPORTS.items()
+        kind: (label, partial(render, analysis, kind, subjects=subjects, **cover))
+        for kind, label in _REPORTS.items()
     }
-    makers["xlsx"] = "All tables, as a workbook", partial(to_workbook, analysis, subjects=subjects)
+    makers["xlsx"] = "All tables, as a workbook", partial(to_workbook, analysis, subjects=subjects, **cover)
     with st.container(horizontal=True):
         for ending, (label, make) in makers.items():
             display.download(label, "report", analysis.trial.name, ending, make, type="secondary")
@@ -67,12 +72,11 @@ navigation.enter("save_and_report")
 with st.container():
     if analysis := computed.analysis():
         display.lead(
-            "This analysis has changes that are not saved. They outlast a reload, but not closing the tab or "
-            "SAMON."
+            "This analysis has changes that are not saved. Save them before you close the tab or stop SAMON."
             if saving.has_unsaved_changes()
             else "Nothing has changed since this analysis was opened or saved."
         )
-        interval_panel.cautions(analysis)
+        card_panel.show(analysis)
 left, right = st.columns(2, gap="large")
 with right:
     show_opening()

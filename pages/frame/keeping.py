@@ -44,8 +44,14 @@ def _tell_browser(*, key: str | None = None, question: str | None = None, unsave
     st.html(_STYLE)
     data = {"key": key, "question": question, "unsaved": unsaved}
     with st.container(key="keeping"):
+        _rerun_on_reconnecting()
         script = st.components.v2.component("samon_keeping", js=_SCRIPT)
         return script(key="browser", data=data, on_answer_change=lambda: None).get("answer")
+
+
+@st.fragment(run_every="1h")
+def _rerun_on_reconnecting() -> None:
+    """Streamlit reruns a page that reconnects only if it has a timer. Otherwise it would stay as it was."""
 
 
 def _start_afresh() -> None:

@@ -22,7 +22,10 @@ _STYLE = """<style>
   pointer-events: none; opacity: .75; line-height: 1.75rem; }
 [data-testid="stNavSectionHeader"] * { font-size: .8rem; }
 [data-testid="stNavSectionHeader"] [data-testid="stIconMaterial"] { display: none; }
-.st-key-leaving button { min-height: 1.5rem; text-align: left; text-decoration: underline; }
+[data-testid="stSidebarUserContent"] [data-testid="stMarkdown"] p { margin-bottom: .3rem; }
+[data-testid="stSidebarUserContent"] [data-testid="stMarkdown"] > div > div { margin-bottom: 0; }
+:is(.st-key-way_back, .st-key-close_work) button { min-height: 1.5rem; text-align: left;
+  text-decoration: underline; }
 </style>"""
 _MODELS = (
     "The Markov model, as published, predicts a patient's next score from the last one. The history model, "
@@ -53,19 +56,18 @@ def show() -> None:
         with st.container():  # first, so that Cancel is in view on a low screen
             if work.job:
                 _job(job_is_current)
+            if earlier := work.previous:
+                state = " (not saved)" if earlier.is_unsaved else ""
+                label = literal(f"Return to “{earlier.trial.name}”{state}")
+                st.button(label, key="way_back", type="tertiary", wrap=True, on_click=replacing.go_back)
         controls.one_of("Model", "model", wording.MODEL_NAMES, help=_MODELS)
         st.markdown("\n\n".join(f"**{name}:** {literal(fact)}" for name, fact in facts.items()))
         if work.upload.problem or work.refused:
             st.warning("Your last file or choice of columns is not in use. Data check says why.")
         if work.job_error:
             st.error(literal(work.job_error))
-        with st.container(key="leaving", horizontal=True):
-            if earlier := work.previous:
-                state = " (not saved)" if earlier.is_unsaved else ""
-                label = literal(f"Return to “{earlier.trial.name}”{state}")
-                st.button(label, type="tertiary", wrap=True, on_click=replacing.go_back)
-            if earlier or not work.is_untouched_sample:
-                st.button("Close this work", type="tertiary", on_click=replacing.ask_to_close)
+        if work.previous or not work.is_untouched_sample:
+            st.button("Close this work", key="close_work", type="tertiary", on_click=replacing.ask_to_close)
 
 
 @st.fragment(run_every=_POLL_SECONDS)

@@ -4,6 +4,7 @@ import threading
 
 import pytest
 
+from pages.widgets import display
 from samon_core import analyze, simulate
 from samon_core.analyses.tilting.simulation.trials import ArmSimulator
 from samon_core.data.formats.table import Source
@@ -166,3 +167,16 @@ def test_deleting_an_opinion_can_be_undone():
     for label in ("Delete this one", "Delete this one", "Undo deleting", "Undo deleting"):
         button(app, label).click().run()
     assert (len(before), form["opinions"]) == (2, before)
+
+
+def test_the_title_and_author_reach_the_report_and_the_saved_file(monkeypatch):
+    offered = {}
+    monkeypatch.setattr(display, "download", lambda label, *rest, **_: offered.update({label: rest[-1]}))
+    app = go(start(), "save_and_report")
+    app.text_input(key="report_title").set_value("Study 301").run()
+    app.text_input(key="report_author").set_value("Trial statistician").run()
+    assert "Not saved" in text(app.sidebar)
+    assert all(words in offered["HTML report"]() for words in (b"Study 301", b"Trial statistician"))
+    again = open_saved(start(), offered["Save the analysis"]())
+    assert [each.value for each in again.text_input] == ["Study 301", "Trial statistician"]
+    assert "Not saved" not in text(again.sidebar)
