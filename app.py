@@ -10,8 +10,8 @@ from pages.widgets import display, navigation
 st.set_page_config(page_title="SAMON", layout="wide")
 display.apply_style()
 if not keeping.has_work():
-    navigation.route(is_shown=False)
-elif asking.is_needed():
+    st.stop()
+if asking.is_needed():
     navigation.route(is_shown=False)
     asking.show()
 elif workspace().is_opening:

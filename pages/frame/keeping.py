@@ -12,6 +12,7 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 from pages.state import saving
 from pages.state.keeper import Keeper, Kept
 from pages.state.workspace import Workspace, use, workspace
+from pages.widgets import navigation
 
 _KEPT_STATE = ("workspace", "tour")
 _KEY, _QUESTION, _LOST = "work_key", "key_question", "work_lost"
@@ -96,6 +97,8 @@ def has_work() -> bool:
         for name in (_KEY, *_KEPT_STATE):
             st.session_state.pop(name, None)
         st.session_state[_LOST] = _ELSEWHERE
+    if _KEY not in st.session_state:
+        navigation.route(is_shown=False)  # first, or the browser's answer would lead to the first page
     if lost := st.session_state.get(_LOST):
         _tell_browser()
         st.header("SAMON", anchor=False)
