@@ -7,9 +7,9 @@ from pathlib import Path
 
 from samon_core.workers import available_cores
 
-SECTIONS = ("speed", "scaling", "kernels", "app", "reading")
+SECTIONS = ("speed", "history", "scaling", "kernels", "app", "reading")
 # Of accuracy, not speed; run only when named.
-STUDIES = ("donors", "imputation", "model_checks", "models", "sample_bias")
+STUDIES = ("donors", "history_checks", "imputation", "model_checks", "models", "sample_bias")
 
 
 def processor() -> str:

@@ -1,4 +1,4 @@
-"""How often the history model's checks fail. Alone: python -m benchmarks.history_checks."""
+"""How often the history model's checks fail. Alone: python -m benchmarks history_checks."""
 
 from dataclasses import dataclass
 
@@ -100,7 +100,3 @@ def report() -> None:
             )
             rates.append(f"{100 * share:.1f} ± {100 * np.sqrt(share * (1 - share) / TRIALS):.1f}")
         print_row([truth, process.name, *rates])
-
-
-if __name__ == "__main__":
-    report()

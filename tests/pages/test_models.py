@@ -101,7 +101,7 @@ def test_the_doubt_stands_once_beside_every_result_and_one_click_switches():
     assert all(each in text(app) for each in (figures.estimate, figures.interval, figures.finding))
     assert app.selectbox(key="model").value == "history"
     for page in RESULTS:
-        assert "our extension" in text(go(app, page))
+        assert "extension" in text(go(app, page))
         assert "the history model moves" not in text(app)
     button(go(app, "treatment_contrast"), "Use the Markov model").click().run()
     assert text(app) == before

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from samon_core.analyses.tilting.judgement.donors import FEW_DONORS
 from samon_core.analyses.tilting.judgement.surface import TippingPoint
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.output.numbers import Digits
@@ -58,7 +59,13 @@ def brief(analysis: Analysis, active: str) -> str:
         doubt = " The conclusion itself is within the bootstrap's noise."
     elif border and analysis.benchmark_side(active) in border.sides_beyond:
         doubt = " The change does not hold further out."
-    return f"If {_where(analysis, active, point)}.{doubt}"
+    elif analysis.few_donors_at_tipping_point(active):
+        doubt = " It rests on few patients."
+    # Where nothing is shown at α = 0, the reader cannot guess which way the conclusion tips.
+    then = (
+        "" if analysis.benchmark_side(active) else f": then {finding(analysis, active, point.side_beyond)[0]}"
+    )
+    return f"If {_where(analysis, active, point)}{then}.{doubt}"
 
 
 def sentences(analysis: Analysis, active: str) -> list[str]:
@@ -78,6 +85,16 @@ def sentences(analysis: Analysis, active: str) -> list[str]:
         f"The nearest tipping point is where {_where(analysis, active, point)}.",
         _against_finishers(analysis, active, point),
         *_beyond(analysis, active, point),
+        *_few_donors(analysis, active),
+    ]
+
+
+def _few_donors(analysis: Analysis, active: str) -> list[str]:
+    if not (arms := analysis.few_donors_at_tipping_point(active)):
+        return []
+    return [
+        f"There, the leavers of {listing(list(map(arm_name, arms)))} in effect borrow their scores from "
+        f"under {FEW_DONORS} patients, so the interval may be too narrow."
     ]
 
 

@@ -16,7 +16,7 @@ ALPHA_MEANING = (
     "α says how patients who left differ from stayers with the same scores so far. At 0 they do not. "
     "Above 0 the leavers were heading for higher scores, and below 0 for lower ones."
 )
-MODEL_NAMES = {"markov": "Markov (published)", "history": "History (our extension)"}
+MODEL_NAMES = {"markov": "Markov (published)", "history": "History (an extension)"}
 AT_THE_BENCHMARK = "If those who left were like stayers with the same scores so far"
 
 

@@ -209,5 +209,5 @@ def test_the_other_models_curves_are_its_own_and_dashed(analysis):
     )
     scale = to_spec(lines)["encoding"]["strokeDash"]["scale"]
     [name] = set(lines.data["Source"])
-    assert name == "History (our extension)"
+    assert name == "History (an extension)"
     assert scale["range"][scale["domain"].index(name)] != [1, 0]

@@ -43,13 +43,15 @@ def unused_columns(arm: Arm, model: OutcomeModel, *, adjusted: bool) -> list[Not
 
 
 def completed(arms: Sequence[Arm], roles: Sequence[str]) -> tuple[list[Arm], list[Notice]]:
-    """The arms with only the columns of these roles, none of which has a missing value that is needed."""
+    """The arms with only the predictors of these roles, none of which has a missing value that is needed."""
     by_column, notices = [], []
     for same in zip(*(arm.columns for arm in arms), strict=True):
         if same[0].role in roles:
             columns, notice = (_covariate if same[0].role == COVARIATE else _auxiliary)(same, arms)
             by_column.append(columns)
             notices += [notice] if notice else []
+        elif same[0].role not in (COVARIATE, AUXILIARY):
+            by_column.append(same)
     filled = [replace(arm, columns=tuple(each[at] for each in by_column)) for at, arm in enumerate(arms)]
     return filled, notices
 

@@ -182,7 +182,7 @@ def test_the_command_gives_the_check(tmp_path):
     command = "analyze", file_of(tmp_path, *arms), "--model=history", "--alpha=0", "--check-model"
     assert run_json(*command)["model_check"]["p_value"] == pytest.approx(check_of(*arms).p_value)
     output = run(*command).out
-    assert "Model: History (our extension)" in output
+    assert "Model: History (an extension)" in output
     assert "The history model passes its checks" in output
 
 
