@@ -52,5 +52,10 @@ def job_for(arms: tuple[FittedArm, ...], seed: int, *, patience: float) -> Job:
     return jobs[purpose]
 
 
+def is_pending(job: Job) -> bool:
+    """Also if it was dropped with the work that began it: the next run begins it again."""
+    return job.running or _was_dropped(job)
+
+
 def _was_dropped(job: Job) -> bool:
     return not job.running and job.result is None and job.error is None

@@ -30,7 +30,7 @@ def verdict(trial: Trial, arms: tuple[FittedArm, ...]) -> AnyCheck | None:
     work = workspace()
     with st.spinner("Checking the model…"):
         job = checks.job_for(arms, form.settings(work.trial, work.form).seed, patience=_LONGEST_WAIT)
-    if job.running:
+    if checks.is_pending(job):
         display.lead("The model is being checked, and the verdict will appear here.")
         slow.until_ended(job, "Done so far:")
     elif job.error:

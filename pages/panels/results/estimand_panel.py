@@ -18,7 +18,9 @@ _ESTIMANDS = {
 def show() -> None:
     visits = workspace().trial.visits
     with st.container(horizontal=True):
-        kind = controls.one_of("Estimate", "estimand", _ESTIMANDS, help="Always as if everybody had stayed.")
+        kind = controls.one_of(
+            "Estimate", "estimand", _ESTIMANDS, width=360, help="Always as if everybody had stayed."
+        )
         if kind in (AT_MOST, AT_LEAST):
             controls.number(
                 "Score", "threshold", width=160, help="The score that makes a patient a responder."

@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-from pages.panels.results import model_panel, warning_panel
 from pages.state import form, results
 from pages.state.workspace import workspace
 from pages.widgets import controls
@@ -13,12 +12,6 @@ from samon_core.output.numbers import duration, level_text
 from samon_core.resampling.interval_kinds import INTERVALS, uses_influence
 
 _LEVELS = (0.95, 0.8, 0.9, 0.975, 0.99)
-
-
-def cautions(analysis: Analysis) -> None:
-    """What must be read with any result."""
-    model_panel.finding(analysis)
-    warning_panel.show(analysis)
 
 
 def settings() -> None:
@@ -33,7 +26,7 @@ def settings() -> None:
         controls.controlled(
             st.selectbox, "Interval", "interval", form.interval(typed),
             lambda name: workspace().form.update(interval=name), options=list(names), format_func=names.get,
-            help=f"boot-jk-sym is recommended.{with_gaps}",
+            width=460, help=f"boot-jk-sym is recommended.{with_gaps}",
         )  # fmt: skip
         levels = {level: level_text(level) for level in (*_LEVELS, workspace().form["level"])}
         controls.one_of("Level", "level", levels, width=110, help="The interval's confidence level.")

@@ -61,7 +61,7 @@ def standing(analysis: Analysis) -> None:
     job = checks.job_for(analysis.fitted, analysis.settings.seed, patience=_PATIENCE)
     doubts, unused = _of_kind(analysis, MARKOV_IN_DOUBT), _of_kind(analysis, *_UNUSED)
     problems, verdict = [], None
-    if job.running:
+    if checks.is_pending(job):
         slow.until_ended(job, "The model is being checked…")
     elif job.error:
         problems = [f"The model's check did not finish. {job.error}"]
