@@ -40,7 +40,7 @@ def page(browser, server):
         tab.warnings = []
         tab.on("dialog", lambda dialog: tab.warnings.append(dialog.type) or dialog.accept())
         tab.add_init_script(_RECORD_SOCKETS)
-        user.visit(tab, server.url)
+        tab.goto(server.url)  # with no wait for the sample's model check
         user.upload(tab, {"name": "mine.csv", "mimeType": "text/csv", "buffer": uploads.csv(uploads.frame())})
         user.fill(tab, "Outcome's name", "Itch")
         yield tab
