@@ -65,7 +65,7 @@ def test_a_saved_analysis_reopens_on_a_new_server_and_its_reports_agree_with_the
         user.go(page, "Save and report")
         saved = download(page, "Save the analysis", tmp_path)
         assert "Not saved" not in user.sidebar(page)
-    assert all(text in before["Plausibility"] for text in ("Cautious", "Opinion 1", "Wrong diagnosis"))
+    assert all(text in before["Plausibility"] for text in ("Cautious", "Opinion 1", "after excluding 1"))
 
     with running_app() as url, new_page(browser) as page:
         user.visit(page, url)
@@ -82,7 +82,7 @@ def test_a_saved_analysis_reopens_on_a_new_server_and_its_reports_agree_with_the
         html.unescape(re.sub(r"<[^>]*>", "", web.read_text("utf-8"))),
     )
     answer = before["Treatment contrast: answer"]
-    tipping = before["Treatment contrast"].partition(answer)[2].strip().splitlines()[0]
+    tipping = before["Treatment contrast"].partition("Tipping point.")[2].strip().splitlines()[0]
     for report in reports:
         for sentence in (answer, tipping, before["Sensitivity curves: answer"], "Wrong diagnosis"):
             assert letters(sentence) in letters(report)

@@ -90,7 +90,7 @@ def test_the_page_shows_the_apis_study_and_only_for_its_own_settings(study_page,
     finish(app)
     assert "In 6 simulated trials of 50 patients an arm" in text(app)
     saved = opened(save(app))
-    expected = simulate(saved.trial, trials=6, sample_size=50)
+    expected = simulate(saved.trial, alpha="auto", trials=6, sample_size=50)
     assert saved.simulation.summary().equals(expected.summary())
     change(go(app, "bandwidths"), "folds", 5)
     assert "held the true" not in text(go(app, "simulation_study"))

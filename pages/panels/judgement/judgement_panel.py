@@ -88,7 +88,7 @@ def _in_points(analysis: Analysis, opinion: Opinion, label: str) -> None:
         score, against = map(plain_number, _scores(analysis))
         ratios = " to ".join(map(odds_text, _odds(analysis, used.alpha)))
         text += (
-            f" In odds: a patient heading for {score} is {ratios} times as likely to leave as one heading "
+            f" In odds: a patient heading for {score} has {ratios} times the odds of leaving of one heading "
             f"for {against} ({_alpha_text(used.alpha)})."
         )
     _implies(analysis, label, text)
@@ -114,7 +114,7 @@ def _in_odds(analysis: Analysis, opinion: Opinion, label: str) -> None:
         min(ratios, key=lambda ratio: abs(math.log(ratio / odds))) for odds in _odds(analysis, used.alpha)
     )
     controls.range_among(
-        f"{wording.arm_title(label)}: the first is this many times as likely, in odds, to leave",
+        f"{wording.arm_title(label)}: the first has this many times the odds of leaving",
         f"odds:{label}:{len(ratios)}",
         (low, high),
         lambda ends: opinions.judge(opinion, label, OddsRange(score, against, *sorted(ends))),

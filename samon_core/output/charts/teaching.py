@@ -8,7 +8,7 @@ from samon_core.models.teaching_families import Family
 from samon_core.output.charts.style import ARM_COLOURS, NEUTRAL, Chart, by_visit, figure, tips, x_axis, y_axis
 
 _VISITS = ("Start", "Visit 1", "Last seen", "Next visit")
-_ENDINGS = {"α above 0:|higher": 68, "α = 0: like|the stayers": 52, "α below 0:|lower": 36}
+_ENDINGS = {"α above 0:|higher": 68, "α = 0: like similar|stayers": 52, "α below 0:|lower": 36}
 
 
 def assumption() -> Chart:

@@ -15,6 +15,7 @@ from samon_core.output.document.pictures import figure
 from samon_core.output.report.tilting import facts, summaries
 from samon_core.output.sentences import wording
 from samon_core.output.tables import covariate_tables, result_tables
+from samon_core.output.tables.account_table import account_table
 from samon_core.output.tables.table import ResultTable
 from samon_core.text import counted
 
@@ -30,7 +31,7 @@ def account(analysis: Analysis, subjects: bool) -> Iterator[Block]:
         opening += f" These counts include {counted(excluded, 'patient')} whom the analysis excludes."
     yield Paragraph(opening)
     if trial.account and trial.account.exclusions:
-        yield Table.of(summaries.reading(analysis, trial.account))
+        yield Table.of(account_table(trial.account, len(analysis.exclusions)))
     yield Table.of(summaries.disposition(analysis), _about_gaps(analysis))
     if excluded:
         yield Table.of(summaries.exclusions(analysis, subjects))

@@ -1,34 +1,17 @@
 """Tables of what the pages say in sentences or leave to a click."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from samon_core.analyses.tilting.cautions import LARGE_PULL
 from samon_core.analyses.tilting.results import Analysis
-from samon_core.data.account import Account
 from samon_core.output.numbers import Digits, percent
 from samon_core.output.sentences import wording
 from samon_core.output.sentences.card import central_alpha
-from samon_core.output.tables.account_table import account_table
 from samon_core.output.tables.table import ResultTable
 from samon_core.text import plain_number
-
-
-def reading(analysis: Analysis, account: Account) -> ResultTable:
-    """The reader's account ends before the analyst's exclusions; this one goes on through them."""
-    table = account_table(account)
-    if not (excluded := len(analysis.exclusions)):
-        return table
-    rows = [
-        *table.frame.to_numpy()[:-1].tolist(),
-        ["Usable", account.rows_used, account.subjects_analysed],
-        ["Excluded by the analyst", None, excluded],
-        ["Analysed", None, sum(arm.n for arm in analysis.arms.values())],
-    ]
-    return replace(table, frame=pd.DataFrame(rows, columns=table.frame.columns).astype({"Rows": "Int64"}))
 
 
 def disposition(analysis: Analysis) -> ResultTable:

@@ -30,6 +30,7 @@ from samon_core.output.tables import (
     result_tables,
     tipping_table,
 )
+from samon_core.output.tables.account_table import account_table
 from samon_core.output.tables.table import ResultTable
 from samon_core.resampling.interval_kinds import INTERVALS, Shape
 from samon_core.text import plain_number
@@ -119,7 +120,7 @@ def _data(analysis: Analysis, subjects: bool) -> Named:
         return replace(table, title=table.title + ", before exclusions" * bool(analysis.exclusions))
 
     if analysis.trial.account:
-        yield "Account", summaries.reading(analysis, analysis.trial.account)
+        yield "Account", account_table(analysis.trial.account, len(analysis.exclusions))
     yield "Subjects", summaries.disposition(analysis)
     if analysis.exclusions:
         yield "Exclusions", summaries.exclusions(analysis, subjects)
