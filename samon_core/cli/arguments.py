@@ -28,6 +28,19 @@ def _add_data_options(command: argparse.ArgumentParser) -> None:
     add(
         "--visit-order", type=syntax.names, metavar="V0,V1,...", help="long data: the visits to use, in order"
     )
+    add(
+        "--windows",
+        type=syntax.numbers,
+        metavar="T0,T1,...",
+        help="the scheduled times, for actual days or dates",
+    )
+    add(
+        "--changes",
+        action=argparse.BooleanOptionalAction,
+        help="the later values are changes from the baseline",
+    )
+    add("--event", metavar="WORD", help="for an outcome of two words, the one that counts as 1")
+    add("--subject-file", metavar="FILE", help="a table with a row for each subject, such as ADSL or DM")
     add("--common-baseline", action="store_true", help="with no baseline, start all subjects from one value")
     add("--where", action="append", metavar="COL=VALUE", help="keep matching rows; repeatable")
     listed: dict[str, Any] = {"type": syntax.names, "action": "extend", "metavar": "A,B"}

@@ -3,6 +3,7 @@
 import math
 import re
 import string
+import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
@@ -22,8 +23,8 @@ def is_missing(text: str) -> bool:
 
 
 def folded(label: str) -> str:
-    """The same for labels that differ only in capitals or spaces."""
-    return "".join(label.casefold().split())
+    """The same for labels that differ only in capitals, in spaces, or in how an accent is encoded."""
+    return "".join(unicodedata.normalize("NFC", label).casefold().split())
 
 
 def number_in(text: str) -> float:

@@ -6,7 +6,7 @@ from pages.state import uploading
 from pages.state.workspace import workspace
 from pages.widgets import display
 from pages.widgets.messages import on_a_page
-from samon_core.data.reading.suspicions import suspect_codes
+from samon_core.data.reading.codes import suspect_codes
 from samon_core.data.trial import Trial
 from samon_core.output.tables.account_table import account_table
 from samon_core.text import listing, plain_number

@@ -9,11 +9,14 @@ from samon_core.arrays import Bools
 from samon_core.data.choice import NeedsChoice
 from samon_core.data.reading.draft import Draft
 from samon_core.data.reading.rows import Rows
+from samon_core.data.reading.visit_labels import in_time_order, kind_of
 from samon_core.notices import Notice, Option
 from samon_core.text import counted, listing
 
 ARM_COLUMNS = ("TRTP", "TRT01P", "TRTPN", "TRT01PN")
-_PARAMETER_COLUMNS = ("PARAMCD", "PARAM", "QSTESTCD", "PARAMETER")
+_PARAMETER_COLUMNS = ("PARAMCD", "PARAM", "QSTESTCD", "LBTESTCD", "VSTESTCD", "PARAMETER")
+_POPULATION_FLAGS = ("ITTFL", "FASFL", "RANDFL")
+_ANY_POPULATION = re.compile(r"M?(ITT|FAS|RAND|SAF|EFF|PP|PPROT|COMP\w*)R?FL")
 # Each of these repeats a parameter's rows.
 _REPEATING_COLUMNS = ("BASETYPE",)
 _IMPUTED = re.compile(
@@ -197,3 +200,75 @@ def _without_sources_of_summaries(draft: Draft, rows: Rows, dtype: str) -> Rows:
             types=" or ".join(types),
         ),
     )
+
+
+def warn_of_population(draft: Draft) -> None:
+    """Warn if subjects are analysed whom the file puts outside the trial's main population."""
+    flag = draft.column(*_POPULATION_FLAGS)
+    if not flag or any(_ANY_POPULATION.fullmatch(column.upper()) for column, _ in draft.mapping.where):
+        return
+    subject = draft.mapping.subject or ()
+    outside = [rows.only(rows.holding(flag, ["N"])) for rows in draft.selected]
+    if count := sum(rows.count(subject) if subject else len(rows) for rows in outside):
+        draft.warnings.append(
+            Notice(
+                "outside-population",
+                "{flag} is N for {count}, who were not left out. To keep to that population, give {option}.",
+                flag=flag,
+                count=counted(count, "subject"),
+                option=Option("where", f"--where {flag}=Y"),
+            )
+        )
+
+
+def warn_of_unflagged_visits(draft: Draft) -> None:
+    """Warn if the target moved to an earlier visit because a flag is blank throughout the last."""
+    visit, order = draft.mapping.visit or "", draft.mapping.visit_order or ()
+    if draft.given.visit_order is not None or not order:
+        return
+    for rows in draft.measured:
+        for reason, index in rows.set_aside:
+            if not isinstance(reason, Notice) or reason.kind != "not-flagged":
+                continue
+            lost = Rows(rows.table, index)
+            labels = lost.only(~lost.blank(draft.mapping.outcome or "")).levels(visit)
+            later = [
+                v for v in labels if kind_of(v) == "scheduled" and v not in order and _follows(order[-1], v)
+            ]
+            if later:
+                draft.warnings.append(
+                    Notice(
+                        "unflagged-visit",
+                        "No row at {visits} has {flag} = Y, so the last visit analysed is {last}. To use "
+                        "those rows, keep the blank flags too: {option}.",
+                        visits=listing(later),
+                        flag=reason.fields["flag"],
+                        last=order[-1],
+                        option=Option("where", "--where {0}=Y --where {0}=".format(reason.fields["flag"])),
+                    )
+                )
+
+
+def _follows(first: str, second: str) -> bool:
+    return in_time_order([second, first]) == [first, second]
+
+
+def note_absent_baseline_rows(draft: Draft) -> None:
+    base, visit, outcome = draft.mapping.baseline, draft.mapping.visit or "", draft.mapping.outcome or ""
+    if not base or baseline_flag(draft) or draft.mapping.subject_file:
+        return
+    has_rows = any(kind_of(label) in ("baseline", "screening") for label in draft.levels(visit))
+    subject = draft.mapping.subject or ()
+    all_came_back = all(
+        seen.only(~seen.blank(outcome)).count(subject) == rows.count(subject)
+        for rows, seen in zip(draft.selected, draft.measured, strict=True)
+    )
+    if not has_rows and all_came_back:
+        draft.notes.append(
+            Notice(
+                "no-baseline-rows",
+                "The file has {column} and no baseline rows, so it cannot hold anyone who left before the "
+                "first follow-up. If there were any, add a row with their {column}.",
+                column=base,
+            )
+        )

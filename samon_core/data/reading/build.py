@@ -8,13 +8,16 @@ import numpy as np
 
 from samon_core.data.account import Account, Exclusion, combined
 from samon_core.data.arm import Arm, Columns, rows_of
+from samon_core.data.cells import label_of, number_in
 from samon_core.data.formats.table import Table
 from samon_core.data.reading import adam, suspicions
+from samon_core.data.reading.changes import with_scores
+from samon_core.data.reading.codes import code_warnings
 from samon_core.data.reading.draft import Draft, Mapping
 from samon_core.data.reading.guess_arm import arm_labels
 from samon_core.data.reading.long import BASELINE, read_long
 from samon_core.data.reading.mapping import complete
-from samon_core.data.reading.names import outcome_name
+from samon_core.data.reading.names import names_a_change, outcome_name
 from samon_core.data.reading.predictors import read_predictors
 from samon_core.data.reading.rows import Rows
 from samon_core.data.reading.selection import EMPTY, filtered_out
@@ -58,7 +61,7 @@ def finish(draft: Draft) -> Trial:
         options=tuple((k, v) for k, v in asdict(mapping).items() if v != getattr(Mapping(), k)),
     )
     warnings = [
-        *suspicions.code_warnings(trial),
+        *code_warnings(trial, _outcome_labels(draft)),
         *draft.warnings,
         *suspicions.attendance_warnings(trial),
         *_arm_warnings(draft, arms),
@@ -93,7 +96,9 @@ def read_subjects(draft: Draft) -> list[Subjects]:
                 visits=listing(files[0].visits) or "none",
             )
         )
-    return _from_a_common_baseline(draft, files) if draft.mapping.common_baseline else files
+    return (
+        _from_a_common_baseline(draft, files) if draft.mapping.common_baseline else with_scores(draft, files)
+    )
 
 
 def _from_a_common_baseline(draft: Draft, files: list[Subjects]) -> list[Subjects]:
@@ -198,8 +203,23 @@ def _account_notes(draft: Draft, account: Account) -> list[str]:
     return [note]
 
 
+def _outcome_labels(draft: Draft) -> dict[float, str]:
+    """What the file calls particular values of the outcome."""
+    columns = (draft.mapping.outcome, draft.mapping.baseline, *(draft.mapping.visits or ()))
+    return {
+        number_in(label_of(code)): label_of(label)
+        for table in draft.tables
+        for column in columns
+        for code, label in table.value_labels.get(column or "", {}).items()
+    }
+
+
 def _outcome_name(draft: Draft) -> str:
     column = draft.mapping.outcome
+    if draft.mapping.changes and column and names_a_change(column):
+        return adam.parameter_name(draft) or "outcome"
+    if draft.mapping.changes and not column:
+        return outcome_name([(draft.mapping.visits or ("",))[0]])
     if column is None:
         return outcome_name(draft.mapping.visits or ())
     if not (parameter := adam.parameter_name(draft)):

@@ -4,7 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
+from samon_core.arrays import Bools, Floats
+from samon_core.data.formats.contents import ValueLabels
 from samon_core.data.formats.table import Table
+from samon_core.data.reading.names import names_a_subject
 from samon_core.data.reading.rows import Rows
 from samon_core.notices import Notice
 
@@ -38,6 +43,10 @@ class Mapping:
     covariates: tuple[str, ...] = ()
     categorical: tuple[str, ...] = ()
     auxiliary: tuple[tuple[str, ...], ...] = ()  # each variable's columns
+    subject_file: str | None = None  # the name of the table that has a row for each subject; "" for none
+    windows: tuple[float, ...] | None = None
+    changes: bool | None = None
+    event: str | None = None
 
     @property
     def all_covariates(self) -> tuple[str, ...]:
@@ -59,11 +68,14 @@ class Draft:
 
     def __init__(self, tables: Sequence[Table], given: Mapping) -> None:
         self.tables, self.given, self.mapping = tuple(tables), given, given
-        self.is_long = (given.visit, given.outcome, given.visit_order) != (None,) * 3 or bool(given.baseline)
+        of_long_data = given.visit, given.outcome, given.visit_order, given.windows, given.baseline or None
+        self.is_long = any(option is not None for option in of_long_data)
         self.selected = [Rows.of(table) for table in tables]  # for each table, the rows of the trial
         self.measured = self.selected  # of those, the ones that count as measurements
         self.notes = [note for table in tables for note in table.notes]
         self.warnings = [warning for table in tables for warning in table.warnings]
+        self.unlisted: Notice | None = None  # the subjects whom the subject file lacks
+        self.actual_times: Floats | None = None  # of the outcome's values, before they went to windows
 
     @property
     def name(self) -> str:
@@ -81,6 +93,14 @@ class Draft:
         taken = {m.arm, m.visit, m.outcome, m.baseline, *(m.subject or ()), *(m.visits or ()), *m.predictors}
         return [column for column in self.columns if column not in taken]
 
+    @property
+    def likely_subject(self) -> tuple[str, ...]:
+        """The identifier, or the best guess at it before it is settled."""
+        if self.mapping.subject is not None:
+            return self.mapping.subject if set(self.mapping.subject) <= set(self.columns) else ()
+        found = self.column("USUBJID") or next(filter(names_a_subject, self.columns), None)
+        return (found,) if found else ()
+
     def column(self, *names: str) -> str | None:
         """The first of these standard names that is a column, in capitals or not."""
         columns = {column.upper(): column for column in self.columns}
@@ -95,3 +115,31 @@ class Draft:
         self.mapping = replace(self.mapping, **fields)
         if note:
             self.notes.append(note)
+
+    def start_from(self, tables: Sequence[Table]) -> None:
+        """Take these tables in place of the files, before any row has been set aside."""
+        self.tables = tuple(tables)
+        self.selected = self.measured = [Rows.of(table) for table in tables]
+
+    def rewrite(self, place: int, columns: dict[str, np.ndarray], labels: ValueLabels | None = None) -> None:
+        """Give one table new cells in these columns. The file's own table is left as it was."""
+        old = self.tables[place]
+        frame = old.frame.copy(deep=False)
+        for column, cells in columns.items():
+            frame[column] = cells
+        new = replace(old, frame=frame, value_labels=old.value_labels | (labels or {}))
+        self.tables = tuple(new if table is old else table for table in self.tables)
+        self.selected, self.measured = (
+            [replace(rows, table=new) if rows.table is old else rows for rows in each]
+            for each in (self.selected, self.measured)
+        )
+
+    def leave_out(self, place: int, unwanted: Bools, reason: str) -> None:
+        """Take some selected rows of one table out of the trial, whether or not they were measurements."""
+        before, measured = self.selected[place], self.measured[place]
+        selected = before.without(unwanted, reason)
+        later = [(why, np.intersect1d(index, selected.index)) for why, index in measured.set_aside]
+        steps = (*selected.set_aside, *(step for step in later[len(before.set_aside) :] if len(step[1])))
+        self.selected, self.measured = list(self.selected), list(self.measured)
+        self.selected[place] = selected
+        self.measured[place] = Rows(selected.table, np.intersect1d(measured.index, selected.index), steps)

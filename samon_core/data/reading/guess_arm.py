@@ -1,10 +1,13 @@
 """Find the arm column and the control arm, or ask."""
 
+import numpy as np
+
 from samon_core.data.cells import folded, label_of
 from samon_core.data.choice import NeedsChoice
 from samon_core.data.reading import adam
+from samon_core.data.reading.control import abbreviated_controls, control_labels, is_doubtful, rivals
 from samon_core.data.reading.draft import GIVE_NO_ARM, NO_ARM_COLUMN, Draft
-from samon_core.data.reading.names import control_labels, names_a_covariate, names_an_arm
+from samon_core.data.reading.names import names_a_covariate, names_an_arm
 from samon_core.data.reading.rows import Rows, declared_order
 from samon_core.errors import InputError
 from samon_core.notices import Notice
@@ -59,7 +62,9 @@ def settle_control(draft: Draft) -> None:
     if given is not None:
         draft.settle(control=_known_control(draft, given))
         return
-    found = list(labels) if len(labels) == 1 else control_labels(labels)
+    found = list(labels) if len(labels) == 1 else control_labels(labels) or abbreviated_controls(labels)
+    if len(found) == 1 < len(labels):
+        found = list(dict.fromkeys([*rivals(found[0], labels), *found]))
     if len(found) > 1:
         raise NeedsChoice(
             Notice(
@@ -70,6 +75,15 @@ def settle_control(draft: Draft) -> None:
             "control",
             labels,
         )
+    if found and len(labels) > 1 and is_doubtful(found[0]):
+        draft.warnings.append(
+            Notice(
+                "doubtful-control",
+                "{arm} was taken as the control arm, though its label could name a treatment. The sign of "
+                "the effect hangs on this: confirm or change it with {--control}.",
+                arm=found[0],
+            )
+        )
     if found:
         draft.settle(
             Notice("control-arm", "The control arm is {arm}.", arm=found[0]) if len(labels) > 1 else None,
@@ -79,9 +93,8 @@ def settle_control(draft: Draft) -> None:
 
 def _guess_arm(draft: Draft) -> str:
     rows, subject = draft.selected[0], draft.mapping.subject or ()
-    for column in filter(None, map(draft.column, adam.ARM_COLUMNS)):
-        if adam.is_adam(draft) and rows.levels(column):
-            return column
+    if standard := _standard_arm(draft):
+        return standard
     named = [column for column in draft.free_columns if names_an_arm(column)]
     few = [
         column
@@ -113,6 +126,17 @@ def _guess_arm(draft: Draft) -> str:
             candidates,
         )
     return NO_ARM_COLUMN
+
+
+def _standard_arm(draft: Draft) -> str | None:
+    """The planned arm under its name in ADaM or SDTM: the first that gives the most subjects one."""
+    if not (adam.is_adam(draft) or draft.column("USUBJID")):
+        return None
+    rows = draft.selected[0]
+    names = (*adam.ARM_COLUMNS, "ARM") if draft.column("USUBJID") else adam.ARM_COLUMNS
+    columns = [column for column in map(draft.column, names) if column and rows.levels(column)]
+    owners = rows.groups(draft.mapping.subject or ())
+    return max(columns, key=lambda column: len(np.unique(owners[~rows.blank(column)])), default=None)
 
 
 def _has_a_control(rows: Rows, column: str) -> bool:

@@ -7,10 +7,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from samon_core.arrays import Floats
 from samon_core.data.cells import numbers_in
 from samon_core.data.choice import NeedsChoice
 from samon_core.data.formats.table import Table
+from samon_core.data.reading import likeness
+from samon_core.data.reading.false_visits import doubt_about
 from samon_core.data.reading.names import VisitName, names_a_covariate, names_a_time, visit_name, words_in
+from samon_core.data.reading.rows import Rows
 from samon_core.errors import InputError
 from samon_core.notices import Notice
 from samon_core.text import listing
@@ -18,11 +22,17 @@ from samon_core.text import listing
 _FEWEST_ROWS_TO_SPOT_A_COUNTER = 8
 
 
-def guess_visits(table: Table, taken: Collection[str], missing: Sequence[str]) -> tuple[str, ...]:
-    """The one series of numeric columns that are named for times, baseline first."""
+def guess_visits(
+    rows: Rows, taken: Collection[str], missing: Sequence[str], in_words: Sequence[str] = ()
+) -> tuple[str, ...]:
+    """The one series of numeric columns that are named for times, baseline first.
+
+    `in_words` are columns of two words, such as Yes and No, which serve if there is no series of numbers.
+    """
+    table = rows.table
     free = [column for column in table.columns if column not in taken]
     numeric = [column for column in free if holds_numbers(table.frame[column], missing)]
-    found = _series(free, numeric)
+    found = _series(free, numeric) or _series(free, in_words)
     if not found and len(numeric) < 2:
         raise InputError(
             f"{table.name} has fewer than two columns of outcome values (its columns are "
@@ -36,6 +46,11 @@ def guess_visits(table: Table, taken: Collection[str], missing: Sequence[str]) -
     else:
         doubt = "the column names do not say"
     visits = tuple(name.column for name in found[0]) if found else ()
+    suggested = visits
+    if doubt is None:
+        others = [c for c in numeric if c not in visits and not names_a_covariate(c)]
+        values = {column: rows.numbers(column, missing)[0] for column in (*visits, *others)}
+        doubt, suggested = _doubt_from_values(values, visits, table.columns)
     if doubt is None:
         return visits
     candidates = [column for column in free if column in numeric or column in visits]
@@ -50,7 +65,7 @@ def guess_visits(table: Table, taken: Collection[str], missing: Sequence[str]) -
         ),
         "visits",
         candidates,
-        visits,
+        suggested,
     )
 
 
@@ -105,6 +120,32 @@ def _doubt(table: Table, series: list[VisitName], numeric: Sequence[str]) -> str
     if _counts_rows(table.frame[first.column]):
         return f"{first.column} looks like the subjects' numbers"
     return None
+
+
+def _doubt_from_values(
+    values: dict[str, Floats], visits: tuple[str, ...], columns: Sequence[str]
+) -> tuple[str | None, tuple[str, ...]]:
+    """Why the data speak against a series whose names are in order, and the visits to suggest instead."""
+    series, last = np.column_stack([values[visit] for visit in visits]), values[visits[-1]]
+    for place, visit in enumerate(visits):
+        if doubt := doubt_about(series, place):
+            return f"{visit} {doubt}", tuple(other for other in visits if other != visit)
+    span = range(min(map(columns.index, visits)), max(map(columns.index, visits)) + 2)
+
+    def belongs(column: str) -> bool:
+        own = values[column]
+        is_beside = columns.index(column) in span
+        loses_more = (
+            is_beside and np.isnan(own).sum() > np.isnan(last).sum() and likeness.goes_with(own, last)
+        )
+        return likeness.is_on_the_scale(own, last) and (likeness.is_missing_with(own, last) or loses_more)
+
+    if strays := [column for column in values if column not in visits and belongs(column)]:
+        in_order = sorted([*visits, *strays], key=columns.index)
+        is_as_named = [column for column in in_order if column in visits] == list(visits)
+        doubt = f"{listing(strays)} has values like those of {listing(visits)}, and may be a visit too"
+        return doubt, tuple(in_order) if is_as_named else (*visits, *strays)
+    return None, visits
 
 
 def _counts_rows(column: pd.Series) -> bool:

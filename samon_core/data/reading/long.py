@@ -9,7 +9,7 @@ from samon_core.data.choice import NeedsChoice
 from samon_core.data.reading import adam
 from samon_core.data.reading.draft import GIVE_NO_BASELINE, Draft
 from samon_core.data.reading.guess_long import standard_baseline
-from samon_core.data.reading.names import names_a_change, names_a_site
+from samon_core.data.reading.names import names_a_site
 from samon_core.data.reading.rows import Rows
 from samon_core.data.reading.schedule import flagged_visit
 from samon_core.data.reading.subjects import NO_ROW, Subjects, as_do, check_size, subject_arms, subject_names
@@ -170,23 +170,18 @@ def _with_baseline(
     draft: Draft, baselines: Floats, values: Floats, visits: tuple[str, ...], names: np.ndarray
 ) -> tuple[Floats, tuple[str, ...]]:
     """The baseline column goes first, unless the first visit is the baseline over again."""
-    column, outcome = draft.mapping.baseline or "", draft.mapping.outcome or ""
-    if names_a_change(outcome):
-        draft.warnings.append(
-            Notice(
-                "outcome-is-a-change",
-                "{outcome} sounds like a change from baseline, which is not on the scale of {baseline}. "
-                "Choose the score itself with {--outcome}.",
-                outcome=outcome,
-                baseline=column,
-            )
-        )
+    column = draft.mapping.baseline or ""
     if visits:
         both = ~np.isnan(baselines) & ~np.isnan(values[:, 0])
         differ = both & ~np.isclose(baselines, values[:, 0], rtol=1e-6, atol=0)
         is_copy = both.sum() >= _FEWEST_TO_SPOT_A_COPY and not differ.any()
         if is_copy or kind_of(visits[0]) == "baseline":
-            if differ.any() and time_of(visits[0]) and differ.sum() > both.sum() / 2:
+            if (
+                differ.any()
+                and not draft.mapping.changes
+                and time_of(visits[0])
+                and differ.sum() > both.sum() / 2
+            ):
                 draft.warnings.append(
                     Notice(
                         "later-baseline-visit",
@@ -196,7 +191,7 @@ def _with_baseline(
                     )
                 )
                 return np.column_stack([baselines, values]), (BASELINE, *visits)
-            if differ.any():
+            if differ.any() and not draft.mapping.changes:
                 draft.warnings.append(
                     Notice(
                         "baselines-differ",

@@ -2,15 +2,21 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from samon_core.data.choice import NeedsChoice
 from samon_core.data.formats.table import Table
-from samon_core.data.reading import adam, guess_long, predictor_names
+from samon_core.data.reading import adam, guess_long, predictor_names, redcap, stacked
 from samon_core.data.reading.draft import Draft, Mapping
 from samon_core.data.reading.guess_arm import settle_arm, settle_control
 from samon_core.data.reading.guess_visits import guess_visits
-from samon_core.data.reading.names import names_a_subject, names_an_arm
+from samon_core.data.reading.names import names_a_subject, names_an_arm, visit_name
 from samon_core.data.reading.schedule import Schedule, settle_visit_order
 from samon_core.data.reading.selection import select_rows
+from samon_core.data.reading.subject_file import join_subject_file
+from samon_core.data.reading.text_outcome import check_results_in_text, settle_event, words_of
+from samon_core.data.reading.unrandomised import set_aside_unrandomised
+from samon_core.data.reading.windows import settle_windows
 from samon_core.errors import InputError
 from samon_core.notices import Notice, Option
 from samon_core.text import listing
@@ -28,19 +34,22 @@ def complete_mapping(tables: Sequence[Table], given: Mapping) -> tuple[Mapping, 
 def complete(draft: Draft) -> None:
     """Fill in the draft. Raises NeedsChoice rather than gamble."""
     given = draft.given
+    join_subject_file(draft)
     _check_files(draft)
+    redcap.split_events(draft, draft.likely_subject)
     _check_columns(draft)
     predictor_names.check_named(draft)
     select_rows(draft)
+    stacked.check_named_copies(draft)
     _settle_subject(draft)
     if given.visits is None and not draft.is_long:
         draft.is_long = adam.is_adam(draft) or guess_long.looks_long(draft)
     if draft.is_long:
         _complete_long(draft)
     else:
-        _settle_visits(draft)
-        settle_arm(draft)
+        _complete_wide(draft)
     settle_control(draft)
+    adam.warn_of_population(draft)
     predictor_names.check_parts(draft)
     unused = [column for table in draft.tables for column in table.columns if column in draft.free_columns]
     if unused and None in (given.arm, given.visits or given.outcome) and not adam.is_adam(draft):
@@ -49,6 +58,18 @@ def complete(draft: Draft) -> None:
                 "unused-columns", "Columns not used: {columns}.", columns=listing(list(dict.fromkeys(unused)))
             )
         )
+
+
+def _complete_wide(draft: Draft) -> None:
+    _settle_visits(draft)
+    settle_event(draft)
+    stacked.check_repeated_subjects(draft)
+    settle_arm(draft)
+    mapping, rows = draft.mapping, draft.selected[0]
+    later = [rows.numbers(visit, mapping.missing) for visit in mapping.visits or ()]
+    if not mapping.common_baseline:
+        followed = [~np.isnan(values) | unreadable for values, unreadable in later[1:]]
+        set_aside_unrandomised(draft, np.any(followed, axis=0))
 
 
 def _complete_long(draft: Draft) -> None:
@@ -68,10 +89,19 @@ def _complete_long(draft: Draft) -> None:
     guess_long.settle_outcome(draft)
     adam.require_one_parameter(draft)
     adam.keep_measurements(draft)
+    redcap.keep_measurements(draft)
+    settle_event(draft)
+    for rows in draft.measured:
+        check_results_in_text(draft, rows)
+    settle_windows(draft)
     schedule = Schedule(draft)
     guess_long.settle_baseline(draft, schedule)
     settle_arm(draft)
+    if not draft.mapping.common_baseline:
+        set_aside_unrandomised(draft, schedule.after_baseline(draft.selected[0]))
     settle_visit_order(draft, schedule)
+    adam.warn_of_unflagged_visits(draft)
+    adam.note_absent_baseline_rows(draft)
 
 
 def _check_files(draft: Draft) -> None:
@@ -98,8 +128,8 @@ def _check_columns(draft: Draft) -> None:
         raise InputError(
             Notice(
                 "mixed-shapes",
-                "Wide data take {--visits}, and long data {--visit}, {--outcome}, {--baseline} and "
-                "{--visit-order}. Give the options of one shape only.",
+                "Wide data take {--visits}, and long data {--visit}, {--outcome}, {--baseline}, "
+                "{--visit-order} and {--windows}. Give the options of one shape only.",
             )
         )
     if given.baseline and given.common_baseline:
@@ -107,6 +137,14 @@ def _check_columns(draft: Draft) -> None:
             Notice(
                 "two-baselines",
                 "There can be only one baseline. Leave out {--baseline} or {--common-baseline}.",
+            )
+        )
+    if given.changes and given.common_baseline:
+        raise InputError(
+            Notice(
+                "changes-without-baseline",
+                "Changes need a measured baseline to be added to. Leave out {--changes} or "
+                "{--common-baseline}.",
             )
         )
     single = {"arm": given.arm, "visit": given.visit, "outcome": given.outcome, "baseline": given.baseline}
@@ -187,11 +225,12 @@ def _settle_visits(draft: Draft) -> None:
         return
     taken = {mapping.arm or "", *(mapping.subject or ()), *(column for column, _ in mapping.where)}
     predictor_names.check_not_in_series(draft, taken)
+    taken |= set(mapping.predictors)
+    in_words = [c for c in draft.free_columns if visit_name(c) and 0 < len(words_of(draft, [c])) <= 2]
+    in_words = in_words if len(words_of(draft, in_words)) == 2 else []
     first, *rest = (
-        guess_visits(
-            table, {*taken, *mapping.predictors, *filter(names_an_arm, table.columns)}, mapping.missing
-        )
-        for table in tables
+        guess_visits(rows, {*taken, *filter(names_an_arm, rows.table.columns)}, mapping.missing, in_words)
+        for rows in draft.selected
     )
     for table, visits in zip(tables[1:], rest, strict=True):
         if visits != first:

@@ -1,6 +1,7 @@
 """What the names of columns and arms say about them."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -11,7 +12,8 @@ def _set_of(words: str) -> frozenset[str]:
 
 _ARM_WORDS = _set_of("arm armcd treatment treat trt trtp trta trtpn tx rx group grp therapy allocation")
 _ARM_QUALIFIERS = _set_of(
-    "study trial planned actual assigned randomised randomized rand code name label drug p a n pn an"
+    "study trial planned actual assigned randomised randomized rand code name label drug p a n pn an "
+    "randomisation randomization redcap"
 )
 _SUBJECT_NAME = re.compile(
     r"u?(subject|subj|patient|pat|pt|participant|person|case|record)(id|no|nr|num|number|code)?|[ps]?id"
@@ -53,10 +55,6 @@ _TIMES = [
     re.compile(r"(?P<unit>)(?P<count>[0-9]+)(?=[^0-9]*$)"),
 ]
 _BASELINE = re.compile(rf"(?<![a-z])({'|'.join(sorted(_BASELINE_WORDS))})(?![a-z])", re.IGNORECASE)
-_CONTROL = (
-    r"placebo|pbo|plac|control|controls|ctrl|tau|sham|vehicle|usual care|standard care|standard of care|soc"
-    r"|treatment as usual|wait ?list|waiting list|untreated"
-)
 
 
 @dataclass(frozen=True)
@@ -72,6 +70,10 @@ class VisitName:
 def words_in(name: str) -> list[str]:
     """The name's words in lower case: 'TxDrug_2' has tx and drug."""
     return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold())
+
+
+def unaccented(text: str) -> str:
+    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
 
 
 def names_an_arm(column: str) -> bool:
@@ -106,7 +108,9 @@ def names_a_visit_column(column: str) -> bool:
 
 
 def names_elapsed_time(column: str) -> bool:
-    return bool(re.fullmatch(r"(rel|study)days?|ady|..dy|date|..seq", _letters(column)))
+    return bool(
+        re.fullmatch(r"(rel|study)days?|ady|..dy|(visit|assessment)?date|adt|..dtc|..seq", _letters(column))
+    )
 
 
 def names_a_baseline(column: str) -> bool:
@@ -117,6 +121,19 @@ def names_a_baseline(column: str) -> bool:
 
 def names_a_change(column: str) -> bool:
     return not {"change", "chg", "pchg", "cfb", "diff", "delta"}.isdisjoint(words_in(column))
+
+
+def names_a_percentage(column: str) -> bool:
+    return "%" in column or not {"pchg", "pct", "percent", "percentage"}.isdisjoint(words_in(column))
+
+
+def names_an_imputation(column: str) -> bool:
+    return bool(re.fullmatch(r"imp(utation)?(n|no|nr|num|number|id)?|mim|mj", _letters(column)))
+
+
+def names_an_outcome(column: str) -> bool:
+    words = {"outcome", "response", "responder", "result", "remission", "status", "avalc"}
+    return not words.isdisjoint(words_in(column))
 
 
 def _letters(column: str) -> str:
@@ -155,12 +172,3 @@ def outcome_name(visits: Sequence[str]) -> str:
     """The stem that the visits share, if it is a word."""
     stem = shared_stem(visits)
     return stem if re.search(r"[^\W\d_]{3}", stem) and stem != "column" else "outcome"
-
-
-def control_labels(labels: Sequence[str]) -> list[str]:
-    """The labels that sound most like a control arm: 'TAU' is preferred to 'CBT + TAU'."""
-    spoken = {label: " ".join(words_in(label)) for label in labels}
-    wholly = [label for label in labels if re.fullmatch(_CONTROL, spoken[label])]
-    partly = [label for label in labels if re.search(rf"\b({_CONTROL})\b", spoken[label])]
-    no_dose = [label for label in labels if re.fullmatch(r"0( ?[a-zµ]{1,3})?", label.casefold())]
-    return wholly or partly or no_dose

@@ -16,6 +16,7 @@ from samon_core.data.limits import check_file_size
 from samon_core.data.reading.build import build_trial
 from samon_core.data.reading.draft import Mapping
 from samon_core.data.reading.selection import condition
+from samon_core.data.reading.subject_file import NO_SUBJECT_FILE
 from samon_core.data.trial import Outcome, Trial
 from samon_core.errors import InputError
 from samon_core.notices import Notice, Private
@@ -48,6 +49,10 @@ def read_trial(
     covariates: str | Sequence[str] = (),
     categorical: str | Sequence[str] = (),
     auxiliary: str | Sequence[str | Sequence[str]] = (),
+    subject_file: pd.DataFrame | File | None = None,
+    windows: Sequence[float] | None = None,
+    changes: bool | None = None,
+    event: str | None = None,
 ) -> Trial:
     """Read a trial from wide data (a row for each subject) or long data (a row for each visit).
 
@@ -99,6 +104,16 @@ def read_trial(
     auxiliary : str, list of str, or list of lists, optional
         Numbers measured at every visit. For long data, a column for each variable. For wide data, a
         variable's column for each visit, or a list of such lists.
+    subject_file : DataFrame or path, optional
+        A table with a row for each subject, such as ADSL, to join on the identifier. One of two files in
+        `source` is recognised as such; "" says that neither is.
+    windows : list of numbers, optional
+        The scheduled times, where `visit` holds actual days, or dates, which are counted from each subject's
+        first. A record goes to the nearest time. A window keeps its nearest record, the later on a tie.
+    changes : bool, optional
+        Whether the values after the baseline are changes from it, to which it is then added.
+    event : str, optional
+        For an outcome of two words, such as Yes and No, the one that counts as 1.
 
     Returns
     -------
@@ -144,10 +159,22 @@ def read_trial(
         covariates=_names(covariates),
         categorical=_names(categorical),
         auxiliary=_variables(auxiliary),
+        windows=None if windows is None else _times(windows),
+        changes=None if changes is None else bool(changes),
+        event=None if event is None else label_of(event),
     )
     frames = _frames(source)
     sources = () if frames else _sources(source)
-    trial = build_trial(frames or read_tables(sources, mapping), mapping)
+    if isinstance(subject_file, pd.DataFrame):
+        frames += (table_from_frame(subject_file, "subjects"),)
+        mapping = replace(mapping, subject_file="subjects")
+    elif subject_file:
+        (subjects,) = _sources(subject_file)
+        sources = (*(each for each in sources if each != subjects), subjects)
+        mapping = replace(mapping, subject_file=subjects.name)
+    elif subject_file is not None:
+        mapping = replace(mapping, subject_file=NO_SUBJECT_FILE)
+    trial = build_trial((*frames, *read_tables(sources, mapping)), mapping)
     ends = None if limits is None else (float(limits[0]), float(limits[1]))
     described = {"outcome_name": outcome_name, "limits": ends, "better": better}
     trial = replace(
@@ -162,7 +189,12 @@ def read_trial(
 
 def read_tables(sources: Sequence[Source], mapping: Mapping) -> tuple[Table, ...]:
     return tuple(
-        read_table(source, sheet=mapping.sheet, encoding=mapping.encoding, decimal=mapping.decimal)
+        read_table(
+            source,
+            sheet=None if source.name == mapping.subject_file else mapping.sheet,
+            encoding=mapping.encoding,
+            decimal=mapping.decimal,
+        )
         for source in sources
     )
 
@@ -230,6 +262,15 @@ def _conditions(where: Any) -> tuple[tuple[str, str], ...]:
         for column, values in pairs
         for value in (values if isinstance(values, list | tuple) else [values])
     )
+
+
+def _times(windows: Any) -> tuple[float, ...]:
+    try:
+        return tuple(float(time) for time in (windows.split(",") if isinstance(windows, str) else windows))
+    except (TypeError, ValueError):
+        raise InputError(
+            f"The windows are given as {windows!r}. Give the scheduled times as numbers."
+        ) from None
 
 
 def _names(given: object) -> tuple[str, ...]:

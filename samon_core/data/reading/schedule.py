@@ -6,11 +6,13 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from samon_core.arrays import Bools, Floats
 from samon_core.data.cells import folded
 from samon_core.data.choice import NeedsChoice
 from samon_core.data.limits import MOST_VISITS
 from samon_core.data.reading import adam
 from samon_core.data.reading.draft import GIVE_NO_BASELINE, Draft
+from samon_core.data.reading.false_visits import copies_the_last_value, doubt_about
 from samon_core.data.reading.rows import Rows, declared_order
 from samon_core.data.reading.visit_labels import in_time_order, is_first_of_a_count, kind_of, time_of
 from samon_core.errors import InputError
@@ -19,6 +21,8 @@ from samon_core.text import counted, listing
 
 # A visit is off the schedule if it has under this share of the values of the visits around it.
 _RARE = 0.2
+_MOST_SUGGESTED = 40
+_MOST_DOUBTS = 4
 
 
 class Schedule:
@@ -45,6 +49,42 @@ class Schedule:
             )
         self.kinds = {label: kind_of(label) for label in self.labels}
         self.order, self.doubt = self._ordered(self.of_kind("baseline", "scheduled"))
+        last = len(self.order) - 1
+        if (
+            draft.given.visit_order is None
+            and last > 1
+            and copies_the_last_value(self.values(self.order), last)
+        ):
+            self.kinds[self.order[last]] = "end"
+            self.order, self.doubt = self._ordered(self.of_kind("baseline", "scheduled"))
+
+    def values(self, visits: Sequence[str]) -> Floats:
+        """The outcome by subject and visit. Of a subject's rows at one visit, any one serves."""
+        mapping, files = self._draft.mapping, []
+        for rows in self._draft.measured:
+            owners, places = (
+                rows.groups(mapping.subject or ()),
+                pd.Index(visits).get_indexer(rows.labels(self._column)),
+            )
+            outcomes = rows.numbers(mapping.outcome or "", mapping.missing)[0]
+            values, used = (
+                np.full((owners.max(initial=-1) + 1, len(visits)), np.nan),
+                (places >= 0) & ~np.isnan(outcomes),
+            )
+            values[owners[used], places[used]] = outcomes[used]
+            files.append(values)
+        return np.vstack(files)
+
+    def after_baseline(self, rows: Rows) -> Bools:
+        """Which rows hold a value from after the baseline."""
+        mapping = self._draft.mapping
+        early = self.of_kind("baseline", "screening")
+        if not self.of_kind("baseline") and not _has_own_baseline(self._draft):
+            early += list(mapping.visit_order or self.order)[:1]
+        is_early = rows.holding(self._column, early)
+        if flag := adam.baseline_flag(self._draft):
+            is_early |= adam.flagged(rows, flag)
+        return ~is_early & ~rows.blank(mapping.outcome or "")
 
     def of_kind(self, *kinds: str) -> list[str]:
         return [label for label in self.labels if self.kinds[label] in kinds]
@@ -99,6 +139,11 @@ def settle_visit_order(draft: Draft, schedule: Schedule) -> None:
         order = order[order.index(schedule.of_kind("baseline")[0]) :]
     doubts = [schedule.doubt] if schedule.doubt else []
     suggested = _well_attended(draft, order, doubts)
+    values = schedule.values(suggested)
+    if _has_own_baseline(draft) and not flagged_visit(draft) and not schedule.of_kind("baseline"):
+        values = np.insert(values, 0, np.nan, axis=1)
+    if suggested and (odd := doubt_about(values, values.shape[1] - 1)):
+        doubts.append(f"{suggested.pop()} {odd}")
     if ends := [label for label in schedule.of_kind("end") if not _repeats_other_rows(draft, label)]:
         doubts.append(f"{listing(ends)} may not be at the same time for every subject")
     screening = schedule.of_kind("screening")
@@ -107,7 +152,7 @@ def settle_visit_order(draft: Draft, schedule: Schedule) -> None:
         doubts.append(f"no visit is called the baseline, though {screening[-1]} may serve as one")
         suggested = [screening[-1], *suggested]
     if doubts:
-        _ask(draft, schedule, "; and ".join(doubts), suggested)
+        _ask(draft, schedule, "; and ".join(doubts[:_MOST_DOUBTS]), suggested)
     draft.settle(
         Notice("visit-order", "The visits, in order, are {visits}.", visits=listing(order, None)),
         visit_order=tuple(order),
@@ -226,8 +271,8 @@ def _known_visits(draft: Draft, schedule: Schedule) -> tuple[str, ...]:
 def _ask(draft: Draft, schedule: Schedule, doubt: str, suggested: Sequence[str]) -> None:
     column = draft.mapping.visit or ""
     candidates = list(dict.fromkeys([*schedule.order, *draft.levels(column)]))
-    hint = f" It holds {listing(candidates, 40)}."
-    if suggested:
+    hint = f" It holds {listing(candidates, 40) or 'only blanks'}."
+    if 1 < len(suggested) <= _MOST_SUGGESTED:
         hint = Notice("suggested-visits", " Suggested: {visits}", visits=",".join(suggested))
     raise NeedsChoice(
         Notice(

@@ -7,6 +7,7 @@ import numpy as np
 
 from samon_core.data.choice import NeedsChoice
 from samon_core.data.reading.draft import Draft
+from samon_core.data.reading.filters import at_baseline, scope_of
 from samon_core.data.reading.names import names_a_subject
 from samon_core.data.reading.rows import Rows
 from samon_core.data.reading.subjects import identifiers
@@ -55,12 +56,14 @@ def filter_reason(column: str, values: Sequence[str], *, private: bool) -> Notic
 def select_rows(draft: Draft) -> None:
     """Set aside the empty rows, and those that fail a filter."""
     draft.selected = [_without_empty_rows(rows, draft) for rows in draft.selected]
+    draft.measured = draft.selected
     for column, values in values_by_column(draft.mapping.where).items():
         _check_values(draft, column, values)
         # An identifier that is inferred later is always named like one.
         private = identifies_subjects(column, draft.mapping.subject or ())
         reason = filter_reason(column, values, private=private)
-        draft.selected = [rows.without(~rows.holding(column, values), reason) for rows in draft.selected]
+        for place in range(len(draft.tables)):
+            _apply(draft, place, column, values, reason)
         for rows in draft.selected:
             if not len(rows):
                 raise InputError(
@@ -71,7 +74,36 @@ def select_rows(draft: Draft) -> None:
                         reason=reason,
                     )
                 )
-    draft.measured = draft.selected
+
+
+def _apply(draft: Draft, place: int, column: str, values: Sequence[str], reason: Notice) -> None:
+    rows = draft.selected[place]
+    passes, scope = rows.holding(column, values), scope_of(draft, rows, column, values)
+    if scope == "rows":
+        draft.leave_out(place, ~passes, reason)
+        return
+    owners = rows.groups(draft.likely_subject)
+    if scope == "subjects":
+        draft.leave_out(place, ~np.isin(owners, owners[passes]), reason)
+        note = Notice(
+            "filter-on-subjects",
+            "{column} is filled in once for a subject, so its filter keeps or drops whole subjects.",
+            column=column,
+        )
+    else:
+        kept = passes | at_baseline(draft, rows)
+        # A subject who would lose every row stays in the trial, with no measurement but a baseline column.
+        draft.leave_out(place, ~kept & np.isin(owners, owners[kept]), reason)
+        measured = draft.measured[place]
+        draft.measured[place] = measured.without(np.isin(measured.index, rows.index[~kept]), reason)
+        note = Notice(
+            "filter-on-later-rows",
+            "The filter on {column} chooses among the rows after the baseline. Those who have no such row "
+            "stay in the analysis, as drop-outs.",
+            column=column,
+        )
+    if note not in draft.notes:
+        draft.notes.append(note)
 
 
 def filtered_out(draft: Draft) -> tuple[str, ...]:

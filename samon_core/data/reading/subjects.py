@@ -7,11 +7,13 @@ import numpy as np
 import pandas as pd
 
 from samon_core.arrays import Bools, Floats, Ints
+from samon_core.data.choice import NeedsChoice
 from samon_core.data.limits import MOST_SUBJECTS, MOST_VISITS
+from samon_core.data.reading import redcap
 from samon_core.data.reading.draft import Draft
 from samon_core.data.reading.rows import Rows
 from samon_core.errors import InputError
-from samon_core.notices import Notice
+from samon_core.notices import Notice, Option, naming
 from samon_core.text import listing
 
 NO_ROW = -1
@@ -81,6 +83,7 @@ def subject_arms(draft: Draft, rows: Rows, owners: Ints, names: np.ndarray) -> n
     _require(rows, codes[owners] < 0, "arm", column)
     if len(split := pd.unique(owners[~blank & (labels.codes != codes[owners])])):
         theirs = ~blank & (owners == split[0])
+        _offer_first_treatment(draft, rows, names[split[0]])
         raise InputError(
             Notice(
                 "several-arms",
@@ -93,7 +96,11 @@ def subject_arms(draft: Draft, rows: Rows, owners: Ints, names: np.ndarray) -> n
                 column=column,
             )
         )
-    if blank.any():
+    if blank.any() and np.bincount(owners[~blank]).max() == 1:
+        draft.notes.append(
+            Notice("arm-given-once", "{column} is filled in once for each subject.", column=column)
+        )
+    elif blank.any() and column != redcap.ARM_COLUMN:
         draft.warnings.append(
             Notice(
                 "blank-arm",
@@ -103,6 +110,27 @@ def subject_arms(draft: Draft, rows: Rows, owners: Ints, names: np.ndarray) -> n
         )
     _warn_of_spellings(draft, rows, column)
     return labels.categories.to_numpy()[codes]
+
+
+def _offer_first_treatment(draft: Draft, rows: Rows, subject: str) -> None:
+    """ADaM's TRTP is the treatment at each record, and TRT01P the one that the subject was randomised to."""
+    if (draft.mapping.arm or "").upper() not in ("TRTP", "TRTA", "TRTPN", "TRTAN"):
+        return
+    first = draft.column("TRT01P", "TRT01PN")
+    remedy = Notice(
+        "choose-first-treatment", "Choose it with {option}", option=Option("arm", f"--arm {first}")
+    )
+    message = Notice(
+        "treatment-changes",
+        "{file}: {column} changes over time, as for the subject {subject}, who is then in more than one arm. "
+        "The arm as randomised is {first}. {remedy}.",
+        file=rows.table.name,
+        column=draft.mapping.arm or "",
+        subject=naming([subject]),
+        first=first or "TRT01P",
+        remedy=remedy if first else Notice("join-adsl", "Give ADSL, which holds it, as the {--subject-file}"),
+    )
+    raise NeedsChoice(message, "arm", [first], [first]) if first else InputError(message)
 
 
 def as_do(others: np.ndarray, verb: str = "do") -> str:

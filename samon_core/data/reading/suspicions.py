@@ -11,67 +11,11 @@ from samon_core.arrays import Floats
 from samon_core.data.arm import Arm
 from samon_core.data.trial import Trial
 from samon_core.notices import Notice, Private
-from samon_core.text import counted, listing, plain_number
+from samon_core.text import counted, listing
 
-_CODES = [
-    sign * code
-    for sign in (1, -1)
-    for code in (
-        77,
-        88,
-        97,
-        98,
-        99,
-        666,
-        777,
-        888,
-        997,
-        998,
-        999,
-        8888,
-        9998,
-        9999,
-        99999,
-        999999,
-        99.9,
-        999.9,
-    )
-] + [-7, -8, -9]
 # Unsorted rows pass for sorted about this often, for each thing that they might be sorted by.
 _BY_CHANCE = 2e-5
 _NEARLY_SORTED, _STANDARD_ERRORS = 0.5, 4.3
-
-
-def suspect_codes(trial: Trial) -> tuple[float, ...]:
-    """Customary codes for a missing value that lie well apart from every other value."""
-    seen = trial.distinct_values
-    is_code = np.isin(seen, _CODES)
-    if len(rest := seen[~is_code]) < 2:
-        return ()
-    margin = (rest[-1] - rest[0]) / 4
-    lowest = max(rest[0] - margin, 0) if rest[0] >= 0 else rest[0] - margin
-    return tuple(seen[is_code & ((seen < lowest) | (seen > rest[-1] + margin))].tolist())
-
-
-def code_warnings(trial: Trial) -> Iterator[Notice]:
-    """A warning for each value that may be a code for a missing one."""
-    for code in suspect_codes(trial):
-        cells = [
-            (arm.subjects[row], trial.visits[visit])
-            for arm in trial.arms
-            for row, visit in np.argwhere(arm.values == code).tolist()
-        ]
-        places = [f"{subject} ({visit})" for subject, visit in cells]
-        yield (
-            Notice(
-                "suspect-code",
-                "{code} is far from the other values and may be a code for a missing one, but was read as a "
-                "score {times}: {places}. If it is a code, declare it with {--missing}.",
-                code=plain_number(code),
-                times=counted(len(places), "time"),
-                places=Private(listing(places, 6), tuple(subject for subject, _ in cells)),
-            )
-        )
 
 
 def attendance_warnings(trial: Trial) -> Iterator[Notice]:

@@ -43,6 +43,8 @@ def _data_arguments(analysis: Analysis) -> list[str]:
             found += [argument(flag, "=".join(condition)) for condition in value]
         elif name in ("missing", "auxiliary"):
             found += [argument(flag, each) for each in value]
+        elif value is False:
+            found.append(f"--no-{name}")
         else:
             found.append(argument(flag, value))
     return found
@@ -62,7 +64,8 @@ def _setting_arguments(analysis: Analysis, subjects: bool) -> list[str]:
 
 
 def _file_names(analysis: Analysis) -> list[str]:
-    return [name for name, _ in analysis.trial.sources] or ["FILE"]
+    subject_file = dict(analysis.trial.options).get("subject_file")
+    return [name for name, _ in analysis.trial.sources if name != subject_file] or ["FILE"]
 
 
 def arguments(analysis: Analysis, *, subjects: bool = True) -> list[str]:

@@ -182,7 +182,7 @@ def test_an_empty_visit_in_wide_data_is_named():
             ["S00", "Placebo", "Baseline", 1],
             r"lines 2 and \d+: the subject S00 has more than one row at Base",
         ),
-        (["S99", "", "Baseline", 1], r"line \d+: the arm is missing"),
+        (["S99", "", VISITS[1], 1], r"line \d+: the arm is missing"),
         (["", "Active", "Baseline", 1], r"line \d+: the identifier is missing"),
         (["S00", "Active", "Screening", 1], "lines 2.* S00 is in more than one arm, Placebo and Active"),
         (["S99", "Active", "Baseline", "<5"], r"line \d+, column score holds '<5'"),
