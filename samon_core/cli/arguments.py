@@ -53,7 +53,7 @@ def _add_data_options(command: argparse.ArgumentParser) -> None:
         metavar="C0,C1,...",
         help="a variable measured at every visit: its column for each visit, or one in long data; repeatable",
     )
-    add("--sheet", metavar="NAME", help="the workbook's sheet, or the R file's data frame")
+    add("--sheet", action="append", metavar="NAME", help="a sheet or R data frame; repeat for one an arm")
     add("--encoding", metavar="NAME", help="the text's encoding, such as utf-8 or cp1250")
     add("--decimal", metavar="MARK", help="the decimal mark: . or ,")
     add("--missing", action="append", metavar="CODE", help="a further code for a missing value; repeatable")

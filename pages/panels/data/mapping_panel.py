@@ -26,7 +26,7 @@ def show(upload: Upload) -> None:
         return
     with st.container(horizontal=True):
         if len(sheets := draft.tables[0].sheets) > 1:
-            _one("sheet", draft.mapping.sheet, _plain(sheets))
+            _one("sheet", next(iter(draft.mapping.sheets), None), _plain(sheets))
         controls.controlled(
             st.selectbox, "Shape", "map_shape", draft.is_long, uploading.set_shape,
             options=list(_SHAPES), format_func=_SHAPES.get,

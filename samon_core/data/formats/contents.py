@@ -62,6 +62,7 @@ class Contents:
     warnings: tuple[str, ...] = ()
     sheets: tuple[str, ...] = ()
     value_labels: ValueLabels = field(default_factory=dict)
+    sheet: str = ""
 
     def remarked(self, notes: Sequence[str] = (), warnings: Sequence[str] = ()) -> "Contents":
         """The same contents, with more notes and warnings."""
@@ -90,7 +91,8 @@ def choose_sheet(
     if len(candidates) > 1:
         message = Notice(
             "which-sheet",
-            "{file} has more than one {noun}. Set {--sheet} to one of {names}.",
+            "{file} has more than one {noun}. Set {--sheet} to one of {names}. Give several if each "
+            "holds an arm, or if one lists the subjects.",
             file=name,
             noun=noun,
             names=listing(candidates),

@@ -33,7 +33,7 @@ def read_r(content: bytes, request: Request) -> Contents:
         )
     unnamed = list(tables) == [""]
     chosen, notes = ("", ()) if unnamed else choose_sheet(request, list(tables), [], "object")
-    found = replace(reader.contents(tables[chosen]), sheets=() if unnamed else tuple(tables))
+    found = replace(reader.contents(tables[chosen]), sheets=() if unnamed else tuple(tables), sheet=chosen)
     return with_decimal_points(found.remarked(notes), request)
 
 

@@ -42,6 +42,7 @@ class Table:
     notes: tuple[str, ...] = ()  # what was inferred
     sheets: tuple[str, ...] = ()  # what `sheet` can be
     value_labels: ValueLabels = field(default_factory=dict, repr=False)  # `frame` holds the codes
+    sheet: str = ""  # the one of `sheets` that was read
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -78,7 +79,16 @@ def read_table(
     lines = np.arange(1, len(frame) + 1) if found.lines is None else found.lines
     labels = {label_of(column): codes for column, codes in found.value_labels.items()}
     return Table(
-        name, _stem(name), frame, lines, found.line_word, found.warnings, notes, found.sheets, labels
+        name,
+        _stem(name),
+        frame,
+        lines,
+        found.line_word,
+        found.warnings,
+        notes,
+        found.sheets,
+        labels,
+        found.sheet,
     )
 
 

@@ -37,7 +37,7 @@ def read_workbook(content: bytes, request: Request) -> Contents:
         text: set[str] = set()
         grid = grid_of(name, _text_rows(name, sheets[chosen], text), MOST_WORKBOOK_CELLS)
     found = find_table(f"{name} (sheet {chosen})" if len(sheets) > 1 else name, grid, "row")
-    found = replace(found, notes=notes + found.notes, sheets=tuple(sheets))
+    found = replace(found, notes=notes + found.notes, sheets=tuple(sheets), sheet=chosen)
     return with_decimal_points(found, request, text=trimmed(pa.array(text, pa.string())).to_pylist())
 
 

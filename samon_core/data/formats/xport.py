@@ -28,7 +28,7 @@ def read_xport(content: bytes, request: Request) -> Contents:
         content = content[: starts[0]] + content[members[chosen]]
     _check_rows(request.name, content)
     found = read_undeclared(pyreadstat.read_xport, content, request)
-    return replace(found, sheets=tuple(members)).remarked(notes)
+    return replace(found, sheets=tuple(members), sheet=chosen).remarked(notes)
 
 
 def _headers(content: bytes, kind: bytes) -> list[int]:

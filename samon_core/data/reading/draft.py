@@ -37,7 +37,7 @@ class Mapping:
     visit_order: tuple[str, ...] | None = None
     where: tuple[tuple[str, str], ...] = ()
     common_baseline: bool = False
-    sheet: str | None = None
+    sheet: str | tuple[str, ...] | None = None
     encoding: str | None = None
     decimal: str | None = None
     covariates: tuple[str, ...] = ()
@@ -47,6 +47,16 @@ class Mapping:
     windows: tuple[float, ...] | None = None
     changes: bool | None = None
     event: str | None = None
+
+    def __post_init__(self) -> None:
+        # One sheet has one spelling, in JSON and in saved work too.
+        if isinstance(self.sheet, tuple) and len(self.sheet) < 2:
+            object.__setattr__(self, "sheet", next(iter(self.sheet), None))
+
+    @property
+    def sheets(self) -> tuple[str, ...]:
+        """The sheets that were named, whether one or several."""
+        return tuple(filter(None, [self.sheet] if isinstance(self.sheet, str) else self.sheet or ()))
 
     @property
     def all_covariates(self) -> tuple[str, ...]:

@@ -11,6 +11,7 @@ from typing import Any, Literal
 import pandas as pd
 
 from samon_core.data.cells import label_of
+from samon_core.data.formats.chosen_sheets import read_sheets
 from samon_core.data.formats.table import Source, Table, read_table, table_from_frame
 from samon_core.data.limits import check_file_size
 from samon_core.data.reading.build import build_trial
@@ -40,7 +41,7 @@ def read_trial(
     where: Filters = (),
     common_baseline: bool = False,
     missing: str | float | Sequence[str | float] = (),
-    sheet: str | None = None,
+    sheet: str | Sequence[str] | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
     outcome_name: str | None = None,
@@ -85,8 +86,9 @@ def read_trial(
         Start all subjects from one value, for an outcome that has no baseline.
     missing : str, number or list, optional
         Codes for a missing value, besides a blank, NA and the like.
-    sheet : str, optional
-        The worksheet, R object or member of a SAS transport file.
+    sheet : str or list of str, optional
+        The worksheet, R object or member of a SAS transport file. Several from one file are read as several
+        files are: an arm each, labelled by their names, or the data and a table of subjects.
     encoding : str, optional
         The file's text encoding, such as "cp1250".
     decimal : {".", ","}, optional
@@ -106,7 +108,7 @@ def read_trial(
         variable's column for each visit, or a list of such lists.
     subject_file : DataFrame or path, optional
         A table with a row for each subject, such as ADSL, to join on the identifier. One of two files in
-        `source` is recognised as such; "" says that neither is.
+        `source` is recognised as such; "" says that neither is. It may also be one of several in `sheet`.
     windows : list of numbers, optional
         The scheduled times, where `visit` holds actual days, or dates, which are counted from each subject's
         first. A record goes to the nearest time. A window keeps its nearest record, the later on a tie.
@@ -153,7 +155,7 @@ def read_trial(
         visit_order=None if visit_order is None else _texts(visit_order),
         where=_conditions(where),
         common_baseline=bool(common_baseline),
-        sheet=sheet,
+        sheet=sheet if sheet is None or isinstance(sheet, str) else tuple(dict.fromkeys(sheet)),
         encoding=encoding,
         decimal=decimal,
         covariates=_names(covariates),
@@ -168,6 +170,8 @@ def read_trial(
     if isinstance(subject_file, pd.DataFrame):
         frames += (table_from_frame(subject_file, "subjects"),)
         mapping = replace(mapping, subject_file="subjects")
+    elif of_subjects := _sheet_of_subjects(subject_file, sources, mapping):
+        mapping = replace(mapping, subject_file=of_subjects)
     elif subject_file:
         (subjects,) = _sources(subject_file)
         sources = (*(each for each in sources if each != subjects), subjects)
@@ -188,15 +192,10 @@ def read_trial(
 
 
 def read_tables(sources: Sequence[Source], mapping: Mapping) -> tuple[Table, ...]:
-    return tuple(
-        read_table(
-            source,
-            sheet=None if source.name == mapping.subject_file else mapping.sheet,
-            encoding=mapping.encoding,
-            decimal=mapping.decimal,
-        )
-        for source in sources
-    )
+    def read(source: Source, sheet: str | None) -> Table:
+        return read_table(source, sheet=sheet, encoding=mapping.encoding, decimal=mapping.decimal)
+
+    return read_sheets(sources, mapping.sheets, mapping.subject_file, read)
 
 
 def digests(sources: Sequence[Source]) -> tuple[tuple[str, str], ...]:
@@ -252,6 +251,18 @@ def _sources(source: Any) -> tuple[Source, ...]:
             "DataFrame."
         )
     return tuple(map(read_source, files))
+
+
+def _sheet_of_subjects(given: object, sources: Sequence[Source], mapping: Mapping) -> str | None:
+    """The table's name, if the subject file is one of the sheets: by that name, or by the sheet's own."""
+    if not isinstance(given, str) or len(mapping.sheets) < 2:
+        return None
+    if any(given.startswith(f"{source.name} (sheet ") for source in sources):
+        return given
+    if given not in mapping.sheets:
+        return None
+    tables = read_tables(sources, mapping)
+    return next((table.name for table in tables if table.sheet.casefold() == given.casefold()), None)
 
 
 def _conditions(where: Any) -> tuple[tuple[str, str], ...]:

@@ -41,7 +41,7 @@ def _data_arguments(analysis: Analysis) -> list[str]:
         flag = f"--{name.replace('_', '-')}"
         if name == "where":
             found += [argument(flag, "=".join(condition)) for condition in value]
-        elif name in ("missing", "auxiliary"):
+        elif name in ("missing", "auxiliary") or (name == "sheet" and not isinstance(value, str)):
             found += [argument(flag, each) for each in value]
         elif value is False:
             found.append(f"--no-{name}")
