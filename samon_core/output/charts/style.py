@@ -21,6 +21,11 @@ FEW_DONORS_KEY = (
     f"an arm's leavers in effect borrow from under {FEW_DONORS} patients, and intervals may be too narrow."
 )
 _LETTERS_A_ROW = 48  # of a legend, in a chart half a page wide
+# Vega finds these in any JavaScript object that it looks a label up in. A space after them cannot be seen.
+_JAVASCRIPT_NAMES = {
+    *("constructor", "hasOwnProperty", "isPrototypeOf", "propertyIsEnumerable", "toLocaleString", "toString"),
+    *("valueOf", "__proto__", "__defineGetter__", "__defineSetter__", "__lookupGetter__", "__lookupSetter__"),
+}
 _CONFIG = {
     "aria": False,
     "axis": {
@@ -107,9 +112,25 @@ def to_spec(chart: Chart) -> dict[str, Any]:
             part.layer = [named(layer) for layer in part.layer]
         return part
 
-    spec = named(chart).to_dict(validate=False)
-    datasets = {name: frame.reset_index(drop=True) for name, frame in frames.values()}
+    spec = _safe(named(chart).to_dict(validate=False))
+    datasets = {name: _safe_frame(frame) for name, frame in frames.values()}
     return {**spec, "config": _CONFIG, "datasets": datasets}
+
+
+def _safe(part: Any) -> Any:
+    if isinstance(part, dict):
+        return {key: _safe(value) for key, value in part.items()}
+    if isinstance(part, list | tuple):
+        return [_safe(value) for value in part]
+    return f"{part} " if isinstance(part, str) and part in _JAVASCRIPT_NAMES else part
+
+
+def _safe_frame(frame: pd.DataFrame) -> pd.DataFrame:
+    frame = frame.reset_index(drop=True)
+    for name, column in frame.select_dtypes(exclude=["number", "bool"]).items():
+        if column.isin(_JAVASCRIPT_NAMES).any():
+            frame[name] = column.map(_safe)
+    return frame
 
 
 def as_json(spec: dict[str, Any]) -> dict[str, Any]:

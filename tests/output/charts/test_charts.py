@@ -211,3 +211,11 @@ def test_the_other_models_curves_are_its_own_and_dashed(analysis):
     [name] = set(lines.data["Source"])
     assert name == "History (an extension)"
     assert scale["range"][scale["domain"].index(name)] != [1, 0]
+
+
+@pytest.mark.parametrize("name", ["constructor", "__proto__", "toString"])
+def test_a_label_may_be_a_name_that_every_javascript_object_has(name):
+    found = analyze(uploads.frame(["Placebo", name], n=40), alpha=(-1, 0, 1))
+    visits = (found.trial.visits[0], name, *found.trial.visits[2:])
+    for chart in curves.sensitivity(found), data.trajectories(replace(found.trial, visits=visits), "Placebo"):
+        assert name in [word.strip() for word in words(images.to_svg(to_spec(chart))) if word]
