@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from rdata.parser import CharFlags, RObject, RObjectInfo, RObjectType
+from rdata.parser import CharFlags, RObject, RObjectType
 
 from samon_core.data.cells import label_of
 from samon_core.data.formats.contents import ROW_NAMES, Contents, Request, ValueLabels, choose_sheet
 from samon_core.data.formats.decimals import with_decimal_points
 from samon_core.data.formats.encoding import unmarked_encoding
-from samon_core.data.formats.r_objects import pairs, parse
+from samon_core.data.formats.r_objects import NULL, pairs, parse
 from samon_core.data.formats.typed import as_text, factor_column, text_column
 from samon_core.data.limits import check_shape
 from samon_core.errors import InputError
@@ -19,7 +19,6 @@ from samon_core.notices import Notice
 from samon_core.text import listing
 
 _ATOMIC = (RObjectType.LGL, RObjectType.INT, RObjectType.REAL, RObjectType.STR)
-_NULL = RObject(RObjectInfo(RObjectType.NILVALUE, False, False, False, 0, 0), None, None)
 
 
 def read_r(content: bytes, request: Request) -> Contents:
@@ -101,7 +100,7 @@ class _Reader:
         attributes = pairs(node.attributes)
         rows, width = map(int, attributes["dim"].value)
         check_shape(self.request.name, rows, width)
-        row_names, headings = attributes["dimnames"].value if "dimnames" in attributes else (_NULL, _NULL)
+        row_names, headings = attributes["dimnames"].value if "dimnames" in attributes else (NULL, NULL)
         names = self._texts(headings) or [f"V{place + 1}" for place in range(width)]
         cells = self._column(node)
         parts = [cells[place * rows : (place + 1) * rows].reset_index(drop=True) for place in range(width)]
@@ -141,7 +140,7 @@ class _Reader:
         return dict(sorted(pair for pair in labelled if not pd.isna(pair[0])))
 
     def _attribute(self, node: RObject, name: str) -> list[str]:
-        return self._texts(pairs(node.attributes).get(name, _NULL))
+        return self._texts(pairs(node.attributes).get(name, NULL))
 
     def _texts(self, vector: RObject) -> list[str]:
         if vector.info.type is RObjectType.STR:

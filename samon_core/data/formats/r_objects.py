@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from rdata.parser import DEFAULT_ALTREP_MAP, RData, RObject, RObjectType
+from rdata.parser import DEFAULT_ALTREP_MAP, RData, RObject, RObjectInfo, RObjectType
 from rdata.parser._parser import parse_r_object_info
 from rdata.parser._xdr import ParserXDR
 
@@ -17,6 +17,14 @@ from samon_core.errors import InputError
 _MOST_OBJECTS = 500_000
 _STRING_START = struct.Struct(">ii")
 _string_info = lru_cache(parse_r_object_info)
+NULL = RObject(RObjectInfo(RObjectType.NILVALUE, False, False, False, 0, 0), None, None)
+# R's codes for kinds of object.
+_LIST, _CALL, _BYTECODE, _WEAK_REFERENCE, _RAW = 2, 6, 21, 23, 24
+_SHARED_AGAIN, _SHARED, _PERSISTENT, _PACKAGE, _BASE_NAMESPACE, _UNBOUND = 243, 244, 247, 248, 250, 252
+_WITH_ATTRIBUTES = 239, 240
+_HAS_ATTRIBUTES = 1 << 9
+# Fitted models and functions hold these. They are never data, and rdata fails on them.
+_PASSED_OVER = {_BYTECODE, _WEAK_REFERENCE, _RAW, _PERSISTENT, _PACKAGE, _BASE_NAMESPACE, _UNBOUND}
 
 
 def parse(name: str, content: bytes) -> RData:
@@ -54,10 +62,68 @@ class _Parser(ParserXDR):
         self.name, self.content = name, content
         self.objects = self.cells = self.strings = 0
 
-    def parse_R_object(self, *arguments: Any, **options: Any) -> RObject:
+    def parse_R_object(self, references: Any = None, *_: Any, **__: Any) -> RObject:  # type: ignore[override]
         self.objects += 1
         self._spend(0)
-        return super().parse_R_object(*arguments, **options)
+        references = [] if references is None else references
+        kind = self._next_kind()
+        if kind == _LIST:
+            return self._pairlist(references)
+        if kind not in _PASSED_OVER:
+            return super().parse_R_object(references)
+        flags = self.parse_int()
+        if kind == _RAW:
+            self.file.seek(self._length(), io.SEEK_CUR)
+        elif kind == _BYTECODE:
+            self.parse_int()
+            self._pass_bytecode(references)
+        elif kind in (_PACKAGE, _PERSISTENT):
+            self.parse_int()
+            self._parse_vector_value(references)
+        if kind in (_PACKAGE, _PERSISTENT, _WEAK_REFERENCE):
+            references.append(NULL)
+        if flags & _HAS_ATTRIBUTES:
+            self.parse_R_object(references)
+        return NULL
+
+    def _next_kind(self) -> int:
+        return self.content[self.file.tell() + 3]
+
+    def _pairlist(self, references: list[RObject]) -> RObject:
+        """In a loop, since a workspace can have more objects than Python allows nested calls."""
+        links = []
+        while self._next_kind() == _LIST:
+            info = parse_r_object_info(self.parse_int())
+            attributes = self.parse_R_object(references) if info.attributes else None
+            tag = self.parse_R_object(references) if info.tag else None
+            links.append((info, self.parse_R_object(references), attributes, tag))
+        rest = self.parse_R_object(references)
+        for info, value, attributes, tag in reversed(links):
+            rest = RObject(info, (value, rest), attributes, tag)
+        return rest
+
+    def _pass_bytecode(self, references: list[RObject]) -> None:
+        self.parse_R_object(references)
+        for _ in range(self._length()):
+            if (kind := self.parse_int()) == _BYTECODE:
+                self._pass_bytecode(references)
+            else:
+                self._pass_constant(kind, references)
+
+    def _pass_constant(self, kind: int, references: list[RObject]) -> None:
+        """Bytecode writes its calls in a way of its own, in which a repeated part is given by number."""
+        while kind in (_SHARED, _LIST, _CALL, *_WITH_ATTRIBUTES):
+            if kind == _SHARED:
+                _, kind = self.parse_int(), self.parse_int()
+            if kind in _WITH_ATTRIBUTES:
+                self.parse_R_object(references)
+            self.parse_R_object(references)
+            self._pass_constant(self.parse_int(), references)
+            kind = self.parse_int()
+        if kind == _SHARED_AGAIN:
+            self.parse_int()
+        else:
+            self.parse_R_object(references)
 
     def _parse_array(self, dtype: Any) -> np.ndarray:
         return self._parse_array_values(dtype, self._length())

@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -62,12 +63,52 @@ def _read(read: Reader, content: bytes, request: Request, encoding: str | None) 
     check_unpacked_size(name, stated * sum(about.variable_storage_width.values()) // 4)
     # Some files state no count of rows. One row too many is enough to refuse them.
     most = 0 if stated else min(MOST_ROWS, MOST_CELLS // max(width, 1)) + 1
-    columns, about = read(io.BytesIO(content), encoding=encoding, output_format="dict", row_limit=most)
+    options = {"encoding": encoding, "output_format": "dict", "row_limit": most}
+    try:
+        columns, about = read(io.BytesIO(content), **options)
+        undated = []
+    except UnicodeDecodeError:
+        raise
+    except (OverflowError, ValueError):
+        columns, about = read(io.BytesIO(content), disable_datetime_conversion=True, **options)
+        undated = _restore_dates(partial(read, **options), content, columns, about)
     rows = len(next(iter(columns.values()), ()))
     check_shape(name, rows, width)
     if rows < stated:
         raise damaged(name, "a whole data set")
-    return with_decimal_points(_contents(columns, about, request, recode=encoding is not None), request)
+    found = _contents(columns, about, request, recode=encoding is not None)
+    for place in (list(columns).index(column) for column in undated):
+        # As text that is no number, so that it is refused as an outcome or a time.
+        codes, distinct = pd.factorize(found.frame.iloc[:, place])
+        found.frame.isetitem(place, text_column(codes, (f"date code {code:.15g}" for code in distinct)).array)
+        note = Notice(
+            "impossible-date",
+            "{file}: the column {column} holds an impossible date, so its dates were not read.",
+            file=name,
+            column=str(found.frame.columns[place]),
+        )
+        found = found.remarked([note])
+    return with_decimal_points(found, request)
+
+
+def _restore_dates(read: Reader, content: bytes, columns: dict[str, Any], about: Any) -> list[str]:
+    """Put dates back in place of their numbers. Returns the columns where that cannot be done."""
+    formats, kinds = about.original_variable_types, about.readstat_variable_types
+    alike: dict[str, list[str]] = {}
+    for column in columns:
+        if kinds[column] != "string":
+            alike.setdefault(formats[column], []).append(column)
+    undated, groups = [], list(alike.values())
+    while groups:
+        group = groups.pop()
+        try:
+            columns.update(read(io.BytesIO(content), usecols=group)[0])
+        except (OverflowError, ValueError):
+            if len(group) == 1:
+                undated += group
+            else:
+                groups += [[column] for column in group]
+    return undated
 
 
 def _contents(columns: dict[str, Any], about: Any, request: Request, *, recode: bool) -> Contents:
