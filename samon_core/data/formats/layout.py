@@ -1,13 +1,17 @@
 """Find the table in a text file or a sheet, and account for every row that is not part of it."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
 from samon_core.arrays import Ints
-from samon_core.data.formats import margins
+from samon_core.data.formats import blocks, margins
 from samon_core.data.formats.contents import ROW_NAMES, Contents
 from samon_core.data.formats.grid import Grid
+from samon_core.data.formats.merged import Merge, fill_down
+from samon_core.data.formats.two_headers import joined_names, repeats_names
 from samon_core.errors import InputError
 from samon_core.notices import Notice, Private
 from samon_core.text import counted, listing
@@ -15,17 +19,21 @@ from samon_core.text import counted, listing
 _ROWS_COMPARED = 200
 
 
-def find_table(name: str, grid: Grid, line_word: str, *, like_r: bool = False) -> Contents:
+def find_table(
+    name: str, grid: Grid, line_word: str, *, like_r: bool = False, merges: Sequence[Merge] = ()
+) -> Contents:
     """The grid's table. Lines must be equally long, while a sheet's rows stop at their last value."""
-    return _Search(name, grid, line_word).table(like_r)
+    return _Search(name, grid, line_word, merges).table(like_r)
 
 
 class _Search:
     """Narrows `rows` down to the data, and says why at each step."""
 
-    def __init__(self, name: str, grid: Grid, line_word: str) -> None:
+    def __init__(self, name: str, grid: Grid, line_word: str, merges: Sequence[Merge]) -> None:
         self.name, self.grid, self.line_word = name, grid, line_word
         self.rows: Ints = np.flatnonzero(grid.filled)
+        self.merges = merges
+        self.titles: Ints = self.rows[:0]
         self.notes: list[str] = []
         self.warnings: list[str] = []
 
@@ -33,18 +41,24 @@ class _Search:
         if not len(self.rows):
             raise InputError(f"{self.name} is empty. Choose a file with one row for each subject.")
         self._skip_titles()
+        names = self._join_two_headers()
         first = int(self.rows[0])
         header = self._take_header()
+        in_blocks = self._take_headings(header) if header else None
+        self._note_titles()
         self._skip_footers()
         if header:
             self._skip_repeats_of(header)
         if not len(self.rows):
             found = "no rows of data" if self.grid.filled[first:].all() else "only empty rows"
             raise InputError(f"{self.name} has {found}. Give one row for each subject.")
-        self._note_empty_rows(first)
+        self._note_empty_rows(first, in_blocks)
+        header = names or header
         if self.line_word == "line":
             header = self._fitted(header, first, like_r)
         frame = self._frame(header)
+        if in_blocks:
+            self._add_headings(frame, in_blocks)
         lines = self.grid.lines[self.rows]
         return Contents(frame, lines, self.line_word, tuple(self.notes), tuple(self.warnings))
 
@@ -61,15 +75,66 @@ class _Search:
         return Notice("quoted-rows", "{place} ({start})", place=self._place(rows), start=Private(repr(start)))
 
     def _skip_titles(self) -> None:
-        if count := margins.count_titles(self._cells(self.rows[:_ROWS_COMPARED])):
-            self.notes.append(
-                Notice(
-                    "title-rows",
-                    "{rows}: above the table, and left out.",
-                    rows=self._quoted(self.rows[:count]),
-                )
+        count = margins.count_titles(self._cells(self.rows[:_ROWS_COMPARED]))
+        self.titles, self.rows = self.rows[:count], self.rows[count:]
+
+    def _note_titles(self) -> None:
+        if len(self.titles):
+            rows = self._quoted(self.titles)
+            self.notes.insert(0, Notice("title-rows", "{rows}: above the table, and left out.", rows=rows))
+
+    def _join_two_headers(self) -> margins.Row | None:
+        """The columns' names, if they take two rows. The lower of the two is left as the first row."""
+        first, *below = self._cells(self.rows[:_ROWS_COMPARED])
+        if not margins.is_header(first, below):
+            return None
+        if len(self.titles) and (names := self._with_row_above(first)):
+            both, self.titles = np.array([self.titles[-1], self.rows[0]]), self.titles[:-1]
+        elif (
+            below
+            and (repeats_names(first) or not all(first) or len(first) < len(below[0]))
+            and margins.only_words(below[0])
+            and margins.is_header(below[0], below[1:])
+            and not margins.gives_units(below[0])
+            and (names := joined_names(first, below[0]))
+        ):
+            both, self.rows = self.rows[:2], self.rows[1:]
+        else:
+            return None
+        self.notes.append(
+            Notice("two-header-rows", "{place}: joined, to name the columns.", place=self._place(both))
+        )
+        return names
+
+    def _with_row_above(self, header: margins.Row) -> margins.Row | None:
+        upper, span = self.grid.row(self.titles[-1]), tuple(self.grid.lines[[self.titles[-1], self.rows[0]]])
+        if names := joined_names(upper, header):
+            return names
+        tall = {m.place for m in self.merges if (m.first, m.last) == span and m.place < len(upper)}
+        if not tall:
+            return None
+        names = [*header, *[""] * (max(tall) + 1 - len(header))]
+        return [upper[place] if place in tall else name for place, name in enumerate(names)]
+
+    def _take_headings(self, header: margins.Row) -> blocks.Blocks | None:
+        if found := blocks.find_blocks(self.grid, header, self.titles, self.rows):
+            self.titles, self.rows = (rows[~np.isin(rows, found.rows)] for rows in (self.titles, self.rows))
+        return found
+
+    def _add_headings(self, frame: pd.DataFrame, found: blocks.Blocks) -> None:
+        column = blocks.COLUMN
+        while column in frame.columns:
+            column = f"block {column}"
+        frame[column] = pd.array(found.heading_of(self.rows), dtype="str")
+        self.warnings.append(
+            Notice(
+                "block-headings",
+                "{place}: taken for headings of the rows below them, and put in the column {column}. Check "
+                "whether they name the arms.",
+                place=self._place(found.rows),
+                column=repr(column),
             )
-            self.rows = self.rows[count:]
+        )
 
     def _take_header(self) -> margins.Row | None:
         first, *below = self._cells(self.rows[:_ROWS_COMPARED])
@@ -157,11 +222,15 @@ class _Search:
             )
             self.rows = self.rows[~np.isin(self.rows, repeats)]
 
-    def _note_empty_rows(self, first: int) -> None:
+    def _note_empty_rows(self, first: int, in_blocks: blocks.Blocks | None) -> None:
         empty = np.flatnonzero((self.grid.filled == 0) & (self.grid.widths > 1))
         empty = empty[empty > first]
         # Among the data, an empty row may be a subject whose values were lost.
         among = empty < self.rows[-1]
+        if in_blocks:
+            filled = np.flatnonzero(self.grid.filled)
+            beside = np.searchsorted(filled, empty).clip(max=len(filled) - 1)
+            among &= ~np.isin(filled[beside], in_blocks.rows) & ~np.isin(filled[beside - 1], in_blocks.rows)
         for rows, remarks in ((empty[among], self.warnings), (empty[~among], self.notes)):
             if len(rows):
                 remarks.append(Notice("empty-rows", "{place}: empty, and left out.", place=self._place(rows)))
@@ -231,7 +300,11 @@ class _Search:
                 )
             )
         headings = [names[place] or f"column {place + 1}" for place in columns]
-        return pd.DataFrame(columns).set_axis(headings, axis="columns")
+        frame = pd.DataFrame(columns).set_axis(headings, axis="columns")
+        notes, warnings = fill_down(self.name, frame, list(columns), self.grid.lines[self.rows], self.merges)
+        self.notes += notes
+        self.warnings += warnings
+        return frame
 
 
 def _only_counts(labels: pd.Series) -> bool:

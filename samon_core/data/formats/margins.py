@@ -30,8 +30,8 @@ def count_titles(head: Sequence[Row]) -> int:
         if not is_header(row, below):
             lone_words = all(_filled(title) == 1 or title[0].startswith("#") for title in head[:index])
             return index if lone_words and fullest > 1 and not _has_names(head[:index], fullest) else start
-        if _only_words(row):
-            misfit = len(above) > len(row) == usual_width or above[0].startswith("# ")
+        if only_words(row):
+            misfit = len(above) > len(row) == usual_width > 1 or above[0].startswith("# ")
             if _filled(row) > _filled(above) or (misfit and _filled(row) >= usual_width - 1):
                 start = index
         elif _filled(row) >= 2 * _filled(above) and _rising(_numbers(row)) and not could_be_a_subject(row):
@@ -47,7 +47,7 @@ def is_header(row: Row, below: Sequence[Row]) -> bool:
     if not words or len(words) == len(row):
         return bool(words)
     others = [other for other in below if other != row and _numbers(other)]
-    return not any(_is_like(word, place, others) for place, word in words.items())
+    return not any(is_like(word, place, others) for place, word in words.items())
 
 
 def could_be_a_subject(header: Row) -> bool:
@@ -70,7 +70,7 @@ def count_footnotes(tail: Sequence[Row], set_apart: int) -> int:
     for count, row in enumerate(reversed(tail)):
         place, first = _first(row)
         prose = _filled(row) == 1 or count < set_apart or first.startswith("#") or ": " in first
-        if not data or not prose or _numbers(row) or not _is_word(first) or _is_like(first, place, data):
+        if not data or not prose or _numbers(row) or not _is_word(first) or is_like(first, place, data):
             return count
     return 0
 
@@ -116,7 +116,7 @@ def _is_word(cell: str) -> bool:
     return math.isnan(_number(cell)) and not is_missing(cell)
 
 
-def _only_words(row: Row) -> bool:
+def only_words(row: Row) -> bool:
     return all(_is_word(cell) for cell in row if cell)
 
 
@@ -128,7 +128,7 @@ def _first(row: Row) -> tuple[int, str]:
     return next((place, cell) for place, cell in enumerate(row) if cell)
 
 
-def _is_like(word: str, place: int, rows: Sequence[Row]) -> bool:
+def is_like(word: str, place: int, rows: Sequence[Row]) -> bool:
     shape = _shape(word)
     return any(_shape(row[place]) == shape for row in rows if place < len(row))
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from functools import partial
 from xml.etree.ElementTree import Element, iterparse
 
+from samon_core.data.formats.merged import Merge
 from samon_core.data.formats.sheets import Sheet, SheetRows
 from samon_core.data.limits import MOST_WORKBOOK_CELLS, check_shape
 
@@ -22,6 +23,7 @@ def ods_sheets(name: str, archive: zipfile.ZipFile) -> list[Sheet]:
 
 def _sheets(name: str, events: Iterator[tuple[str, Element]]) -> Iterator[Sheet]:
     runs: list[_Run] = []
+    merges: list[Merge] = []
     row: list[object] = []
     number, place, count, widest = 1, 0, 0, 0
     for _, element in events:
@@ -31,6 +33,8 @@ def _sheets(name: str, events: Iterator[tuple[str, Element]]) -> Iterator[Sheet]
             if (value := _value(element)) != "":
                 check_shape(name, 1, place + times)
                 row += [None] * (place - len(row)) + [value] * times
+                if (span := int(element.get(f"{_TABLE}number-rows-spanned", 1))) > 1:
+                    merges.append(Merge(number, number + span - 1, place))
             place += times
         elif element.tag == f"{_TABLE}table-row":
             times = int(element.get(f"{_TABLE}number-rows-repeated", 1))
@@ -40,8 +44,8 @@ def _sheets(name: str, events: Iterator[tuple[str, Element]]) -> Iterator[Sheet]
                 runs.append((number, times, row))
             number, place, row = number + times, 0, []
         elif element.tag == f"{_TABLE}table":
-            yield Sheet(element.get(f"{_TABLE}name", ""), True, partial(_rows, runs))
-            number, runs = 1, []
+            yield Sheet(element.get(f"{_TABLE}name", ""), True, partial(_rows, runs), merges.copy)
+            number, runs, merges = 1, [], []
         else:
             continue
         element.clear()

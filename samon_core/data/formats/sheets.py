@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
+from samon_core.data.formats.merged import Merge
+
 SheetRows = Iterator[tuple[int, Sequence[object]]]
 
 
@@ -10,3 +12,4 @@ class Sheet(NamedTuple):
     name: str
     visible: bool
     rows: Callable[[], SheetRows]  # each row's number and values, read as they are asked for
+    merges: Callable[[], list[Merge]]  # the cells that are merged downwards

@@ -17,6 +17,7 @@ from samon_core.data.formats.decimals import with_decimal_points
 from samon_core.data.formats.grid import NumberedRow, grid_of, trimmed
 from samon_core.data.formats.layout import find_table
 from samon_core.data.formats.sheets import Sheet
+from samon_core.data.formats.strict import as_transitional, is_strict
 from samon_core.data.limits import MOST_FILE_BYTES, MOST_WORKBOOK_CELLS, check_shape, check_unpacked_size
 from samon_core.errors import InputError
 
@@ -36,7 +37,8 @@ def read_workbook(content: bytes, request: Request) -> Contents:
         chosen, notes = choose_sheet(request, list(sheets), [sheet.name for sheet in plausible], "sheet")
         text: set[str] = set()
         grid = grid_of(name, _text_rows(name, sheets[chosen], text), MOST_WORKBOOK_CELLS)
-    found = find_table(f"{name} (sheet {chosen})" if len(sheets) > 1 else name, grid, "row")
+    title = f"{name} (sheet {chosen})" if len(sheets) > 1 else name
+    found = find_table(title, grid, "row", merges=sheets[chosen].merges())
     found = replace(found, notes=notes + found.notes, sheets=tuple(sheets), sheet=chosen)
     return with_decimal_points(found, request, text=trimmed(pa.array(text, pa.string())).to_pylist())
 
@@ -56,6 +58,9 @@ def _sheets(name: str, content: bytes) -> list[Sheet]:
         # Sheets are streamed, but the shared strings and the styles are held whole.
         held = [size for part, size in sizes.items() if part.endswith(".xml") and "worksheets/" not in part]
         check_unpacked_size(name, sum(held), _MOST_SHARED_BYTES)
+        if is_strict(archive):
+            content = as_transitional(archive)
+            archive = zipfile.ZipFile(io.BytesIO(content))
         return xlsx_sheets(content, archive)
     if "mimetype" in sizes and b"opendocument.spreadsheet" in archive.read("mimetype"):
         from samon_core.data.formats.ods import ods_sheets

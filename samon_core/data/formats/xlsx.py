@@ -3,15 +3,19 @@
 import io
 import re
 import zipfile
+from collections.abc import Iterator
 from functools import cache, partial
 from typing import Any
 
 import openpyxl
+from openpyxl.utils import column_index_from_string
 
+from samon_core.data.formats.merged import Merge
 from samon_core.data.formats.sheets import Sheet, SheetRows
 
 # Programs other than spreadsheets store no result with a formula, or 0, and leave the sum to Excel.
 _WITHOUT_RESULT = re.compile(rb"</(\w+:)?f>\s*(</|<(\w+:)?v( ?/>|>0?</))")
+_MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3})(\d+):[A-Z]{1,3}(\d+)["']""")
 
 
 def xlsx_sheets(content: bytes, archive: zipfile.ZipFile) -> list[Sheet]:
@@ -35,19 +39,37 @@ def xlsx_sheets(content: bytes, archive: zipfile.ZipFile) -> list[Sheet]:
     doubtful = any(_may_lack_results(archive, part) for part in archive.namelist() if "worksheets/" in part)
     stale = bool(re.search(rb'fullCalcOnLoad="(1|true)"', archive.read("xl/workbook.xml")))
     return [
-        Sheet(sheet.title, sheet.sheet_state == "visible", partial(rows, sheet.title))
+        Sheet(
+            sheet.title,
+            sheet.sheet_state == "visible",
+            partial(rows, sheet.title),
+            partial(_merges, archive, sheet._worksheet_path),
+        )
         for sheet in book(True).worksheets
     ]
 
 
-def _may_lack_results(archive: zipfile.ZipFile, part: str) -> bool:
+def _pieces(archive: zipfile.ZipFile, part: str) -> Iterator[bytes]:
+    """They overlap, so that no tag is lost between two."""
     with archive.open(part) as stream:
         last = b""
         while piece := stream.read(2**20):
-            if _WITHOUT_RESULT.search(last + piece):
-                return True
+            yield last + piece
             last = piece[-100:]
-    return False
+
+
+def _may_lack_results(archive: zipfile.ZipFile, part: str) -> bool:
+    return any(map(_WITHOUT_RESULT.search, _pieces(archive, part)))
+
+
+def _merges(archive: zipfile.ZipFile, part: str) -> list[Merge]:
+    """openpyxl does not give these when it streams."""
+    found = {match for piece in _pieces(archive, part) for match in _MERGED.findall(piece)}
+    return [
+        Merge(int(first), int(last), column_index_from_string(column.decode()) - 1)
+        for column, first, last in found
+        if first != last
+    ]
 
 
 def _value(stale: bool, result: Any, written: Any) -> object:

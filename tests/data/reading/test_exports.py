@@ -45,7 +45,7 @@ def read(table, **options):
     return Export([table]).read(**options)
 
 
-@pytest.mark.parametrize("name", sorted(set(CASES) - {"c14", "c15", "c22", "c23"}))
+@pytest.mark.parametrize("name", sorted(CASES))
 def test_a_reported_file_is_read_rightly_or_its_cause_is_named(name):
     case = CASES[name]
     status, output, errors = run("check", *(FOLDER / f for f in case["files"]), *case["options"], "--json")
