@@ -1,5 +1,6 @@
 """A file's rows and columns, before anything is known of what they mean."""
 
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -100,7 +101,8 @@ def table_from_frame(frame: pd.DataFrame, name: str) -> Table:
 
 
 def _stem(name: str) -> str:
-    path = PurePath(name)
+    # macOS parts an accent from its letter, while a keyboard does not.
+    path = PurePath(unicodedata.normalize("NFC", name))
     return PurePath(path.stem).stem if path.suffix.lower() in (".gz", ".bz2", ".xz") else path.stem
 
 
