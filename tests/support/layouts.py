@@ -103,6 +103,13 @@ def zero_for_missing(made):
     return _coded(made, [0])
 
 
+def one_negative_cell(made):
+    values = np.maximum(made.values - 42, 0)
+    coded = values.copy()
+    coded[np.isnan(values[:, -1]).argmax(), -1] = -1
+    return Export([made.wide(values=coded)], {}, "missing", {"missing": -1}, values)
+
+
 def record_flag(made):
     table = made.adam()
     table["ANL02FL"] = np.where(table["ABLFL"] == "Y", "", "Y")
@@ -186,6 +193,12 @@ def stacked_imputations(made):
     filled = [made.wide().fillna(40 + copy).assign(Kopie=copy) for copy in (1, 2)]
     table = pd.concat([made.wide().assign(Kopie=0), *filled])
     return Export([table], option="where", answer={"where": "Kopie=0"})
+
+
+def shuffled_imputations(made):
+    export = stacked_imputations(made)
+    export.tables = [export.tables[0].sample(frac=1, random_state=made.seed)]
+    return export
 
 
 def stacked_long_imputations(made):
@@ -272,6 +285,7 @@ LAYOUTS = (
     negative_codes,
     high_codes,
     zero_for_missing,
+    one_negative_cell,
     record_flag,
     record_flag_in_words,
     first_row_field,
@@ -285,6 +299,7 @@ LAYOUTS = (
     words_beside_an_age,
     words_in_wide_data,
     stacked_imputations,
+    shuffled_imputations,
     stacked_long_imputations,
     control_that_is_a_treatment,
     redcap_with_labels,

@@ -154,7 +154,7 @@ def _arm(draft: Draft, subjects: Subjects, label: str, columns: Columns) -> Arm:
                 arm=label,
                 count=counted(len(left_out), "subject"),
                 baseline=baseline,
-                subjects=naming(left_out, None),
+                subjects=naming(left_out, 40),
             )
         )
     return Arm(

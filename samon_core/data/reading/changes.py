@@ -7,6 +7,7 @@ import numpy as np
 
 from samon_core.arrays import Floats
 from samon_core.data.choice import NeedsChoice
+from samon_core.data.reading import likeness
 from samon_core.data.reading.draft import Draft
 from samon_core.data.reading.names import names_a_change, names_a_percentage
 from samon_core.data.reading.subjects import Subjects
@@ -27,8 +28,9 @@ def with_scores(draft: Draft, files: list[Subjects]) -> list[Subjects]:
         _refuse_percentages(draft, columns)
         draft.notes.append(Notice("changes-added", "The baseline was added to each later value."))
         return [replace(each, values=_added_back(each.values)) for each in files]
-    if mapping.changes is None and (sign := _sign_of_changes(np.vstack([f.values for f in files]), columns)):
-        _ask(draft, sign)
+    values = np.vstack([each.values for each in files])
+    if mapping.changes is None and (sign := _sign_of_changes(values, columns)):
+        _ask(draft, sign, is_likely=all(map(names_a_change, columns)) or not _may_cross_zero(values))
     return files
 
 
@@ -62,6 +64,9 @@ def _sign_of_changes(values: Floats, columns: Sequence[str]) -> str | None:
     has_one_sign = baseline.min() >= 0 or baseline.max() <= 0
     crosses_zero = (later < 0).mean() > 0.15 and len(np.unique(later[later < 0])) > 1
     is_near_zero = abs(later.mean()) < level / 4 and later.max() < np.abs(baseline).min()
+    # A good treatment also takes everybody near 0, though seldom as near as gains in height lie.
+    is_near_zero &= (later < 0).any() or later.max() < np.abs(baseline).min() / 5
+    crosses_zero &= abs(later.mean()) < level / 4 or not _may_cross_zero(values)
     # Codes for a missing value lie further from 0 than any change could.
     is_within_reach = np.abs(later).max() < 1.5 * np.abs(baseline).max()
     if has_one_sign and is_within_reach and ((crosses_zero and np.median(later) < level / 2) or is_near_zero):
@@ -69,12 +74,18 @@ def _sign_of_changes(values: Floats, columns: Sequence[str]) -> str | None:
     return None
 
 
+def _may_cross_zero(values: Floats) -> bool:
+    """Whether they behave as logarithms or z-scores do: not whole, and higher after a higher baseline."""
+    seen = values[~np.isnan(values)]
+    return bool((seen != np.round(seen)).any()) and likeness.goes_with(values[:, 1], values[:, 0])
+
+
 def _span(values: Floats) -> str:
     return f"{plain_number(values.min())} to {plain_number(values.max())}"
 
 
-def _ask(draft: Draft, sign: str) -> None:
-    """Only a warning if the user chose the columns, since a script cannot answer."""
+def _ask(draft: Draft, sign: str, *, is_likely: bool) -> None:
+    """Only a warning if it is not likely, or if the user chose the columns, since a script cannot answer."""
     message = Notice(
         "outcome-is-a-change",
         "{file}: the values after the baseline may be changes from it, because {sign}. If so, give "
@@ -84,7 +95,7 @@ def _ask(draft: Draft, sign: str) -> None:
         option=Option("outcome" if draft.is_long else "visits"),
         no=Option("changes", "--no-changes"),
     )
-    if draft.given.visits or (draft.given.outcome and draft.given.baseline):
+    if not is_likely or draft.given.visits or (draft.given.outcome and draft.given.baseline):
         draft.warnings.append(message)
         return
     meanings = {YES: "They are changes: add the baseline back", NO: "They are scores"}

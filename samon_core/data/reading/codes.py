@@ -25,6 +25,7 @@ _NOT_A_SCORE = re.compile(
 )
 _MOST_CODES = 8
 _FEWEST_CELLS = 3
+_LONG_SCALE = 8  # values; a rating of change from −3 to 3 has fewer
 # Codes lie beyond a gap this many times as wide as any among the scores. Titres, which double, do not.
 _WIDE_GAP = 3
 
@@ -78,7 +79,17 @@ def _signs(values: Floats, labels: Mapping[float, str]) -> dict[float, str]:
         is_odd = (code < 0 <= scores[1]) or (few_are_labelled and code in labels) or _is_apart(code, scores)
         if is_odd and code == round(code) and _marks_leaving(values == code):
             signs[code] = "is a value that subjects take after the baseline and then keep,"
+    if _is_the_only_negative(scores, values):
+        signs.setdefault(float(scores[0]), "is the only negative value")
     return signs
+
+
+def _is_the_only_negative(scores: Floats, values: Floats) -> bool:
+    """Whether a long scale that starts at 0 has one whole number below that, and hardly ever as a baseline."""
+    if len(scores) < _LONG_SCALE or not scores[0] < 0 <= scores[1] or not _are_whole(scores[:1]):
+        return False
+    cells = values == scores[0]
+    return bool(cells[:, 0].sum() <= cells.sum() / 10)
 
 
 def _customary(seen: Floats, _: Floats) -> list[float]:

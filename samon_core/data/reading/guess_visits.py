@@ -134,6 +134,8 @@ def _doubt_from_values(
 
     def belongs(column: str) -> bool:
         own = values[column]
+        if likeness.is_another_measure(own, last, values[visits[-2]]):
+            return False
         is_beside = columns.index(column) in span
         loses_more = (
             is_beside and np.isnan(own).sum() > np.isnan(last).sum() and likeness.goes_with(own, last)

@@ -26,6 +26,15 @@ def is_missing_with(values: Floats, outcome: Floats) -> bool:
     return _correlation(np.isnan(values).astype(float), np.isnan(outcome).astype(float)) > 0.4
 
 
+def is_another_measure(values: Floats, last: Floats, before: Floats) -> bool:
+    """Whether it was taken at the last visit, but is unrelated to an outcome whose visits are related."""
+    seen = ~np.isnan(last)
+    if (np.isnan(values) == seen).any():
+        return False
+    both = seen & ~np.isnan(before)
+    return _correlation(values[seen], last[seen]) < min(0.3, _correlation(last[both], before[both]) - 0.2)
+
+
 def _correlation(one: Floats, other: Floats) -> float:
     if len(one) < _FEWEST_VALUES or not one.std() or not other.std():
         return 0.0

@@ -8,7 +8,7 @@ from samon_core.data.cells import folded
 from samon_core.data.choice import NeedsChoice
 from samon_core.data.reading import adam
 from samon_core.data.reading.draft import GIVE_NO_BASELINE, Draft
-from samon_core.data.reading.guess_long import standard_baseline
+from samon_core.data.reading.guess_baseline import standard_baseline
 from samon_core.data.reading.names import names_a_site
 from samon_core.data.reading.rows import Rows
 from samon_core.data.reading.schedule import flagged_visit

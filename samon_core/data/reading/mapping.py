@@ -9,6 +9,8 @@ from samon_core.data.formats.table import Table
 from samon_core.data.reading import adam, guess_long, predictor_names, redcap, stacked
 from samon_core.data.reading.draft import Draft, Mapping
 from samon_core.data.reading.guess_arm import settle_arm, settle_control
+from samon_core.data.reading.guess_baseline import settle_baseline
+from samon_core.data.reading.guess_outcome import settle_outcome
 from samon_core.data.reading.guess_visits import guess_visits
 from samon_core.data.reading.names import names_a_subject, names_an_arm, visit_name
 from samon_core.data.reading.schedule import Schedule, settle_visit_order
@@ -74,6 +76,7 @@ def _complete_wide(draft: Draft) -> None:
 
 def _complete_long(draft: Draft) -> None:
     if not draft.mapping.subject:
+        guess_long.require_a_column(draft, "subject")
         raise NeedsChoice(
             Notice(
                 "which-identifier",
@@ -86,7 +89,7 @@ def _complete_long(draft: Draft) -> None:
             draft.free_columns,
         )
     guess_long.settle_visit(draft)
-    guess_long.settle_outcome(draft)
+    settle_outcome(draft)
     adam.require_one_parameter(draft)
     adam.keep_measurements(draft)
     redcap.keep_measurements(draft)
@@ -95,7 +98,7 @@ def _complete_long(draft: Draft) -> None:
         check_results_in_text(draft, rows)
     settle_windows(draft)
     schedule = Schedule(draft)
-    guess_long.settle_baseline(draft, schedule)
+    settle_baseline(draft, schedule)
     settle_arm(draft)
     if not draft.mapping.common_baseline:
         set_aside_unrandomised(draft, schedule.after_baseline(draft.selected[0]))

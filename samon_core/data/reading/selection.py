@@ -33,6 +33,9 @@ def condition(text: str) -> tuple[str, str]:
     return column.strip(), value.strip()
 
 
+_MOST_VALUES = 12
+
+
 def values_by_column(where: Iterable[tuple[str, str]]) -> dict[str, list[str]]:
     """A row must match every column, with any of the values given for it."""
     values = defaultdict(list)
@@ -48,7 +51,9 @@ def identifies_subjects(column: str, subject_columns: Collection[str]) -> bool:
 
 def filter_reason(column: str, values: Sequence[str], *, private: bool) -> Notice:
     """Why a filter set rows aside. `private` says that its values are identifiers."""
-    wanted = " or ".join(value or "blank" for value in values)
+    wanted = " or ".join(value or "blank" for value in values[:_MOST_VALUES])
+    if len(values) > _MOST_VALUES:
+        wanted += f" or {len(values) - _MOST_VALUES:,} more"
     shown = Private(wanted, tuple(filter(None, values))) if private else wanted
     return Notice("filtered", "{column} is not {values}", column=column, values=shown)
 
@@ -129,9 +134,7 @@ def _without_empty_rows(rows: Rows, draft: Draft) -> Rows:
         raise InputError(f"{rows.table.name} has only empty rows. Give one row of values for each subject.")
     if len(suspects):
         draft.warnings.append(
-            Notice(
-                "empty-rows", "{place}: empty, and left out.", place=rows.table.place(suspects.index, None)
-            )
+            Notice("empty-rows", "{place}: empty, and left out.", place=rows.table.place(suspects.index, 12))
         )
     return rows.without(np.isin(rows.index, suspects.index), EMPTY)
 
@@ -152,5 +155,5 @@ def _check_values(draft: Draft, column: str, values: list[str]) -> None:
                     values=listing(levels, 30) or "only blanks",
                 ),
                 "where",
-                [f"{column}={level}" for level in levels],
+                [f"{column}={level}" for level in levels or [""]],
             )

@@ -28,13 +28,17 @@ def check_named_copies(draft: Draft) -> None:
 def check_repeated_subjects(draft: Draft) -> None:
     """Ask or refuse if the baselines of wide data come round again."""
     for rows in draft.selected:
-        baselines = rows.numbers((draft.mapping.visits or ("",))[0], draft.mapping.missing)[0]
+        values = np.column_stack(
+            [rows.numbers(v, draft.mapping.missing)[0] for v in draft.mapping.visits or ()]
+        )
+        baselines = values[:, 0]
         if len(np.unique(baselines)) < _FEWEST_DISTINCT:
             continue
         for column in draft.free_columns:
-            if len(rows.few_labels(column, _MOST_COPIES)) > 1 and _are_copies(
-                baselines, rows.groups([column])
-            ):
+            if len(rows.few_labels(column, _MOST_COPIES)) < 2:
+                continue
+            copies = rows.groups([column])
+            if _are_copies(baselines, copies) or _share_completers(values, copies):
                 raise _question(draft, rows, column)
 
 
@@ -46,6 +50,18 @@ def _are_copies(baselines: Floats, copies: Ints) -> bool:
     return len(np.unique(known[0])) >= _FEWEST_DISTINCT <= known.shape[1] / 2 and bool(
         (known == known[0]).all()
     )
+
+
+def _share_completers(values: Floats, copies: Ints) -> bool:
+    """Whether one group's complete series all come again in every other, in whatever order the rows are."""
+    if np.ptp(sizes := np.bincount(copies)):
+        return False
+    complete = ~np.isnan(values).any(axis=1)
+    series = [set(map(tuple, values[complete & (copies == copy)].tolist())) for copy in range(len(sizes))]
+    fewest = min(series, key=len)
+    # On a short scale the same few series come again by chance.
+    is_varied = len(fewest) >= max(2 * _FEWEST_DISTINCT, sizes[0] / 4)
+    return is_varied and all(fewest <= other for other in series)
 
 
 def _question(draft: Draft, rows: Rows, column: str) -> InputError:

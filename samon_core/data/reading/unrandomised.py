@@ -70,13 +70,18 @@ def _set_aside(draft: Draft, outside: Bools) -> None:
     column, subject = draft.mapping.arm or "", draft.mapping.subject or ()
     theirs = draft.selected[0].only(outside)
     names = subject_names(theirs, subject, theirs.groups(subject)).tolist()
-    arms = " or ".join(theirs.levels(column)) or "blank"
+    arms = " or ".join(label or "blank" for label in theirs.labels(column).unique())
+    remedy = Notice("give-an-arm", "give them their arm in the file")
+    if not theirs.blank(column).all():
+        remedy = Notice(
+            "name-the-arms", "give them their arm in the file, or name each arm to keep with {--where}"
+        )
     draft.warnings.append(
         Notice(
             "unrandomised",
             "Left out {count} who seem not to have been randomised, as {column} is {arms} and nothing was "
-            "measured after the baseline: {subjects}. If they were, give them their arm in the file, or keep "
-            "them with {--where}.",
+            "measured after the baseline: {subjects}. If they were, {remedy}.",
+            remedy=remedy,
             count=counted(len(names), "subject"),
             column=column,
             arms=arms,

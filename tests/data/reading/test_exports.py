@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from samon_core import InputError, analyze, read_trial
 from samon_core.data.choice import NeedsChoice
 from samon_core.data.reading.codes import suspect_codes
-from samon_core.notices import kind_of
+from samon_core.notices import Private, kind_of
 from samon_core.output.export import reproduce
 from tests.support import layouts
 from tests.support.command import run, run_json
@@ -245,3 +245,53 @@ def test_early_leavers_whose_arm_is_only_on_later_rows_are_not_taken_as_unrandom
     made.assert_is(read(table))
     with pytest.raises(InputError, match="the arm is missing"):
         read(table.drop(columns="TRT01P"))
+
+
+def test_a_baseline_column_is_noticed_though_the_visits_are_uncorrelated():
+    made = Made()
+    made.values = np.where(np.isnan(made.values), np.nan, made.random.integers(35, 65, made.values.shape))
+    assert layouts.baseline_in_another_language(made).doubts() == {"baseline"}
+
+
+@pytest.mark.parametrize(("arm", "option"), [("", None), ("Screen failure", "where")])
+def test_the_unrandomised_are_private_and_are_offered_a_filter_only_if_one_can_keep_them(arm, option):
+    table = Made().long()
+    table = pd.concat([table, table.head(1).assign(patient="X99", group=arm)])
+    (warning,) = read(table).warnings
+    assert (warning.kind, warning.subjects, warning.option) == ("unrandomised", ("X99",), option)
+
+
+@pytest.mark.parametrize(
+    ("columns", "options"),
+    [
+        (["patient"], {"outcome": None}),
+        (["patient", "week"], {}),
+        (["week", "madrs"], {"visit": "week", "outcome": "madrs"}),
+    ],
+)
+def test_no_question_is_left_without_an_answer_to_offer(columns, options):
+    with pytest.raises(InputError) as refused:
+        read(Made().long()[columns], **options)
+    assert kind_of(refused.value.notice) == "no-column-left"
+
+
+def test_a_long_list_of_subjects_is_cut_short():
+    table = Made(n=400).wide()
+    table.loc[100:, "madrs_0"] = np.nan
+    warnings = read(table).warnings
+    assert len({name for w in warnings if w.kind == "no-baseline" for name in w.subjects}) == 300
+    assert max(map(len, warnings)) < 500
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_what_is_said_of_a_layout_marks_its_subjects(layout):
+    export = layout(Made())
+    try:
+        trial = export.read()
+    except InputError as error:
+        trial, said = export.read(**export.answer), [error.notice]
+    else:
+        said = []
+    for notice in (*said, *trial.notes, *trial.warnings, *(s.reason for s in trial.account.exclusions)):
+        assert "P0" not in notice.worded(lambda field: "" if isinstance(field, Private) else field.text)
+        assert len(notice) < 600
