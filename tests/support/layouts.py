@@ -173,6 +173,13 @@ def baseline_in_another_language(made):
     return Export([table], option="baseline", answer={"baseline": "Ausgangswert"})
 
 
+def changes_beside_a_baseline_column(made):
+    export = baseline_in_another_language(made)
+    table = export.tables[0].rename(columns={"Ausgangswert": "basescore"})
+    table["madrs"] -= table["basescore"]
+    return Export([table], {}, "baseline", {"baseline": "basescore", "changes": True})
+
+
 def _in_words(made):
     return np.where(np.isnan(made.values), np.nan, made.values > 50)
 
@@ -229,6 +236,14 @@ def redcap_with_instruments(made):
     export["allocation"] = table["group"].where(table["week"] == 0)
     repeats = export.iloc[::3, :2].assign(**{"Repeat Instrument": "Medication", "Repeat Instance": 1})
     return Export([pd.concat([export, repeats, repeats.assign(**{"Repeat Instance": 2})])])
+
+
+def redcap_with_its_own_identifier(made):
+    table = made.long()
+    event = np.where(table["week"] == 0, "baseline", "week_" + table["week"].astype(str))
+    event = event + np.where(table["group"] == "Placebo", "_arm_1", "_arm_2")
+    columns = {"nummer": table["patient"], "redcap_event_name": event, "phq": table["madrs"]}
+    return Export([pd.DataFrame(columns)])
 
 
 def sdtm_with_dm(made):
@@ -296,6 +311,7 @@ LAYOUTS = (
     changes_without_the_word,
     changes_in_adam,
     baseline_in_another_language,
+    changes_beside_a_baseline_column,
     words_beside_an_age,
     words_in_wide_data,
     stacked_imputations,
@@ -304,6 +320,7 @@ LAYOUTS = (
     control_that_is_a_treatment,
     redcap_with_labels,
     redcap_with_instruments,
+    redcap_with_its_own_identifier,
     sdtm_with_dm,
     randomisation_list,
     baseline_in_the_subject_file,

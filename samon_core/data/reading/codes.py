@@ -77,7 +77,8 @@ def _signs(values: Floats, labels: Mapping[float, str]) -> dict[float, str]:
     few_are_labelled = np.isin(scores, list(labels)).sum() < len(scores) / 2
     for code in {*scores[:1].tolist(), *scores[-1:].tolist()} if len(scores) > 2 else ():
         is_odd = (code < 0 <= scores[1]) or (few_are_labelled and code in labels) or _is_apart(code, scores)
-        if is_odd and code == round(code) and _marks_leaving(values == code):
+        # A trial with no blank at all has its drop-out written in some other way.
+        if (is_odd or not np.isnan(values).any()) and code == round(code) and _marks_leaving(values == code):
             signs[code] = "is a value that subjects take after the baseline and then keep,"
     if _is_the_only_negative(scores, values):
         signs.setdefault(float(scores[0]), "is the only negative value")
@@ -85,7 +86,7 @@ def _signs(values: Floats, labels: Mapping[float, str]) -> dict[float, str]:
 
 
 def _is_the_only_negative(scores: Floats, values: Floats) -> bool:
-    """Whether a long scale that starts at 0 has one whole number below that, and hardly ever as a baseline."""
+    """Whether a long scale that starts at 0 has one whole number below that, seldom as a baseline."""
     if len(scores) < _LONG_SCALE or not scores[0] < 0 <= scores[1] or not _are_whole(scores[:1]):
         return False
     cells = values == scores[0]

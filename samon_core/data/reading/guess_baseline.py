@@ -139,6 +139,9 @@ def _unnamed_baselines(draft: Draft, first: str) -> list[str]:
         is_named = (
             re.match(r"base|bl|pre|start|init", column.casefold()) or outcome.casefold() in column.casefold()
         )
+        # Changes are on another scale than the baseline that they start from.
+        if column.casefold().startswith("bas") and (scores < 0).any() and not (own < 0).any():
+            return True
         # Were the first visit the baseline, hardly anybody would have a row for it and no value.
         fills_gaps = (~np.isnan(own) & np.isnan(scores)).sum() >= max(2, len(own) / 25)
         is_related = bool(is_named) or fills_gaps or likeness.goes_with(own, scores)

@@ -38,6 +38,7 @@ def complete(draft: Draft) -> None:
     given = draft.given
     join_subject_file(draft)
     _check_files(draft)
+    redcap.settle_record(draft)
     redcap.split_events(draft, draft.likely_subject)
     _check_columns(draft)
     predictor_names.check_named(draft)

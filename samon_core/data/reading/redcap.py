@@ -24,6 +24,16 @@ def is_bookkeeping(column: str) -> bool:
     return bool(_BOOKKEEPING.fullmatch(column.casefold()))
 
 
+def settle_record(draft: Draft) -> None:
+    """An export starts with the record's identifier, whatever the project calls it, and then the event."""
+    if draft.mapping.subject is not None or draft.likely_subject:
+        return
+    first, *rest = draft.columns
+    if rest[:1] == [event_column(draft)] and first in draft.free_columns:
+        note = Notice("identifier-column", "Subjects are identified by the column {column}.", column=first)
+        draft.settle(note, subject=(first,))
+
+
 def split_events(draft: Draft, subject: tuple[str, ...]) -> None:
     """If the events belong to several arms, leave the visit in their column and put the arm in a new one."""
     column, given = event_column(draft), draft.given

@@ -119,6 +119,8 @@ def test_a_code_next_to_the_scale_is_found_by_how_it_behaves():
     made = Made()
     scores = np.nan_to_num(np.clip(made.values - 45, 0, 12), nan=-1)
     assert suspect_codes(read(made.wide(values=scores))) == (-1,)
+    ratings = np.nan_to_num(np.clip(np.round((made.values - 35) / 5), 1, 5), nan=6)
+    assert suspect_codes(read(made.wide(values=ratings))) == (6,)
 
 
 @pytest.mark.parametrize("control", ["CTL", "Placébo", "Kontrollgruppe", "Témoin", "对照组"])
