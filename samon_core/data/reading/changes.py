@@ -75,9 +75,12 @@ def _sign_of_changes(values: Floats, columns: Sequence[str]) -> str | None:
 
 
 def _may_cross_zero(values: Floats) -> bool:
-    """Whether they behave as logarithms or z-scores do: not whole, and higher after a higher baseline."""
+    """Whether they behave as logarithms or z-scores do: not whole, and in step with the baseline."""
     seen = values[~np.isnan(values)]
-    return bool((seen != np.round(seen)).any()) and likeness.goes_with(values[:, 1], values[:, 0])
+    if (seen == np.round(seen)).all():
+        return False
+    level, later = np.nanmean(values[:, :2], axis=0)
+    return bool(later * level > level**2 / 4) or likeness.goes_with(values[:, 1], values[:, 0])
 
 
 def _span(values: Floats) -> str:

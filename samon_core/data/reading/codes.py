@@ -108,7 +108,9 @@ def _far_below(seen: Floats, values: Floats) -> list[float]:
         step = max(float(np.median(np.diff(rest))), 1)
         if rest[0] - negative[-1] > _WIDE_GAP * step:
             return list(negative.tolist())
-    return [0.0 - code for code in _far_above(-seen[::-1], -values)]
+    low = [0.0 - code for code in _far_above(-seen[::-1], -values)]
+    # Several small numbers are the scores of those who recovered.
+    return [] if len(low) > 2 and min(low) >= 0 else low
 
 
 def _far_above(seen: Floats, values: Floats) -> list[float]:

@@ -39,6 +39,13 @@ def test_a_treatment_that_takes_everybody_near_zero_is_not_taken_for_changes():
     assert warned_of(read_trial(made.wide())) == set()
 
 
+def test_a_cluster_of_low_scores_is_not_taken_for_codes():
+    made = Made()
+    made.values[:, 0] = 18 + made.values[:, 0] % 7
+    made.values[:, 1:] %= 7
+    assert warned_of(read_trial(made.wide())) == set()
+
+
 def test_z_scores_that_cross_zero_are_not_taken_for_changes():
     made = Made()
     made.values = np.round((made.values - 50) / [20, 7, 7, 7] - [2.6, 1.1, 1, 1], 2)
