@@ -40,6 +40,7 @@ def _add_data_options(command: argparse.ArgumentParser) -> None:
         help="the later values are changes from the baseline",
     )
     add("--event", metavar="WORD", help="for an outcome of two words, the one that counts as 1")
+    add("--reason", metavar="COL", help="why a subject left")
     add("--subject-file", metavar="FILE", help="a table with a row for each subject, such as ADSL or DM")
     add("--common-baseline", action="store_true", help="with no baseline, start all subjects from one value")
     add("--where", action="append", metavar="COL=VALUE", help="keep matching rows; repeatable")

@@ -20,8 +20,10 @@ from samon_core.models.markov.model import Smoothing
 
 REFERENCE = Path(__file__).parent / "reference"
 RIVAL = "samon 4.0.2"
-# No other software has the history model, so its cases come from a separate, plain reading of its formulas.
+# No other software has the history model or weights for reasons, so those cases come from a separate, plain
+# reading of its formulas.
 RESTATED = "plain NumPy"
+_SHARES = {"estimate": 0.005, "se_jk": 0.01, "plug_in": 1e-5, "se_if": 1e-5}  # of a standard error
 
 
 @dataclass(frozen=True)
@@ -87,12 +89,9 @@ def check_case(name: str, case: dict[str, Any], folder: Path) -> Iterator[Check]
 def check_history_case(name: str, case: dict[str, Any], folder: Path) -> Iterator[Check]:
     result = analyze(*_inputs(case, folder))
     for label, expected in case["arms"].items():
-        for quantity, share in (("estimate", 0.005), ("se_jk", 0.01)):
-            numbers = (
-                getattr(result.arms[label], quantity),
-                expected[quantity],
-                share * np.array(expected["se_jk"]),
-            )
+        se = np.array(expected.get("se_jk") or expected["se_if"])
+        for quantity, theirs in expected.items():
+            numbers = getattr(result.arms[label], quantity), theirs, _SHARES[quantity] * se
             yield Check(
                 f"history, {name}", label, quantity, *_worst(result.plan.tilting.alpha, *numbers), RESTATED
             )

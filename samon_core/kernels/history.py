@@ -37,6 +37,7 @@ class Histories(NamedTuple):
     y: Floats  # by visit and subject, from 0 to 1
     on_study: Ints  # by visit
     fates: Ints  # by visit and term
+    weights: Floats  # by subject: of their reason for leaving
 
 
 class Question(NamedTuple):
@@ -143,7 +144,7 @@ def _fill_leavers(
         else:
             size = stayers
             find_donors(donors, step.m, step.u, stayers, h, step.m[row], step.s[row])
-        half_range, untilted = _read_bias(question, work, donors, size)
+        half_range, untilted = _read_bias(question, work, donors, size, data.weights[work.who[row]])
         if question.is_share and is_last:
             width = step.s[row] * (donors.bin_u[1] - donors.bin_u[0]) if binned else 0.0
             _count_responders(donors.v, size, question.cut, width)
@@ -232,11 +233,13 @@ def _regress_p_logistically(work: Work, logistic: Logistic, terms: int, stayers:
 
 
 @hot_helper
-def _read_bias(question: Question, work: Work, donors: Donors, size: int) -> tuple[float, float]:
-    """Fill r and its growth. Returns half of r's range, and the untilted mean of v."""
+def _read_bias(
+    question: Question, work: Work, donors: Donors, size: int, weight: float
+) -> tuple[float, float]:
+    """Fill w·r and its growth. Returns half of its range, and the untilted mean of v."""
     lowest, highest, mean = np.inf, -np.inf, 0.0
     for donor in range(size):
-        work.r[donor] = r = bias_at(question.bias, donors.v[donor])
+        work.r[donor] = r = weight * bias_at(question.bias, donors.v[donor])
         lowest, highest, mean = min(lowest, r), max(highest, r), mean + donors.q[donor] * donors.v[donor]
     for slot in range((size + LANES - 1) // LANES):
         centred = load(work.r, slot) - (lowest + highest) / 2

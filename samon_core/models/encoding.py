@@ -1,12 +1,14 @@
 """Outcomes as indices into an arm's distinct values, which is how the kernels take them."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from samon_core.arrays import Floats, Ints
 from samon_core.data.arm import Columns, rows_of
 from samon_core.kernels.cells import Cells, make_cells
+from samon_core.models.weights import weights_in
 
 _MOST_TICKS = 2048
 
@@ -76,3 +78,12 @@ class Encoded:
     @property
     def outcomes(self) -> Floats:
         return self.scale.decode(self.codes)
+
+    @cached_property
+    def groups(self) -> tuple[Floats, Ints]:
+        """The distinct weights of the reasons for leaving, and each subject's place among them."""
+        weights = weights_in(self.columns)
+        return np.unique(np.ones(self.n) if weights is None else weights, return_inverse=True)
+
+    def leavers_after(self, visit: int) -> Ints:
+        return np.flatnonzero((self.codes[:, visit] >= 0) & (self.codes[:, visit + 1] < 0))

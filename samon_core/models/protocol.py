@@ -107,6 +107,20 @@ class Fit(ABC):
             weights.append((np.bincount(nearest, outcome.stayers, len(values)) / counts)[places])
         return Donors(values[None, places], np.array(weights))
 
+    def group_shares(self, visit: int, last: Floats) -> Floats:
+        """By last score and group of `data.groups`: its share of those who leave after this visit.
+
+        Unless a model knows better, the shares are those seen at the visit, whatever the score.
+        """
+        weights, group_of = self.data.groups
+        counts = np.bincount(group_of[self.data.leavers_after(visit)], minlength=len(weights))
+        counts += not counts.any()  # where nobody left, any shares will do
+        return np.tile(counts / counts.sum(), (len(last), 1))
+
+    def expected_outcomes(self, tilting: Tilting) -> Floats:
+        """By subject and α: the terminal value that was seen, or that the model expects of a leaver."""
+        return self.estimate(tilting).contributions
+
     def leave_one_out(self) -> LeaveOneOut:
         """Do the part of a jackknife that serves every α. Unless a model knows better, each is a new fit."""
 

@@ -1,7 +1,7 @@
 """Trials drawn from the fitted model or from its subjects, each analysed as if it were the data."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -31,6 +31,10 @@ class Recipe:
     imputations: int | None = None  # of each draw, if not as many as the data's
     drawing: Purpose = Purpose.BOOTSTRAP
     imputing: Purpose = Purpose.IMPUTATION_IN_DRAW
+
+    def at(self, alpha: tuple[float, ...]) -> "Recipe":
+        """The same draws, analysed at other α."""
+        return replace(self, tilting=replace(self.tilting, alpha=alpha))
 
     def seconds_a_draw(self) -> float:
         """For all arms, on one core."""
@@ -63,6 +67,12 @@ class Bootstrap:
     @property
     def count(self) -> int:
         return self.stored.shape[2]
+
+    def lacks(self, recipe: Recipe) -> tuple[float, ...] | None:
+        """The α of that recipe which these draws were not analysed at; None if it has other draws."""
+        if recipe.at(self.recipe.tilting.alpha) != self.recipe:
+            return None
+        return tuple(alpha for alpha in recipe.tilting.alpha if alpha not in self.recipe.tilting.alpha)
 
     def draws(self, arm: int) -> Draws:
         return Draws.of(self.stored[arm], self.recipe.specs[arm])
@@ -113,16 +123,26 @@ def run_bootstrap(
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Bootstrap:
-    """`count` draws of every arm. Those that `earlier` holds, if it has the same recipe, are not repeated."""
-    stored = np.empty((len(arms), 2 + recipe.jackknife, count, len(recipe.tilting.alpha)))
-    reused = 0
-    if earlier is not None and earlier.recipe == recipe:
-        reused = min(count, earlier.count)
-        stored[:, :, :reused] = earlier.stored[:, :, :reused]
-    jobs = [ArmSampler(recipe, fitted).analyse for fitted in arms]
-    with in_chunks(jobs, range(reused, count), recipe.seconds_a_draw(), workers, executor) as results:
-        for indices, by_arm in results:
-            stored[:, :, indices.start : indices.stop] = by_arm
-            if progress:
-                progress(indices.stop - reused, count - reused)
+    """`count` draws of every arm. What `earlier` holds of the same draws, at any α, is not repeated."""
+    alpha = recipe.tilting.alpha
+    stored = np.empty((len(arms), 2 + recipe.jackknife, count, len(alpha)))
+    reused, lacking = 0, tuple[float, ...]()
+    if earlier is not None and (found := earlier.lacks(recipe)) is not None:
+        reused, lacking, known = min(count, earlier.count), found, earlier.recipe.tilting.alpha
+        kept = [place for place, each in enumerate(alpha) if each in known]
+        stored[:, :, :reused, kept] = earlier.stored[:, :, :reused, [known.index(alpha[p]) for p in kept]]
+    added = [place for place, each in enumerate(alpha) if each in lacking]
+    parts = [(range(reused if lacking else 0), added), (range(reused, count), list(range(len(alpha))))]
+    done, total = 0, sum(len(draws) for draws, _ in parts)
+    for draws, places in parts:
+        if not draws:
+            continue
+        part = recipe.at(tuple(alpha[place] for place in places))
+        jobs = [ArmSampler(part, fitted).analyse for fitted in arms]
+        with in_chunks(jobs, draws, part.seconds_a_draw(), workers, executor) as results:
+            for indices, by_arm in results:
+                stored[:, :, indices.start : indices.stop, places] = by_arm
+                if progress:
+                    progress(done + indices.stop - draws.start, total)
+        done += len(draws)
     return Bootstrap(recipe, stored)

@@ -38,7 +38,7 @@ def test_public_trials_match_samon(public, name):
 def test_validate_prints_ours_beside_samons_with_the_versions():
     status, out, _ = run("validate")
     assert status == 0
-    assert "All 118 checks passed" in out
+    assert "All 128 checks passed" in out
     assert all(word in out for word in ("samon 4.0.2", "Tolerance", "12.872624", f"numpy {np.__version__}"))
 
 

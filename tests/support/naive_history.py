@@ -70,7 +70,7 @@ def next_outcomes(x, y, at, limits):
     return d, (own[:, None] + own_s[:, None] * (u - (q @ u)[:, None])).clip(*limits), q
 
 
-def contributions(y, bias, alpha, *, above=None, pair=None, without=None, **given):
+def contributions(y, bias, alpha, *, above=None, pair=None, without=None, weight=None, **given):
     """P by subject at one α: of the mean, or of the share `above` a cut. `pair` is a two-valued outcome's."""
     used = np.arange(len(y)) != without
     above = np.mean(pair) if pair else above
@@ -88,7 +88,7 @@ def contributions(y, bias, alpha, *, above=None, pair=None, without=None, **give
         if pair:
             higher = logistic(x[stays, 1:], (following > above) * 1.0)(x[leaves, 1:])
             v, q = np.tile(pair, (len(higher), 1)), np.column_stack([1 - higher, higher])
-        e = q * np.exp(alpha * bias(v))
+        e = q * np.exp(alpha * bias(v) * (1 if weight is None else weight[leaves, None]))
         e /= e.sum(axis=1, keepdims=True)
         if above is None:
             slope = d @ p[stays] / (d @ d) if d.any() else 0

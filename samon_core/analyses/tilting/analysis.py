@@ -44,7 +44,7 @@ def analyze(
     settings : Settings, optional
         How to analyse it. The defaults are those of `Settings()`.
     extend : Analysis, optional
-        An earlier result whose bootstrap draws are reused, if they are for the same data and settings.
+        An earlier result whose bootstrap draws are reused, if it differs at most in their number and in α.
     workers : int, optional
         Threads; by default one for each core. Results do not depend on it.
     executor : dask Client or concurrent.futures executor, optional

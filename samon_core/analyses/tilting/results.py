@@ -8,6 +8,7 @@ import pandas as pd
 from samon_core.analyses.tilting.arm_result import ArmResult
 from samon_core.analyses.tilting.checks.comparators import Comparison, compare_models, scale_limits
 from samon_core.analyses.tilting.checks.model_checks import AnyCheck, check_model
+from samon_core.analyses.tilting.judgement.belief import Belief, Region, belief, region
 from samon_core.analyses.tilting.judgement.border import Border, border
 from samon_core.analyses.tilting.judgement.donors import few_donors
 from samon_core.analyses.tilting.judgement.gap_curve import GapCurve
@@ -137,6 +138,28 @@ class Analysis:
             return None
         inputs = surface, control.alpha, own.alpha, self.settings.margin
         return self.cache(Surface.verdict, *inputs, cache=self.cache)
+
+    def belief(self, active: str, opinion: Opinion | None = None) -> Belief | None:
+        """The difference as one opinion has it, or else the panel of them all. It is not a test.
+
+        An opinion counts if it is finished for both arms and some α agrees with it; None if none does.
+        """
+        regions = [self._region(active, each) for each in ([opinion] if opinion else self.opinions)]
+        if not (counted := tuple(filter(None, regions))):
+            return None
+        # The side that favours the active arm; if nobody has said which, that of the estimate at α = 0.
+        direction = self.trial.outcome.good_sign * self.estimand.direction
+        if not direction:
+            at = np.abs(self.alpha).argmin()
+            direction = 1 if self.contrasts[active].estimate[at, at] >= self.settings.margin else -1
+        return self.cache(belief, counted, self.settings.margin, self.level, direction)
+
+    def _region(self, active: str, opinion: Opinion) -> Region | None:
+        surface, ranges, arms = self.surface(active), self.plausible_ranges(opinion), (self.control, active)
+        if not (opinion.covers(*arms) and all(ranges[arm].is_possible for arm in arms)):
+            return None
+        inputs = surface, tuple(map(self.gap_curve, arms)), tuple(ranges[arm].alpha for arm in arms)
+        return self.cache(region, *inputs, self.settings.margin, cache=self.cache)
 
     def tipping_point(self, active: str) -> TippingPoint | None:
         """Where the conclusion at α = 0 first changes; None if it holds over the whole grid."""

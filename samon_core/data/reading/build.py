@@ -19,6 +19,7 @@ from samon_core.data.reading.long import BASELINE, read_long
 from samon_core.data.reading.mapping import complete
 from samon_core.data.reading.names import names_a_change, outcome_name
 from samon_core.data.reading.predictors import read_predictors
+from samon_core.data.reading.reason_column import death_warnings, read_reasons
 from samon_core.data.reading.rows import Rows
 from samon_core.data.reading.selection import EMPTY, filtered_out
 from samon_core.data.reading.subjects import NO_ROW, Subjects, check_size
@@ -40,10 +41,11 @@ def finish(draft: Draft) -> Trial:
     """Complete a fresh draft, and read the trial that it describes."""
     complete(draft)
     files = read_subjects(draft)
+    by_file = zip(files, read_predictors(draft, files), read_reasons(draft, files), strict=True)
     mapping, visits = draft.mapping, files[0].visits
     arms = [
-        _arm(draft, subjects, label, columns)
-        for subjects, columns in zip(files, read_predictors(draft, files), strict=True)
+        _arm(draft, subjects, label, (*predictors, *reasons))
+        for subjects, predictors, reasons in by_file
         for label in (arm_labels(draft) if mapping.arm else [subjects.rows.table.label])
     ]
     account = combined(
@@ -65,6 +67,7 @@ def finish(draft: Draft) -> Trial:
         *draft.warnings,
         *suspicions.attendance_warnings(trial),
         *_arm_warnings(draft, arms),
+        *death_warnings(arms),
         trial.sorting_warning,
     ]
     return replace(trial, warnings=tuple(dict.fromkeys(filter(None, warnings))))

@@ -47,6 +47,7 @@ class Mapping:
     windows: tuple[float, ...] | None = None
     changes: bool | None = None
     event: str | None = None
+    reason: str | None = None  # "" for none
 
     def __post_init__(self) -> None:
         # One sheet has one spelling, in JSON and in saved work too.

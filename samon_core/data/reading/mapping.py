@@ -55,6 +55,7 @@ def complete(draft: Draft) -> None:
     adam.warn_of_population(draft)
     predictor_names.check_parts(draft)
     unused = [column for table in draft.tables for column in table.columns if column in draft.free_columns]
+    unused = [column for column in unused if column != given.reason]
     if unused and None in (given.arm, given.visits or given.outcome) and not adam.is_adam(draft):
         draft.notes.append(
             Notice(

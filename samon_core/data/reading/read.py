@@ -54,6 +54,7 @@ def read_trial(
     windows: Sequence[float] | None = None,
     changes: bool | None = None,
     event: str | None = None,
+    reason: str | None = None,
 ) -> Trial:
     """Read a trial from wide data (a row for each subject) or long data (a row for each visit).
 
@@ -116,6 +117,9 @@ def read_trial(
         Whether the values after the baseline are changes from it, to which it is then added.
     event : str, optional
         For an outcome of two words, such as Yes and No, the one that counts as 1.
+    reason : str, optional
+        The column that says why a subject left, on any of their rows. ADaM's DCSREAS and DCDECOD are
+        recognised; "" says that there is none.
 
     Returns
     -------
@@ -163,6 +167,7 @@ def read_trial(
         auxiliary=_variables(auxiliary),
         windows=None if windows is None else _times(windows),
         changes=None if changes is None else bool(changes),
+        reason=None if reason is None else label_of(reason),
         event=None if event is None else label_of(event),
     )
     frames = _frames(source)

@@ -23,6 +23,7 @@ from samon_core.models.history.scale import OutcomeScale
 from samon_core.models.history.terms import OUTCOME_TERMS, Terms, auxiliaries
 from samon_core.models.protocol import ArmFits, Donors, Estimate, Fit, LeaveOneOut, NextOutcome, OutcomeModel
 from samon_core.models.tilting import Tilting
+from samon_core.models.weights import largest_weight
 from samon_core.notices import Notice, Option
 from samon_core.text import listing
 
@@ -122,7 +123,7 @@ class _Layout:
 @lru_cache(maxsize=64)
 def _alpha_in_lanes(alpha: tuple[float, ...], rise: float) -> tuple[Floats, Ints, float]:
     """The distinct α in whole vectors, the lane of each α, and the stride if they are equally spaced."""
-    distinct, lanes = np.unique(alpha, return_inverse=True)
+    distinct, lanes = np.unique(np.array(alpha, dtype=float), return_inverse=True)
     size, step = len(distinct) + -len(distinct) % LANES, np.ptp(distinct) / max(len(distinct) - 1, 1)
     even = distinct[0] + step * np.arange(size)
     is_even = np.abs(even[: len(distinct)] - distinct).max() <= 1e-13 * np.abs(distinct).max()
@@ -131,9 +132,9 @@ def _alpha_in_lanes(alpha: tuple[float, ...], rise: float) -> tuple[Floats, Ints
     return np.pad(distinct, (0, size - len(distinct))), lanes, 0.0
 
 
-def _layout(scale: OutcomeScale, tilting: Tilting) -> _Layout:
+def _layout(scale: OutcomeScale, tilting: Tilting, weight: float) -> _Layout:
     table, estimand = scale.bias_table(tilting.bias), scale.midway(tilting.estimand)
-    alpha, lanes, stride = _alpha_in_lanes(tilting.alpha, float(table[-1] - table[0]))
+    alpha, lanes, stride = _alpha_in_lanes(tilting.alpha, float(table[-1] - table[0]) * weight)
     if scale.two_values:
         (start, end), cut = estimand.terminal(np.array(scale.two_values)), sum(scale.unit_pair) / 2
     elif estimand.is_share:
@@ -160,14 +161,16 @@ class HistoryFit(Fit):
         return layout.start + layout.factor * estimates, layout.start + layout.factor * by_rank
 
     def estimate(self, tilting: Tilting) -> Estimate:
-        by_rank = self._estimates(_layout(self.model.scale, tilting), _NOBODY, binned=False)[1]
+        by_rank = self._estimates(
+            _layout(self.model.scale, tilting, largest_weight(self.data.columns)), _NOBODY, binned=False
+        )[1]
         return Estimate(by_rank[np.argsort(self.terms.ranked)])
 
     def leave_one_out(self) -> LeaveOneOut:
         rank_of, binned = np.argsort(self.terms.ranked), self.data.n > BINNED_ABOVE
 
         def estimates(tilting: Tilting, subjects: range) -> Floats:
-            layout = _layout(self.model.scale, tilting)
+            layout = _layout(self.model.scale, tilting, largest_weight(self.data.columns))
             found = self._estimates(layout, rank_of[subjects.start : subjects.stop], binned=binned)[0]
             if binned:  # the replicates share the parent's error from binning, which would pass for a pull
                 exact, rough = (self._estimates(layout, _NOBODY, binned=each)[0] for each in (False, True))
@@ -214,4 +217,4 @@ class HistoryFit(Fit):
         return self.model.fit(replace(self.data, columns=columns)).goodness()
 
     def process(self) -> HistoryProcess:
-        return HistoryProcess(self.data, self.terms, self.model.scale)
+        return HistoryProcess(self, self.terms, self.model.scale)

@@ -8,12 +8,11 @@ from samon_core.arrays import Floats, Ints
 from samon_core.kernels.history_walk import OUTCOME_TERMS, Steps, walk
 from samon_core.kernels.lanes import LANES
 from samon_core.models.covariates import covariate_matrix
-from samon_core.models.encoding import Encoded
 from samon_core.models.goodness import VisitFit
 from samon_core.models.history.regressions import VisitRegression
 from samon_core.models.history.scale import OutcomeScale
 from samon_core.models.history.terms import Terms
-from samon_core.models.protocol import Process
+from samon_core.models.protocol import Fit, Process
 from samon_core.models.tilting import Tilting
 from samon_core.workers import checkpoint
 
@@ -26,7 +25,8 @@ _NO_BIAS, _NO_ALPHA = np.zeros(2), np.zeros(0)
 class HistoryProcess(Process):
     """For data without auxiliary variables, whose course the model does not describe."""
 
-    def __init__(self, data: Encoded, terms: Terms, scale: OutcomeScale) -> None:
+    def __init__(self, fit: Fit, terms: Terms, scale: OutcomeScale) -> None:
+        self._fit, data = fit, fit.data
         self._data, self._scale, self._covariates = data, scale, covariate_matrix(data.columns, data.n)
         histories = terms.on_unit_scale(scale.lower, scale.upper)
         visits, count = histories.fates.shape
@@ -73,11 +73,17 @@ class HistoryProcess(Process):
     def truth(self, tilting: Tilting, subjects: int | None = None) -> Floats:
         """By Monte Carlo, to a fiftieth of the standard error that so many subjects have if nobody leaves."""
         terminal, table = self._scale.midway(tilting.estimand).terminal, self._scale.bias_table(tilting.bias)
+        weights = self._data.groups[0]
+        alpha_by_group = np.outer(weights, tilting.alpha).ravel()
+        # A completer's outcome is the same in every group, so the last visit's shares serve for them too.
+        shares = np.vstack([self._fit.group_shares(k, np.zeros(1)) for k in range(len(self._steps.h))])
         means: list[Floats] = []
         variances = []
         while True:
             checkpoint()
-            final = terminal(self._walk(*self._even_batch(len(means)), table, np.array(tilting.alpha))[1])
+            seen, finals = self._walk(*self._even_batch(len(means)), table, alpha_by_group)
+            by_group = terminal(finals).reshape(_BATCH, len(weights), -1)
+            final = np.einsum("sc,sca->sa", shares[(~np.isnan(seen[:, 1:-1])).sum(axis=1)], by_group)
             means.append(final.mean(axis=0))
             variances.append(final.var(axis=0))
             wanted = _TRUTH_ERROR**2 * np.mean(variances, axis=0) / (subjects or self._data.n)

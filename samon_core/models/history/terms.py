@@ -31,6 +31,7 @@ class Terms:
     y: Floats  # by visit and subject
     on_study: Ints  # by visit
     fates: Ints  # by visit and term, as in kernels/regression.py
+    weights: Floats  # by subject: of their reason for leaving
 
     @classmethod
     def of(cls, data: Encoded) -> "Terms":
@@ -50,13 +51,14 @@ class Terms:
         groups = [place if column is None else columns.index(column) for place, column in enumerate(columns)]
         choose_terms(x, on_study, np.array(groups, np.int64), fates)
         names = (*OUTCOME_TERMS, *(term.name for term in covariates), *(column.name for column in varying))
-        return cls(names, columns, ranked, x, y, on_study, fates)
+        weights, group_of = data.groups
+        return cls(names, columns, ranked, x, y, on_study, fates, weights[group_of[ranked]])
 
     def on_unit_scale(self, lower: float, upper: float) -> Histories:
         """As the kernels take them, with the outcome running from 0 to 1."""
         x, of_outcomes = self.x.copy(), slice(1, len(OUTCOME_TERMS))
         x[:, of_outcomes] = (x[:, of_outcomes] - lower) / (upper - lower)
-        return Histories(x, (self.y - lower) / (upper - lower), self.on_study, self.fates)
+        return Histories(x, (self.y - lower) / (upper - lower), self.on_study, self.fates, self.weights)
 
     @property
     def visits_with_leavers(self) -> list[int]:

@@ -99,6 +99,22 @@ class Chain(Process):
     def truth(self, tilting: Tilting, subjects: int | None = None) -> Floats:
         return np.asarray(self._fit.estimate(tilting).plug_in)
 
+    def expected_outcomes(self, tilting: Tilting) -> Floats:
+        """By subject and α: a completer's terminal value, and a leaver's t at their last score."""
+        data, (weights, group_of) = self._fit.data, self._fit.data.groups
+        v = np.repeat(tilting.estimand.terminal(self.steps[-1].next_values)[:, None], len(tilting.alpha), 1)
+        expected = v[np.maximum(self.cells.of_subject[-1] - self.cells.start[-2], 0)]
+        for visit, step in reversed(list(enumerate(self.steps))):
+            exponent = weights[:, None, None] * np.outer(tilting.bias(step.next_values), tilting.alpha)
+            e = np.exp(exponent - exponent.max(axis=1, keepdims=True))
+            t, leavers = step.q @ (e * v) / (step.q @ e), data.leavers_after(visit)
+            expected[leavers] = t[
+                group_of[leavers], self.cells.of_subject[visit, leavers] - self.cells.start[visit]
+            ]
+            h = step.h[:, None] * self._fit.group_shares(visit, step.values)
+            v = (1 - step.h)[:, None] * (step.q @ v) + np.einsum("yc,cya->ya", h, t)
+        return expected
+
     def goodness(self) -> tuple[VisitFit, ...]:
         return tuple(
             VisitFit(

@@ -124,6 +124,17 @@ class MarkovFit(Fit):
         stays = ~np.isnan(following)
         return Donors(following[None, stays], stayers_weights(last[leavers], last[stays], self.tuning[1]))
 
+    def group_shares(self, visit: int, last: Floats) -> Floats:
+        """H_c / H."""
+        if not len(leavers := self.data.leavers_after(visit)):
+            return super().group_shares(visit, last)
+        weights, group_of = self.data.groups
+        theirs = self.data.scale.decode(self.data.codes[leavers, visit])
+        return stayers_weights(last, theirs, self.tuning[0]) @ np.eye(len(weights))[group_of[leavers]]
+
+    def expected_outcomes(self, tilting: Tilting) -> Floats:
+        return Chain(self).expected_outcomes(tilting)
+
     def goodness(self) -> tuple[VisitFit, ...]:
         return Chain(self).goodness()
 

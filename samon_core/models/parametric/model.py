@@ -44,9 +44,9 @@ class Parametric(OutcomeModel):
         once = _SECONDS_A_FIT + _SECONDS_A_ROW * rows + _SECONDS_A_PRODUCT * products
         return once * (subjects + 1 if jackknife else 1)
 
-    def check(self, tilting: Tilting) -> None:
+    def check(self, tilting: Tilting, weight: float = 1.0) -> None:
         """The plan bounds α by the rise of r over the scores seen, and the grid can reach further."""
-        rise = np.ptp(tilting.bias(self.grid.values))
+        rise = np.ptp(tilting.bias(self.grid.values)) * weight
         if max(map(abs, tilting.alpha)) * rise > LARGEST_TILT:
             raise InputError(
                 "The parametric models cover the whole scale, over which these α make the odds of leaving "
@@ -87,14 +87,16 @@ class ParametricFit(Fit, Process):
 
     def estimate(self, tilting: Tilting) -> Estimate:
         """A subject's contribution is the final value that the model expects from their baseline."""
-        self.model.check(tilting)
-        exponent = np.outer(tilting.bias(self.grid.values), tilting.alpha)
-        tilt = np.exp(exponent - exponent.max(axis=0))
+        weights = self.data.groups[0]
+        self.model.check(tilting, float(np.abs(weights).max()))
+        exponent = weights[:, None, None] * np.outer(tilting.bias(self.grid.values), tilting.alpha)
+        tilts = np.exp(exponent - exponent.max(axis=1, keepdims=True))
         baseline, of_subject = np.unique(self.data.baseline, return_inverse=True)
         v = np.repeat(self.grid.terminal(tilting.estimand)[:, None], len(tilting.alpha), axis=1)
         for visit in reversed(range(len(self.outcome.intercepts))):
             h, q = self.step(visit, self.grid.values if visit else baseline)
-            stayers, leavers = q @ v, q @ (tilt * v) / (q @ tilt)
+            stayers, shares = q @ v, self.group_shares(visit, np.zeros(1))[0]
+            leavers = sum(share * (q @ (e * v) / (q @ e)) for share, e in zip(shares, tilts, strict=True))
             v = stayers + h[:, None] * (leavers - stayers)
         return Estimate(v[of_subject])
 

@@ -4,6 +4,7 @@ from dataclasses import asdict
 from typing import Any
 
 from samon_core.analyses.tilting.arm_result import ArmResult
+from samon_core.analyses.tilting.judgement.belief import Belief
 from samon_core.analyses.tilting.judgement.plausible import PlausibleRange
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.arrays import Floats
@@ -57,6 +58,7 @@ def analysis_json(analysis: Analysis) -> dict[str, Any]:
         "bias": {"lower": bias.lower, "upper": bias.upper, **shape},
         "estimand": analysis.settings.estimand,
         "target": analysis.plan.visits[-1],
+        "reason_weights": dict(analysis.settings.reason_weights),
         "margin": analysis.settings.margin,
         "exclusions": [asdict(exclusion) for exclusion in analysis.exclusions],
         "interval": analysis.interval,
@@ -95,7 +97,17 @@ def _contrast_json(analysis: Analysis, active: str) -> dict[str, Any]:
         "p_value": analysis.p_values(active).tolist(),
         "tipping_point": point and [point.control_alpha, point.active_alpha],
         "verdicts": verdicts,
+        "belief": {
+            "opinions": {
+                each.name: _belief_json(analysis.belief(active, each)) for each in analysis.opinions
+            },
+            "panel": _belief_json(analysis.belief(active)),
+        },
     }
+
+
+def _belief_json(belief: Belief | None) -> dict[str, float] | None:
+    return asdict(belief) if belief else None
 
 
 def _plausible_alpha(plausible: PlausibleRange | None) -> list[float | None] | None:

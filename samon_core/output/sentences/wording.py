@@ -4,6 +4,7 @@ import re
 
 from samon_core.analyses.tilting.planning.plan import Plan
 from samon_core.analyses.tilting.results import Analysis
+from samon_core.data.roles import WEIGHT
 from samon_core.data.trial import Trial
 from samon_core.models.estimand import ADJUSTED, AT_MOST, CHANGE, MEAN
 from samon_core.models.filling_rule import TRUNCATE
@@ -64,7 +65,8 @@ def shared_record(plan: Plan) -> str:
     """What two patients have in common if the model takes them to be alike."""
     if not plan.model.uses_covariates:
         return "last score"
-    return listing(["scores so far", *(column.name for column in plan.specs[0].arm.columns)], 5)
+    known = [column.name for column in plan.specs[0].arm.columns if column.role != WEIGHT]
+    return listing(["scores so far", *known], 5)
 
 
 def interval_name(plan: Plan) -> str:

@@ -20,13 +20,14 @@ def effective_donors(fit: Fit, tilting: Tilting) -> Floats | None:
     alpha, seen = np.array(tilting.alpha), fit.data.codes >= 0
     if seen.all():
         return None
-    lent = np.zeros((len(alpha), fit.data.n))
+    lent, (weights, group_of) = np.zeros((len(alpha), fit.data.n)), fit.data.groups
     for visit in range(seen.shape[1] - 1):
         stays = seen[:, visit + 1]
         if len(leavers := np.flatnonzero(seen[:, visit] & ~stays)):
             some = _spread_over_scores(leavers, fit.data.codes[leavers, visit], int(stays.sum()))
             donors = fit.donors(visit, some)
-            lent[:, stays] += len(leavers) / len(some) * _lent(donors, tilting.bias(donors.values), alpha)
+            r = weights[group_of[some], None] * tilting.bias(donors.values)
+            lent[:, stays] += len(leavers) / len(some) * _lent(donors, r, alpha)
     return lent.sum(axis=1) ** 2 / (lent**2).sum(axis=1)
 
 

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from samon_core.arrays import Floats
+from samon_core.data.arm import Arm
+from samon_core.data.reasons import reasons_of
 from samon_core.models.bias import BiasFunction
 from samon_core.models.fitted import FittedArm
 from samon_core.models.protocol import NextOutcome
@@ -38,3 +40,23 @@ def implied_trajectories(fitted: FittedArm, bias: BiasFunction, alpha: float) ->
         everybody.append(pooled_curves(cut, tilting).estimate[0])
     share = completes.mean()
     return Trajectories(completers, (np.array(everybody) - share * completers) / (1 - share))
+
+
+def trajectories_by_reason(
+    fitted: FittedArm, arm: Arm, bias: BiasFunction, alpha: float
+) -> dict[str, Floats]:
+    """Means by visit of those who left for each reason, which `arm` holds as it was read.
+
+    They are the model's expectations, all moved alike so that together they are the non-completers' means.
+    """
+    reason_of = dict(zip(arm.subjects, reasons_of(arm), strict=True))
+    left, tilting = fitted.fit.data.codes[:, -1] < 0, Tilting(bias, (alpha,))
+    reasons = np.array([reason_of[subject] for subject in fitted.spec.arm.subjects])[fitted.order][left]
+    columns = [fitted.fit.data.baseline]
+    for visit in range(1, fitted.fit.data.codes.shape[1]):
+        cut = [fit.model.fit(fit.data.through(visit), fit.tuning) for fit in fitted.fits]
+        columns.append(np.mean([fit.expected_outcomes(tilting)[:, 0] for fit in cut], axis=0))
+    expected, unseen = np.column_stack(columns)[left], fitted.fit.data.codes[left] < 0
+    shortfall = implied_trajectories(fitted, bias, alpha).noncompleters - expected.mean(axis=0)
+    expected += unseen * shortfall / np.maximum(unseen.mean(axis=0), 1e-300)
+    return {reason: expected[reasons == reason].mean(axis=0) for reason in dict.fromkeys(reasons.tolist())}

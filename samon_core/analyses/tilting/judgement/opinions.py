@@ -79,15 +79,17 @@ class Opinion:
         The arms whose range is still a starting value, which nobody has judged.
     given_for : dict, optional
         From an arm's label to the visit that its range was given for, if that is not the visit analysed.
+    revised : bool, default False
+        Whether a range was changed after its verdict had been seen.
 
     Attributes
     ----------
-    name, ranges, unfinished, given_for
+    name, ranges, unfinished, given_for, revised
         As given, with each dict as a tuple of pairs.
     own_words : str
         The note as it was given.
     note : str
-        What a reader is shown: those words, then a sentence for each arm in `unfinished` or `given_for`.
+        What a reader is shown: those words, then a sentence for each of those caveats.
 
     Examples
     --------
@@ -104,6 +106,7 @@ class Opinion:
     own_words: str
     unfinished: tuple[str, ...]
     given_for: tuple[tuple[str, str], ...]
+    revised: bool
 
     def __init__(
         self,
@@ -113,6 +116,7 @@ class Opinion:
         *,
         unfinished: Collection[str] = (),
         given_for: Mapping[str, str] | None = None,
+        revised: bool = False,
     ) -> None:
         if not str(name).strip() or not isinstance(ranges, Mapping):
             raise InputError("An opinion needs a name, and a dict from each arm's label to its range.")
@@ -133,6 +137,7 @@ class Opinion:
         object.__setattr__(self, "own_words", str(note))
         object.__setattr__(self, "unfinished", tuple(arm for arm in arms if arm in starting))
         object.__setattr__(self, "given_for", tuple((arm, visits[arm]) for arm in arms if arm in visits))
+        object.__setattr__(self, "revised", bool(revised))
 
     @property
     def note(self) -> str:
@@ -142,10 +147,21 @@ class Opinion:
             text += f" Unfinished: the range for {arm} is a starting value, not a judgement."
         for arm, visit in self.given_for:
             text += f" The range for {arm} was given for {visit}."
+        if self.revised:
+            text += " This opinion was changed after its verdict was seen."
         return text
+
+    def covers(self, *arms: str) -> bool:
+        """Whether each of these arms' ranges is a judgement, and no starting value."""
+        return set(arms).isdisjoint(self.unfinished)
 
     def with_own_words(self, words: str) -> "Opinion":
         """A copy that has other reasons, and the same ranges and caveats."""
         return Opinion(
-            self.name, dict(self.ranges), words, unfinished=self.unfinished, given_for=dict(self.given_for)
+            self.name,
+            dict(self.ranges),
+            words,
+            unfinished=self.unfinished,
+            given_for=dict(self.given_for),
+            revised=self.revised,
         )

@@ -25,7 +25,9 @@ def alpha_that_moves(curve: GapCurve, distance: float, sign: int) -> float:
     """The size of α that moves the leavers so far this way, or else about as far as they go steadily."""
     middle = len(curve.scan[0]) // 2
     alpha, gaps = (each[middle::sign] for each in curve.scan)
-    moves = sign * (gaps - gaps[0])
+    # Negative weights can make the curve fall.
+    way = sign if np.diff(curve.scan[1][[middle - 1, middle + 1]])[0] >= 0 else -sign
+    moves = way * (gaps - gaps[0])
     turns = np.flatnonzero(np.diff(moves) <= 0)
     steady = moves[: turns[0] + 1] if len(turns) else moves
     if len(steady) == 1 or not distance:
@@ -33,7 +35,7 @@ def alpha_that_moves(curve: GapCurve, distance: float, sign: int) -> float:
     wanted = distance if steady[-1] >= distance else _MOST_OF_THE_WAY * steady[-1]
     beyond = int(np.argmax(steady >= wanted))
     closer = np.linspace(alpha[beyond - 1], alpha[beyond], _CLOSER_LOOK + 1)[1:]
-    reaches = sign * (curve(closer) - gaps[0]) >= wanted
+    reaches = way * (curve(closer) - gaps[0]) >= wanted
     return abs(float(closer[reaches.argmax()] if reaches.any() else closer[-1]))
 
 

@@ -16,15 +16,18 @@ from samon_core.analyses.tilting.planning.arms import (
 from samon_core.analyses.tilting.planning.covariates import completed, roles_used, unused_columns
 from samon_core.analyses.tilting.planning.exclusions import Exclusion, located, without
 from samon_core.analyses.tilting.planning.models import models_by_arm, unused_settings
+from samon_core.analyses.tilting.planning.reason_weights import weighted, weights_note
 from samon_core.analyses.tilting.planning.settings import Settings
 from samon_core.data.trial import Trial
 from samon_core.errors import InputError
 from samon_core.models.bias import BiasFunction
+from samon_core.models.covariates import covariate_terms
 from samon_core.models.estimand import ADJUSTED, CHANGE, Estimand
 from samon_core.models.filling_rule import TRUNCATE, FillingRule
 from samon_core.models.fitted import ArmSpec
 from samon_core.models.protocol import OutcomeModel
 from samon_core.models.tilting import LARGEST_TILT, Tilting
+from samon_core.models.weights import largest_weight
 from samon_core.notices import Notice, Option, Private, Typed
 from samon_core.resampling.bootstrap import Recipe
 from samon_core.resampling.interval_kinds import INTERVALS, uses_influence, uses_jackknife
@@ -59,8 +62,10 @@ class Plan:
 
     @property
     def rise(self) -> float:
-        """Of the bias function, over the outcomes seen."""
-        return float(np.ptp(self.tilting.bias(self.trial.distinct_values[[0, -1]])))
+        """Of the bias function over the outcomes seen, times the largest weight of a reason."""
+        return float(np.ptp(self.tilting.bias(self.trial.distinct_values[[0, -1]]))) * _largest_weight(
+            self.specs
+        )
 
     @property
     def opinions(self) -> tuple[Opinion, ...]:
@@ -94,7 +99,7 @@ class Plan:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        notes = unused_settings(self.settings)
+        notes = [*unused_settings(self.settings), *weights_note(self.settings.reason_weights)]
         if self.settings.bootstrap and self.resamples_subjects and self.settings.resample != "subjects":
             template = (
                 "The bootstrap resampled subjects, since draws from this model would lack their covariates."
@@ -116,7 +121,7 @@ class Plan:
     @property
     def resamples_subjects(self) -> bool:
         """As set; and also where covariates adjust the estimate of a model that does not know them."""
-        only_adjusts = bool(self.specs[0].arm.columns) and not self.model.uses_covariates
+        only_adjusts = bool(covariate_terms(self.specs[0].arm.columns)) and not self.model.uses_covariates
         return self.settings.resample == "subjects" or only_adjusts
 
     @property
@@ -135,7 +140,9 @@ class Plan:
 
 def make_plan(trial: Trial, settings: Settings) -> Plan:
     specs, warnings = plan_arms(trial, settings)
-    plan = Plan(trial, settings, specs, _tilting(trial, settings), warnings, jackknife=False)
+    plan = Plan(
+        trial, settings, specs, _tilting(trial, settings, _largest_weight(specs)), warnings, jackknife=False
+    )
     if not plan.model.is_one_step:
         if uses_influence(plan.interval):
             raise InputError(
@@ -168,6 +175,7 @@ def plan_arms(trial: Trial, settings: Settings) -> tuple[tuple[ArmSpec, ...], tu
     model, adjusted = models[0], settings.estimand == ADJUSTED
     arms, missing_values = completed(arms, roles_used(model, adjusted=adjusted))
     warnings += [*unused_columns(trial.arms[0], model, adjusted=adjusted), *missing_values]
+    arms = weighted(arms, trial, settings.reason_weights)
     fold_seed = settings.seed if settings.shuffle_folds and model.tuned else None
     rule = FillingRule(
         settings.gaps, settings.imputations, settings.gap_predictors, settings.seed, model.uses_covariates
@@ -197,14 +205,18 @@ def located_exclusions(trial: Trial, settings: Settings) -> tuple[Exclusion, ...
     return tuple(Exclusion(subject, "; ".join(given), arm) for (subject, arm), given in reasons.items())
 
 
-def _tilting(trial: Trial, settings: Settings) -> Tilting:
+def _largest_weight(specs: tuple[ArmSpec, ...]) -> float:
+    return max(largest_weight(spec.arm.columns) for spec in specs)
+
+
+def _tilting(trial: Trial, settings: Settings, weight: float) -> Tilting:
     bias = settings.bias or BiasFunction(*observed_range(trial))
     if outside := trial.values_outside(bias.lower, bias.upper):
         raise InputError(
             f"The bias function is {bias}, but {trial.name} has {counted(len(outside), 'value')} outside "
             f"that range: {listing(outside, 8)}. Widen the bias function's limits, or correct the values."
         )
-    rise = float(np.ptp(bias(trial.distinct_values)))
+    rise = float(np.ptp(bias(trial.distinct_values))) * weight
     alpha = (
         (0.0,) if isinstance(settings.alpha, str) else settings.alpha
     )  # `prepare` finds the automatic grid

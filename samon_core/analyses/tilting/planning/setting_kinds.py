@@ -230,7 +230,8 @@ def _numbers_by_arm(opinion: Opinion) -> dict[str, tuple[float, ...]]:
 
 
 def _caveats(opinion: Opinion) -> dict[str, Any]:
-    return {"unfinished": list(opinion.unfinished), "given_for": dict(opinion.given_for)}
+    revised = {"revised": True} if opinion.revised else {}
+    return {"unfinished": list(opinion.unfinished), "given_for": dict(opinion.given_for), **revised}
 
 
 class _Opinions(Kind):

@@ -9,6 +9,7 @@ from samon_core.analyses.tilting.judgement.opinions import Opinion
 from samon_core.analyses.tilting.planning import setting_kinds as own
 from samon_core.analyses.tilting.planning.alpha_grid import alpha_grid
 from samon_core.analyses.tilting.planning.exclusions import Exclusion
+from samon_core.analyses.tilting.planning.reason_weights import REASON_WEIGHTS, ReasonWeights
 from samon_core.analyses.tilting.planning.setting_kinds import Pair
 from samon_core.errors import InputError
 from samon_core.models.bias import BiasFunction
@@ -55,6 +56,10 @@ class Settings(Declared):
         DEFAULT_ALPHA, own.ALPHA, "FROM:TO:STEP",
         "the values of α: a grid, a list A,B,C, or auto to move the leavers a standard deviation each way",
         default_text="-10 to 10 in steps of 0.5",
+    )
+    reason_weights: ReasonWeights = setting(
+        (), REASON_WEIGHTS, "[ARM:]REASON=W", "what α is multiplied by for those who left for a reason",
+        default_text="1", flag="--reason-weight",
     )
     folds: int | str = setting(10, own.FOLDS, "J", "cross-validation folds, or loo for leave-one-out")
     shuffle_folds: bool = setting(False, SWITCH, None, "cut the folds at random, not in file order")
