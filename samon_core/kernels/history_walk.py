@@ -23,6 +23,8 @@ class Steps(NamedTuple):
     u: Floats
     low: float  # the two values of an outcome that has no others; otherwise both are NaN
     high: float
+    weights: Floats  # of the groups of reasons for leaving; not by visit
+    shares: Floats  # by group: its share of the leavers, with those of the groups before it
 
 
 @hot_helper
@@ -34,6 +36,19 @@ def _predicted(beta: Floats, path: Floats, visit: int, covariates: Floats) -> fl
     for term in range(len(covariates)):
         total += beta[OUTCOME_TERMS + term] * covariates[term]
     return total
+
+
+@hot_helper
+def _chance_of_leaving(steps: Steps, path: Floats, visit: int, covariates: Floats) -> float:
+    return 1 / (1 + np.exp(-_predicted(steps.leaving[visit], path, visit, covariates)))
+
+
+@hot_helper
+def _weight(steps: Steps, visit: int, uniform: float) -> float:
+    for group in range(len(steps.weights) - 1):
+        if uniform < steps.shares[visit, group]:
+            return steps.weights[group]
+    return steps.weights[-1]
 
 
 @hot_helper
@@ -73,7 +88,8 @@ def walk(
 ) -> tuple[Floats, Floats]:
     """Draw a subject for each baseline. `uniforms` is by subject and visit: one to leave, and one to move.
 
-    Returns the outcomes that would be seen, NaN after leaving, and the final outcome at each α.
+    Returns the outcomes that would be seen, NaN after leaving, and the final outcome at each α. After their
+    tilted step, leavers go on as those on study do, and so may be tilted again.
     """
     subjects, visits = len(baseline), len(steps.h)
     seen, final = np.full((subjects, visits + 1), np.nan), np.zeros((subjects, len(alpha)))
@@ -82,9 +98,7 @@ def walk(
         own, last = covariates[subject], 0
         seen[subject, 0] = path[0] = baseline[subject]
         while last < visits:
-            if uniforms[subject, last, 0] < 1 / (
-                1 + np.exp(-_predicted(steps.leaving[last], path, last, own))
-            ):
+            if uniforms[subject, last, 0] < _chance_of_leaving(steps, path, last, own):
                 break
             size = _next_donors(steps, donors, path, last, own)
             seen[subject, last + 1] = path[last + 1] = _pick(donors, size, uniforms[subject, last, 1])
@@ -92,8 +106,9 @@ def walk(
         for at in range(len(alpha)):
             for visit in range(last, visits):
                 size = _next_donors(steps, donors, path, visit, own)
-                if visit == last:
-                    _tilt(donors, size, bias, alpha[at])
+                uniform, chance = uniforms[subject, visit, 0], _chance_of_leaving(steps, path, visit, own)
+                if uniform < chance:
+                    _tilt(donors, size, bias, alpha[at] * _weight(steps, visit, uniform / chance))
                 path[visit + 1] = _pick(donors, size, uniforms[subject, visit, 1])
             final[subject, at] = path[visits]
     return seen, final

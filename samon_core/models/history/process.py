@@ -26,7 +26,7 @@ class HistoryProcess(Process):
     """For data without auxiliary variables, whose course the model does not describe."""
 
     def __init__(self, fit: Fit, terms: Terms, scale: OutcomeScale) -> None:
-        self._fit, data = fit, fit.data
+        data = fit.data
         self._data, self._scale, self._covariates = data, scale, covariate_matrix(data.columns, data.n)
         histories = terms.on_unit_scale(scale.lower, scale.upper)
         visits, count = histories.fates.shape
@@ -45,7 +45,10 @@ class HistoryProcess(Process):
             np.array([each.spread for each in regressions]),
             np.array([each.h for each in regressions]),
         )
-        self._steps = Steps(leaving, mean, spread, h, histories.on_study[1:], m, u, low, high)
+        shares = np.vstack([fit.group_shares(visit, np.zeros(1)) for visit in range(visits)]).cumsum(axis=1)
+        self._steps = Steps(
+            leaving, mean, spread, h, histories.on_study[1:], m, u, low, high, data.groups[0], shares
+        )
         if count != OUTCOME_TERMS + self._covariates.shape[1]:
             raise ValueError("auxiliary variables cannot be drawn")
 
@@ -73,17 +76,13 @@ class HistoryProcess(Process):
     def truth(self, tilting: Tilting, subjects: int | None = None) -> Floats:
         """By Monte Carlo, to a fiftieth of the standard error that so many subjects have if nobody leaves."""
         terminal, table = self._scale.midway(tilting.estimand).terminal, self._scale.bias_table(tilting.bias)
-        weights = self._data.groups[0]
-        alpha_by_group = np.outer(weights, tilting.alpha).ravel()
-        # A completer's outcome is the same in every group, so the last visit's shares serve for them too.
-        shares = np.vstack([self._fit.group_shares(k, np.zeros(1)) for k in range(len(self._steps.h))])
         means: list[Floats] = []
         variances = []
         while True:
             checkpoint()
-            seen, finals = self._walk(*self._even_batch(len(means)), table, alpha_by_group)
-            by_group = terminal(finals).reshape(_BATCH, len(weights), -1)
-            final = np.einsum("sc,sca->sa", shares[(~np.isnan(seen[:, 1:-1])).sum(axis=1)], by_group)
+            final = terminal(
+                self._walk(*self._even_batch(len(means)), table, np.array(tilting.alpha, float))[1]
+            )
             means.append(final.mean(axis=0))
             variances.append(final.var(axis=0))
             wanted = _TRUTH_ERROR**2 * np.mean(variances, axis=0) / (subjects or self._data.n)

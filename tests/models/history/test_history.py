@@ -12,6 +12,7 @@ from samon_core.analyses.tilting.judgement import surface
 from samon_core.cli import reference_cases
 from samon_core.data.formats.table import Source
 from samon_core.models.covariates import covariate_matrix
+from samon_core.models.source import TrialSource
 from samon_core.output.export.json_results import analysis_json
 from samon_core.output.export.reproduce import study_arguments
 from samon_core.output.tables import imputation_tables
@@ -184,15 +185,15 @@ def test_the_truth_is_the_mean_of_subjects_drawn_and_tilted_one_by_one(y, estima
     fit, tilting, random = result.fitted[0].fit, result.plan.tilting, np.random.default_rng(1)
     scale, regressions, final = fit.model.scale, [fit.regression(k) for k in range(3)], []
     for baseline in np.tile(y[:, 0], 60):
-        path, has_left = [baseline], False
+        path = [baseline]
         for k, regression in enumerate(regressions):
             x = np.array([1, path[k], path[0], path[k - 1]])[regression.kept]
             v, q = regression.donors(x)
             if scale.two_values:
                 v, q = np.array([0.0, 1.0]), np.array([1, np.exp(x @ regression.higher)])
             v = v.clip(scale.lower, scale.upper)
-            if not has_left and random.logistic() < x @ regression.leaving:
-                has_left, q = True, q * np.exp(4 * tilting.bias(v))
+            if random.logistic() < x @ regression.leaving:
+                q = q * np.exp(4 * tilting.bias(v))
             path.append(random.choice(v, p=q / q.sum()))
         final.append(path[-1])
     final = np.array(final) > 51.5 if tilting.estimand.is_share else np.array(final)
@@ -231,3 +232,13 @@ def test_an_auxiliary_that_was_not_measured_at_baseline_is_dropped_there_and_not
     result = analyze(with_covariates(auxiliary=mood), model="history", alpha=0)
     assert "missing-auxiliary" not in kinds(result)
     assert "mood for week1" in said(result, "terms-aliased")
+
+
+def test_the_truth_moves_with_alpha_as_the_estimate_of_a_large_drawn_trial_does():
+    """Both must let a leaver be tilted again at later visits."""
+    result = analyze(trial_of(make_arm(5, n=450, visits=5, leaving=0.3)), model="history", alpha=[-1, 1])
+    fitted, tilting = result.fitted[0], result.plan.tilting
+    source = TrialSource(fitted)
+    (fit,) = source.fit(source.draw(0, np.random.default_rng(2), 4000), None)
+    rise = np.diff(fit.estimate(tilting).contributions.mean(axis=0))
+    assert rise == pytest.approx(np.diff(fitted.fit.process().truth(tilting)), rel=0.1)
