@@ -1,5 +1,6 @@
 """Small pieces of wording shared by messages and results."""
 
+import unicodedata
 from collections.abc import Sequence
 
 
@@ -18,3 +19,8 @@ def counted(count: int, noun: str, plural: str | None = None) -> str:
 def plain_number(value: float) -> str:
     """A setting or a score as a person would write it: 4, 0.5, −10."""
     return f"{value + 0.0:.6g}".replace("-", "−")
+
+
+def composed(text: str) -> str:
+    """With each accent as a keyboard types it. macOS stores a file's name with its accents apart."""
+    return unicodedata.normalize("NFC", text)

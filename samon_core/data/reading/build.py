@@ -29,6 +29,7 @@ from samon_core.errors import InputError
 from samon_core.notices import Notice, Option, Private, joined, kind_of, naming
 from samon_core.text import counted, listing, plain_number
 
+_SIZEABLE_ARM = 10  # beside which an arm of one or two looks like a slip
 _NO_BASELINE = Notice("no-baseline-value", "No baseline value")
 
 
@@ -241,6 +242,11 @@ def _arm_warnings(draft: Draft, arms: Sequence[Arm]) -> list[str]:
                 subjects=naming(shared),
             )
         )
+    if max(arm.n for arm in arms) >= _SIZEABLE_ARM and (tiny := [repr(a.label) for a in arms if a.n <= 2]):
+        template = (
+            "At most two subjects are in {arms}. If that is another arm misspelt, correct it in the file."
+        )
+        warnings.append(Notice("tiny-arm", template, arms=listing(tiny)))
     if draft.mapping.control is None:
         warnings.append(
             Notice(

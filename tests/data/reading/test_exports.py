@@ -297,3 +297,9 @@ def test_what_is_said_of_a_layout_marks_its_subjects(layout):
     for notice in (*said, *trial.notes, *trial.warnings, *(s.reason for s in trial.account.exclusions)):
         assert "P0" not in notice.worded(lambda field: "" if isinstance(field, Private) else field.text)
         assert len(notice) < 600
+
+
+def test_an_arm_of_one_is_warned_of():
+    table = Made().wide()
+    table.loc[0, "group"] = "<b>Verum</b>"
+    assert kinds(read(table).warnings) == ["tiny-arm"]

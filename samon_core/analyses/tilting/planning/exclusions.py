@@ -7,7 +7,7 @@ import numpy as np
 from samon_core.data.arm import Arm
 from samon_core.data.trial import Trial
 from samon_core.errors import InputError
-from samon_core.text import listing
+from samon_core.text import composed, listing
 
 
 @dataclass(frozen=True)
@@ -51,9 +51,10 @@ def located(exclusion: Exclusion, trial: Trial) -> Exclusion:
     """The exclusion with its arm named."""
     subject, arm = exclusion.subject, exclusion.arm
     if arm is None and not any(subject in each.subjects for each in trial.arms):
-        named = [label for label in trial.labels if subject.startswith(f"{label}:")]
+        subject = composed(subject)
+        named = [label for label in trial.labels if subject.startswith(f"{composed(label)}:")]
         if arm := max(named, key=len, default=None):
-            subject = subject[len(arm) + 1 :]
+            subject = subject[len(composed(arm)) + 1 :]
     found = [each.label for each in trial.arms if arm in (None, each.label) and subject in each.subjects]
     if not found:
         raise InputError(

@@ -20,7 +20,7 @@ from samon_core.models.estimand import ADJUSTED, Estimand
 from samon_core.models.fitted import FittedArm
 from samon_core.models.tilting import LARGEST_TILT, Tilting
 from samon_core.resampling.estimates import Earlier, fitted_arms
-from samon_core.text import listing
+from samon_core.text import composed, listing
 
 
 def prepare(trial: Trial, settings: Settings, earlier: Earlier = (), *, cache: Cache) -> Plan:
@@ -88,7 +88,8 @@ def gap_curve(plan: Plan, fitted: FittedArm, cache: Cache) -> GapCurve:
 def plausible_ranges(
     plan: Plan, arms: tuple[FittedArm, ...], opinion: Opinion, cache: Cache
 ) -> dict[str, PlausibleRange]:
-    judgements = dict(opinion.ranges)
+    labels = {composed(label): label for label in plan.trial.labels}
+    judgements = {labels.get(composed(arm), arm): judgement for arm, judgement in opinion.ranges}
     if set(judgements) != set(plan.trial.labels):
         raise InputError(
             f"The opinion {opinion.name} is about {listing(list(judgements)) or 'no arm'}. "
