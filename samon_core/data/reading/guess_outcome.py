@@ -145,7 +145,7 @@ def _names_rows(rows: Rows, column: str) -> bool:
 
 
 def _only_rises(draft: Draft, column: str) -> bool:
-    """Whether it runs one way within every subject, as an age or a count of days does."""
+    """Whether it rises as an age or a count of days does: a little, or by the same steps for everybody."""
     rows = draft.selected[0]
     labels = [
         label
@@ -161,4 +161,6 @@ def _only_rises(draft: Draft, column: str) -> bool:
         }
     )
     steps = frame[frame["place"] >= 0].dropna().sort_values("place").groupby("subject")["value"].diff()
-    return not (steps < 0).any()
+    is_slight = steps.mean() * (len(order) - 1) < frame["value"].std() / 2
+    is_regular = steps.groupby(frame["place"]).std().max() <= steps.mean() / 4
+    return not (steps < 0).any() and bool(is_slight or is_regular)
