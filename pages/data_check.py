@@ -21,6 +21,7 @@ if excluded := len(work.form["exclusions"]):
         f"The counts and charts on this page are of all patients. The results leave out {excluded} whom you "
         "excluded on Influential patients."
     )
+source_panel.ask_for_the_arms(work.upload)
 headline = st.container()
 source_panel.show()
 

@@ -16,7 +16,12 @@ from samon_core.errors import InputError
 
 _FILE_OPTIONS = {"sheet", "encoding", "decimal"}
 # Choices that lose their meaning when another is changed.
-_DEPENDENTS = {"arm": ("control",), "visit": ("visit_order",), "outcome": ("baseline",)}
+_DEPENDENTS = {
+    "arm": ("control",),
+    "visit": ("visit_order", "windows"),
+    "windows": ("visit_order",),
+    "outcome": ("baseline", "changes", "event"),
+}
 
 
 def _taken(files: Sequence[Any]) -> tuple[Source, ...]:
@@ -50,16 +55,16 @@ def receive(files: Sequence[Any]) -> None:
 
 
 def add(files: Sequence[Any]) -> None:
-    """Read these files as further arms. It is the same piece of work, so its settings stay."""
+    """Read these files as further arms or a table of subjects. It is the same work, so its settings stay."""
     if not (sources := _taken(files)):
         return
     work = workspace()
-    new, upload = work.copy(), work.upload
-    mapping = replace(upload.mapping, arm=None, control=None)
-    new.upload = Upload(
-        (*upload.sources, *sources), (), mapping, is_open=upload.is_open, outcome=upload.outcome
-    )
-    _open(new)
+    found = work.upload.draft.mapping if work.upload.draft else Mapping()
+    mapping = replace(work.upload.mapping, subject_file=found.subject_file)
+    # A table of subjects leaves an arm column, and the choice of its control, as they were.
+    new = _with_files(work, sources, mapping) if found.arm else None
+    if not new or not new.upload.draft or len(new.upload.draft.tables) > 1:
+        new = _with_files(work, sources, replace(mapping, arm=None, control=None))
     if _is_unreadable(new.upload):
         work.refused = new.upload.problem
         return
@@ -67,6 +72,15 @@ def add(files: Sequence[Any]) -> None:
     if not new.upload.problem:
         new.finish_opening()
     use(new)
+
+
+def _with_files(work: Workspace, sources: Sequence[Source], mapping: Mapping) -> Workspace:
+    new, upload = work.copy(), work.upload
+    new.upload = Upload(
+        (*upload.sources, *sources), (), mapping, is_open=upload.is_open, outcome=upload.outcome
+    )
+    _open(new)
+    return new
 
 
 def choose(**changes: Any) -> None:
@@ -78,11 +92,32 @@ def choose(**changes: Any) -> None:
     if "sheet" in changes:
         upload.mapping = Mapping(encoding=upload.mapping.encoding, decimal=upload.mapping.decimal)
         upload.is_open, work.replaces = False, work.replaces or before
-    if _FILE_OPTIONS & changes.keys():
+    if "subject_file" in changes:
+        upload.mapping = _of_the_files(upload.mapping)
+    if "event" in changes:
+        upload.outcome = None  # the other word's share is another outcome, with the opposite direction
+    if "visits" in changes and not _shares_a_follow_up(upload, changes["visits"]):
+        changes = {"changes": None, "event": None} | changes
+    if {*_FILE_OPTIONS, "subject_file"} & changes.keys():
         upload.tables, upload.draft = (), None
     stale: dict[str, Any] = {name: None for option in changes for name in _DEPENDENTS.get(option, ())}
     upload.mapping = replace(upload.mapping, **stale | changes)
     _open(work, before)
+
+
+def _shares_a_follow_up(upload: Upload, visits: Sequence[str]) -> bool:
+    """Whether these are still the columns of the same outcome."""
+    earlier = upload.draft.mapping.visits if upload.draft else None
+    return bool(set(visits[1:]) & set(earlier or ()))
+
+
+def _of_the_files(mapping: Mapping) -> Mapping:
+    """Only the choices that turn the files into tables."""
+    return Mapping(**{name: getattr(mapping, name) for name in _FILE_OPTIONS})
+
+
+def declare_missing(codes: Sequence[str]) -> None:
+    choose(missing=(*workspace().upload.mapping.missing, *codes))
 
 
 def keep_rows(column: str, values: Sequence[str]) -> None:
@@ -96,7 +131,7 @@ def set_shape(is_long: bool) -> None:
     upload = workspace().upload
     free = upload.draft.free_columns if upload.draft else []
     upload.mapping = replace(
-        upload.mapping, visits=None, visit=None, outcome=None, baseline=None, auxiliary=()
+        upload.mapping, visits=None, visit=None, outcome=None, baseline=None, auxiliary=(), windows=None
     )
     if is_long:
         choose(visit=(free or upload.tables[0].columns)[0])
@@ -107,7 +142,7 @@ def set_shape(is_long: bool) -> None:
 def start_again() -> None:
     work = workspace()
     before = work.copy()
-    work.upload.mapping = Mapping(**{name: getattr(work.upload.mapping, name) for name in _FILE_OPTIONS})
+    work.upload.mapping = _of_the_files(work.upload.mapping)
     _open(work, before)
 
 

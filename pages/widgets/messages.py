@@ -1,7 +1,10 @@
 """The core's messages name command-line options. On a page they name its controls instead."""
 
+from collections.abc import Iterable
+
 from samon_core.errors import InputError
 from samon_core.notices import Marked, Notice, Option
+from samon_core.text import counted, listing
 
 # The label of the control for each of the reader's options.
 CONTROLS = {
@@ -21,6 +24,10 @@ CONTROLS = {
     "sheet": "Sheet",
     "encoding": "Encoding",
     "decimal": "Decimal mark",
+    "subject_file": "Table of patients",
+    "windows": "Scheduled times",
+    "changes": "Values after the baseline",
+    "event": "Counts as 1",
 }
 _OPTIONS = {
     **{option: f"“{label.partition(',')[0]}”" for option, label in CONTROLS.items()},
@@ -38,6 +45,24 @@ _TEMPLATES = {
     "use-common-baseline": "You can start",
     "name-a-baseline": "Name its column with {--baseline}. If there is none, start",
     "suggested-visits": "",  # the control shows them
+    "join-adsl": "Add ADSL, which holds it, to this trial",
+    "which-windows": "{file}: the column {column} {doubt}. Each record goes to the nearest scheduled time.",
+    "which-event": (
+        "{file}: the outcome, {columns}, is {words}. Which counts as 1? The analysis then estimates the "
+        "share of subjects who have it."
+    ),
+    "outcome-is-a-change": (
+        "{file}: the values after the baseline may be changes from it, because {sign}. Say whether they "
+        "are, or choose the score itself with {option}."
+    ),
+    "outside-population": (
+        "{flag} is N for {count}, who were not left out. To keep to that population, choose {flag}=Y "
+        "in {option}."
+    ),
+    "unflagged-visit": (
+        "No row at {visits} has {flag} = Y, so the last visit analysed is {last}. To use those rows, choose "
+        "both {flag}=Y and {flag}=(blank) in {option}."
+    ),
     "shuffle-folds": "Shuffle the folds on Data check",
     "too-few-completers": (
         "{where} has {completers} at {visit}, and a mean there needs at least {least}. "
@@ -58,6 +83,30 @@ def on_a_page(message: str | InputError) -> str:
     """A note, a warning or an error as a page words it. Text that is no notice is left as it is."""
     text = message.notice if isinstance(message, InputError) else message
     return text.worded(_as_a_control, _TEMPLATES) if isinstance(text, Notice) else text
+
+
+def names_option(message: str | InputError | None, option: str) -> bool:
+    """Whether this option is among those that would mend the matter."""
+    text = message.notice if isinstance(message, InputError) else message
+    return isinstance(text, Notice) and any(
+        isinstance(field, Option) and field.name == option for field in text.marked()
+    )
+
+
+def with_codes_as_one(warnings: Iterable[str]) -> list[str]:
+    """The warnings, with those of several suspect codes as a single one at the front."""
+    warnings = list(warnings)
+    codes = [each for each in warnings if isinstance(each, Notice) and each.kind == "suspect-code"]
+    if len(codes) < 2:
+        return warnings
+    merged = Notice(
+        "suspect-codes",
+        "{codes} may be codes for a missing value, but were read as scores {times}. If they are codes, "
+        "declare them with {--missing}.",
+        codes=listing([str(each.fields["code"]) for each in codes]),
+        times=counted(sum(len(each.subjects) for each in codes), "time"),
+    )
+    return [merged, *(each for each in warnings if each not in codes)]
 
 
 def _as_a_control(field: Marked) -> str:

@@ -11,6 +11,7 @@ from samon_core.text import plain_number
 from tests.support import driving as user
 from tests.support import long_trials, uploads
 from tests.support.browser import new_page, running_app, settle
+from tests.support.places import ROOT
 
 
 @pytest.fixture(scope="module")
@@ -187,3 +188,19 @@ def test_a_consultation_reaches_a_verdict_and_the_sliders_stay_where_they_are(op
     assert [slider.bounding_box()["y"] for slider in sliders] == pytest.approx(heights, abs=2)
     user.go(page, "Treatment contrast")
     assert "Opinion 1: The conclusion that Risperidone is better" in user.main(page)
+
+
+def test_exports_go_from_upload_to_contrast(open_tab):
+    exports = ROOT / "tests/data/reading/exports"
+    for names in (["c16_redcap_arms.csv"], ["c19_adqs.csv", "c19_adsl.csv"]):
+        files, page = [exports / name for name in names], open_tab()
+        user.upload(page, files[0])
+        if files[1:]:
+            page.locator(".st-key-add_subjects input[type=file]").set_input_files(files[1:])
+            page.get_by_text("Table of patients", exact=True).wait_for()
+        user.go(page, "Treatment contrast")
+        analysis = analyze(read_trial(files), alpha="auto")
+        (active,) = analysis.contrasts
+        figures = card.figures(analysis, active, 0)
+        page.locator(".st-key-card", has_text=figures.estimate).wait_for()
+        assert plain(figures.interval) in the_card(page)

@@ -5,28 +5,35 @@ from typing import Any
 
 import streamlit as st
 
+from pages.panels.data import windows_panel
 from pages.state import uploading
 from pages.state.workspace import Upload
 from pages.widgets import controls
-from pages.widgets.messages import CONTROLS
+from pages.widgets.messages import CONTROLS, names_option
+from samon_core.data.choice import NeedsChoice
 from samon_core.data.reading.draft import NO_ARM_COLUMN, NO_BASELINE_COLUMN, Draft
 from samon_core.data.reading.guess_arm import arm_labels
 from samon_core.data.reading.guess_long import COMMON_BASELINE
 from samon_core.data.reading.rows import Rows
 from samon_core.data.reading.selection import condition
+from samon_core.data.reading.subject_file import NO_SUBJECT_FILE
+from samon_core.notices import Notice
 
 _MOST_CHOICES = 200
 _MOST_VALUES_TO_FILTER_ON = 60
 _SHAPES = {False: "Wide: a row a patient", True: "Long: a row a visit"}
+_VALUES = {False: "Scores", True: "Changes: the baseline is added back"}
 
 
 def show(upload: Upload) -> None:
     draft = upload.draft
     if draft is None:
         return
+    if len(upload.tables) > 1 or len(upload.tables[0].sheets) > 1:
+        with st.container(horizontal=True):
+            _sheets(upload)
+            _subject_file(upload, draft)
     with st.container(horizontal=True):
-        if len(sheets := draft.tables[0].sheets) > 1:
-            _one("sheet", next(iter(draft.mapping.sheets), None), _plain(sheets))
         controls.controlled(
             st.selectbox, "Shape", "map_shape", draft.is_long, uploading.set_shape,
             options=list(_SHAPES), format_func=_SHAPES.get,
@@ -36,6 +43,10 @@ def show(upload: Upload) -> None:
         _long(draft)
     else:
         _wide(draft)
+    _values(draft)
+    is_asked = isinstance(upload.problem, NeedsChoice) and upload.problem.option == "windows"
+    if draft.mapping.windows and not is_asked:
+        windows_panel.show(draft.mapping.windows)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         _filters(draft)
         _several(
@@ -67,6 +78,63 @@ def _several(option: str, value: Sequence[str] | None, choices: Sequence[str], *
         st.multiselect, CONTROLS[option], f"map_{option}", chosen, _saver(option, tuple),
         options=list(dict.fromkeys([*choices, *chosen])), **options,
     )  # fmt: skip
+
+
+def _sheets(upload: Upload) -> None:
+    books = [table for table in upload.tables if len(table.sheets) > 1]
+    if not books:
+        return
+    names = list(dict.fromkeys(sheet for table in books for sheet in table.sheets))
+    first, *more = dict.fromkeys(table.sheet for table in books)
+
+    def read(*sheets: str) -> None:
+        distinct = tuple(dict.fromkeys(sheets))
+        uploading.choose(sheet=distinct if len(distinct) > 1 else distinct[0])
+
+    controls.controlled(
+        st.selectbox, CONTROLS["sheet"], "map_sheet", first, lambda name: read(name, *more), options=names
+    )
+    controls.controlled(
+        st.multiselect, "Further sheets", "map_more_sheets", more, lambda chosen: read(first, *chosen),
+        options=[name for name in names if name != first], placeholder="None",
+        help="Each is another arm, or a table of patients such as ADSL.",
+    )  # fmt: skip
+
+
+def _subject_file(upload: Upload, draft: Draft) -> None:
+    if len(upload.tables) > 1:
+        files = {NO_SUBJECT_FILE: "(none: each is one arm)", **_plain([t.name for t in upload.tables])}
+        _one(
+            "subject_file", draft.mapping.subject_file or NO_SUBJECT_FILE, files,
+            help="A row for each patient, such as ADSL or DM. It is joined on the identifier, and its "
+            "columns can be the arm, filters or covariates.",
+        )  # fmt: skip
+
+
+def _values(draft: Draft) -> None:
+    """How the outcome's values are to be taken, once that has come up."""
+    mapping = draft.mapping
+    may_be_changes = mapping.changes is not None or any(names_option(w, "changes") for w in draft.warnings)
+    if not may_be_changes and mapping.event is None:
+        return
+    with st.container(horizontal=True):
+        if may_be_changes:
+            controls.controlled(
+                st.selectbox, CONTROLS["changes"], "map_changes", bool(mapping.changes),
+                _saver("changes", bool), options=list(_VALUES), format_func=_VALUES.get,
+            )  # fmt: skip
+        if mapping.event is not None:
+            words = _plain(_event_words(draft)) or {mapping.event: mapping.event, "": "(no word)"}
+            controls.controlled(
+                st.selectbox, CONTROLS["event"], "map_event", mapping.event,
+                _saver("event", lambda word: word or None), options=list(words), format_func=words.get,
+                help="The analysis estimates the share of patients who have it.",
+            )  # fmt: skip
+
+
+def _event_words(draft: Draft) -> list[str]:
+    notes = [note for note in draft.notes if isinstance(note, Notice) and note.kind == "event"]
+    return sorted(str(note.fields[name]) for note in notes for name in ("one", "zero"))
 
 
 def _who(draft: Draft) -> None:
@@ -106,8 +174,12 @@ def _long(draft: Draft) -> None:
 
 def _conditions(draft: Draft) -> list[str]:
     """Each value of each column that has only a few."""
-    conditions = []
-    for column in draft.columns:
+    conditions, mapping = [], draft.mapping
+    # A filter sees the file's own cells, and these columns no longer hold them.
+    rewritten = [mapping.visit] if mapping.windows else []
+    if mapping.event is not None:
+        rewritten += [mapping.outcome, mapping.baseline, *(mapping.visits or ())]
+    for column in (column for column in draft.columns if column not in rewritten):
         values = [Rows.of(table).few_labels(column, _MOST_VALUES_TO_FILTER_ON) for table in draft.tables]
         if "=" not in column and len(distinct := sorted({value for some in values for value in some})) > 1:
             conditions += [f"{column}={value}" for value in distinct]

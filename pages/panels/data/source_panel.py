@@ -8,15 +8,17 @@ from pages.state import predictors, replacing, uploading
 from pages.state.workspace import Upload, workspace
 from pages.widgets import controls, display
 from pages.widgets.display import caption, literal
-from pages.widgets.messages import on_a_page
+from pages.widgets.messages import names_option, on_a_page
 from samon_core.data.cells import labels_in
 from samon_core.data.choice import NeedsChoice
 from samon_core.data.reading.samples import SAMPLES
+from samon_core.notices import kind_of
 from samon_core.output.tables.table import ResultTable
 from samon_core.text import counted, listing
 
 _RAW_ROWS, _RAW_COLUMNS = 10, 100
 _MAPPING = "Which columns hold what"
+_ADD_ADSL = "The arms as randomised seem not to be in this file. Add ADSL here, or DM for SDTM data."
 
 
 def show() -> None:
@@ -33,7 +35,7 @@ def show() -> None:
         elif work.upload.sources:
             caption(f"Now open: {_file_names(work.upload)}.")
     with files:
-        _uploader("Or open your own: one file, or one for each arm, chosen together")
+        _uploader("Or open your own: one file, or several chosen together")
     still = f"The pages still show “{work.trial.name}”."
     _refusal(still)
     if isinstance(work.upload.problem, NeedsChoice):
@@ -54,12 +56,21 @@ def show_opening() -> None:
         question_panel.show(problem)
     elif problem:
         st.error(literal(on_a_page(problem)))
+    ask_for_the_arms(upload)
     _files(upload, is_folded=isinstance(problem, NeedsChoice))
     _refusal("That file is not in use.")
     other, back = st.columns(2, gap="medium", vertical_alignment="center")
     with other:
         _uploader("Or open another file instead")
     back.button("Cancel, and return to the trial that was open", on_click=replacing.go_back)
+
+
+def ask_for_the_arms(upload: Upload) -> None:
+    """Above any result, since a trial whose arms are pooled has none worth reading."""
+    if _lacks_its_arms(upload):
+        with st.container(border=True, key="add_subjects"):
+            st.info(_ADD_ADSL)
+            _adder()
 
 
 def _file_names(upload: Upload) -> str:
@@ -74,7 +85,8 @@ def _uploader(label: str) -> None:
         key=key,
         on_change=lambda: uploading.receive(st.session_state[key]),
         help="Wide, long or ADaM data, as text, Excel, SAS, Stata, SPSS, R or Parquet; or a saved "
-        "analysis. The data stay in this computer's memory.",
+        "analysis. Several files are one arm each, or the data and a table of patients such as ADSL. "
+        "The data stay in this computer's memory.",
     )
 
 
@@ -94,13 +106,24 @@ def _files(upload: Upload, *, is_folded: bool) -> None:
         with st.expander(_MAPPING, expanded=True):
             mapping_panel.show(upload)
     display.folded("The first rows, as they are in the file", lambda: _raw_tables(upload))
-    display.folded("Add another arm from its own file", _adder)
+    if not _lacks_its_arms(upload):
+        display.folded("Add a file to this trial: another arm, or a table of patients", _adder)
+
+
+def _lacks_its_arms(upload: Upload) -> bool:
+    """Whether this is a lone CDISC file whose arms are to be found in ADSL or DM."""
+    draft, problem = upload.draft, upload.problem
+    if not draft or len(upload.tables) > 1 or not draft.column("USUBJID"):
+        return False
+    if problem:
+        return kind_of(problem.notice) == "which-arm-column" or names_option(problem, "subject_file")
+    return any(kind_of(note) == "one-arm" for note in draft.notes)
 
 
 def _adder() -> None:
     key = replacing.uploader_key("more files")
     st.file_uploader(
-        "Each file is one arm, and is named after it",
+        "A table with a row for each patient, such as ADSL; or another arm, which is named after its file",
         accept_multiple_files=True,
         key=key,
         on_change=lambda: uploading.add(st.session_state[key]),

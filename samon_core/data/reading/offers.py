@@ -44,7 +44,7 @@ def offers(tables: Sequence[Table], mapping: Mapping) -> Offers:
     draft.mapping = replace(draft.mapping, covariates=(), categorical=(), auxiliary=())
     free = [column for column in draft.free_columns if not names_a_result(column)]
     in_subject = [column for column in draft.mapping.subject or () if column not in free]
-    series = [] if draft.is_long else series_in(tables[0], free, mapping.missing)
+    series = [] if draft.is_long else series_in(draft.tables[0], free, mapping.missing)
     series = [each for each in series if len(each) == len(draft.mapping.visits or ())]
     later = {column for each in series for column in each[1:]}
     for column in [*in_subject, *free][:_MOST_COLUMNS]:
