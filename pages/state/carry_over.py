@@ -1,10 +1,13 @@
-"""What becomes of opinions, exclusions and the chosen visit when the same files are mapped anew."""
+"""What becomes of opinions, exclusions, weights and the chosen visit when the same files are mapped anew."""
 
 from pages.state.form import Form
 from samon_core.analyses.tilting.judgement.opinions import Opinion
 from samon_core.analyses.tilting.planning.exclusions import Exclusion
+from samon_core.analyses.tilting.planning.reason_weights import meaning_of
+from samon_core.data.reasons import reasons_for_leaving
 from samon_core.data.trial import Trial
-from samon_core.text import listing
+from samon_core.output.sentences.wording import visit_name
+from samon_core.text import listing, plain_number
 
 
 def _fits(each: Opinion | Exclusion, trial: Trial) -> bool:
@@ -23,6 +26,19 @@ def fit_to(trial: Trial, form: Form) -> None:
         form["opinion"] = form["opinions"][0].name if form["opinions"] else None
     if form["target"] not in trial.visits[1:]:
         form["target"] = None
+    fit_weights_to(trial, form)
+
+
+def fit_weights_to(trial: Trial, form: Form) -> None:
+    """The same for the reasons' weights. Those in use are spelt as the trial spells them."""
+    used, unused = {}, {}
+    for name, weight in (form["unused_reason_weights"] | dict(form["reason_weights"])).items():
+        if meaning := meaning_of(name, trial):
+            arm, reason = meaning
+            used[reason if arm is None else f"{arm}:{reason}"] = weight
+        else:
+            unused[name] = weight
+    form.update(reason_weights=used, unused_reason_weights=unused)
 
 
 def _name(each: Opinion | Exclusion) -> str:
@@ -31,6 +47,24 @@ def _name(each: Opinion | Exclusion) -> str:
     return f"the exclusion of {each.subject} ({each.arm})"
 
 
-def notes(form: Form) -> list[str]:
+def _weight_notes(trial: Trial, form: Form) -> list[str]:
+    found = []
+    if unused := [
+        f"{plain_number(w)} for {name}" for name, w in form["unused_reason_weights"].items() if w != 1
+    ]:
+        found.append(f"Weights not in use, because the arms or the reasons have changed: {listing(unused)}.")
+    if form["target"] in trial.visits[1:-1]:
+        so_far = reasons_for_leaving(trial, trial.visits.index(form["target"]))
+        weighted = [meaning_of(name, trial) for name, weight in form["reason_weights"].items() if weight != 1]
+        if later := dict.fromkeys(f"“{each[1]}”" for each in weighted if each and each[1] not in so_far):
+            found.append(
+                f"Nobody left before {visit_name(form['target'])} for {listing(list(later))}, so the weight "
+                "is kept but changes nothing at that visit."
+            )
+    return found
+
+
+def notes(trial: Trial, form: Form) -> list[str]:
     names = [_name(each) for each in (*form["unused_opinions"], *form["unused_exclusions"])]
-    return [f"Not in use, because the arms or patients have changed: {listing(names)}."] if names else []
+    unused = [f"Not in use, because the arms or patients have changed: {listing(names)}."] if names else []
+    return unused + _weight_notes(trial, form)

@@ -43,6 +43,7 @@ def new_form(trial: Trial, sample: Sample | None = None) -> Form:
     return {
         **{name: getattr(defaults, name) for name in AS_TYPED},
         "resample": None,  # the model's own way
+        "reason_weights": {},  # by reason, or "ARM:REASON". Replace it whole: copies of the form share it
         "outcome_name": trial.outcome.name,
         "lowest": limits[0],
         "highest": limits[1],
@@ -67,6 +68,7 @@ def new_form(trial: Trial, sample: Sample | None = None) -> Form:
         "alpha_list": None,  # a saved analysis's own α, where they are no grid
         "unused_opinions": (),
         "unused_exclusions": (),
+        "unused_reason_weights": {},
         "unanswered": frozenset(),  # (arm, judgement) pairs that came from the starting values
         "judged_at": {},  # the visit that each such pair was given for
     }

@@ -2,6 +2,7 @@
 
 from dataclasses import astuple
 
+from pages.state.carry_over import fit_weights_to
 from pages.state.form import AS_TYPED, Form, new_form, per_arm
 from samon_core.analyses.tilting.planning.alpha_grid import as_grid
 from samon_core.analyses.tilting.planning.setting_kinds import LEAVE_ONE_OUT
@@ -38,11 +39,13 @@ def form_of(analysis: Analysis) -> Form:
         bias_shape="points" if bias.points else "beta",
         bias_points=bias.points,
         estimand=estimand.kind,
+        reason_weights=dict(settings.reason_weights),
         exclusions=analysis.exclusions,
         opinions=analysis.opinions,
         opinion=analysis.opinion and analysis.opinion.name,
         draws=settings.bootstrap or form["draws"],
     )
+    fit_weights_to(analysis.trial, form)
     if settings.resample == settings.default_of("resample"):
         form["resample"] = None  # so that it follows a change of model
     form |= {"threshold": estimand.threshold} if estimand.is_share else {}

@@ -33,7 +33,7 @@ def further(analysis: Analysis) -> list[str]:
         *(text for text in analysis.warnings if kind_of(text) not in _SAID_OTHERWISE),
         *about_opinions(analysis),
         *opinions.unfinished_notes(analysis),
-        *carry_over.notes(workspace().form),
+        *carry_over.notes(workspace().trial, workspace().form),
     ]
 
 

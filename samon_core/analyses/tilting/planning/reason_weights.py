@@ -58,14 +58,28 @@ REASON_WEIGHTS = _ReasonWeights(
 )
 
 
+def _meanings(trial: Trial) -> dict[str, tuple[str | None, str]]:
+    """By each name that a weight may have, folded: its arm, or None for all arms, and its reason."""
+    reasons = [*reasons_for_leaving(trial), NOT_RECORDED]
+    meanings: dict[str, tuple[str | None, str]] = {
+        folded(f"{arm}:{reason}"): (arm, reason) for arm in trial.labels for reason in reasons
+    }
+    return meanings | {folded(reason): (None, reason) for reason in reasons}
+
+
+def meaning_of(name: str, trial: Trial) -> tuple[str | None, str] | None:
+    """The arm, or None for all, and the reason that a weight's name stands for, if the trial has them."""
+    return _meanings(trial).get(folded(name)) if has_reasons(trial) else None
+
+
 def weights_by_arm(trial: Trial, given: ReasonWeights) -> dict[str, dict[str, float]]:
     """Each arm's weight for every reason. One given for an arm overrides one given for all."""
     if given and not has_reasons(trial):
         template = "{trial} has no reasons for leaving to weight. Name their column with {--reason}."
         raise InputError(Notice("weights-without-reasons", template, trial=trial.name))
     reasons = list(dict.fromkeys([*reasons_for_leaving(trial), NOT_RECORDED]))
-    for_all = {folded(reason): (trial.labels, reason) for reason in reasons}
-    meanings = {folded(f"{arm}:{r}"): ((arm,), r) for arm in trial.labels for r in reasons} | for_all
+    meanings = _meanings(trial)
+    for_all = {name for name, (arm, _) in meanings.items() if arm is None}
     weights = {arm: dict.fromkeys(reasons, 1.0) for arm in trial.labels}
     for name, weight in sorted(given, key=lambda each: folded(each[0]) not in for_all):
         if folded(name) not in meanings:
@@ -80,8 +94,8 @@ def weights_by_arm(trial: Trial, given: ReasonWeights) -> dict[str, dict[str, fl
                     reasons=listing(reasons, 31),
                 )
             )
-        arms, reason = meanings[folded(name)]
-        for arm in arms:
+        only, reason = meanings[folded(name)]
+        for arm in trial.labels if only is None else (only,):
             weights[arm][reason] = weight
     return weights
 
