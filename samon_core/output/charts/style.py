@@ -14,6 +14,7 @@ Chart = alt.Chart | alt.LayerChart
 ARM_COLOURS = ("#D55E00", "#2B8CD9", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#999933", "#AA4499")
 NEUTRAL = "#888888"
 INK = "#1A1A1A"  # on a light fill
+TEXT = "currentColor"  # the page's own, in either theme; black in a file
 PLAUSIBLE_COLOUR = "#FFE14D"
 GAP_COLOUR = "#F0C400"
 HEIGHT = 340

@@ -14,6 +14,7 @@ from samon_core.analyses.tilting.judgement.opinions import Opinion
 from samon_core.models.fitted import goodness_by_arm
 from samon_core.models.teaching_families import FAMILIES
 from samon_core.output.charts import (
+    consultation,
     contour,
     curves,
     data,
@@ -23,6 +24,7 @@ from samon_core.output.charts import (
     imputation,
     markov,
     patients,
+    range_scale,
     teaching,
     two_models,
 )
@@ -57,6 +59,9 @@ CHARTS = {
         a.trial, ACTIVE, 1, leavers.next_outcome(fitted(a)[1], 1, 50), a.bias, 4
     ),
     "leavers_course": lambda a: patients.trajectories(a.trial, fitted(a)[1], a.bias, 4),
+    "typical_patients": lambda a: consultation.typical_patients(a, ACTIVE),
+    "where_it_matters": lambda a: consultation.where_it_matters(a.trial, a.bias),
+    "range_scale": lambda a: range_scale.range_scale(a, ACTIVE, (-2, 1), [range_scale.Mark(ACTIVE, 3)], True),
     "pulls": lambda a: patients.pulls(a, ACTIVE, 0),
     "hardest_pullers": lambda a: patients.hardest_pullers(a, ACTIVE, 0),
     "filled_against_seen": lambda _: filled(),

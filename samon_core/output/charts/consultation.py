@@ -1,0 +1,97 @@
+"""A consultation's pictures: typical patients, where a change matters, and an answer read back."""
+
+from collections.abc import Sequence
+
+import altair as alt
+import numpy as np
+import pandas as pd
+
+from samon_core.analyses.tilting.judgement.typical import typical_finishers, typical_leavers
+from samon_core.analyses.tilting.results import Analysis
+from samon_core.data.trial import Trial
+from samon_core.models.bias import BiasFunction
+from samon_core.output.charts.style import (
+    HEIGHT,
+    NEUTRAL,
+    TEXT,
+    Chart,
+    arm_colour,
+    by_visit,
+    figure,
+    tips,
+    x_axis,
+    y_axis,
+)
+from samon_core.output.sentences import wording
+
+_FINISHED = "Finished"
+_STRETCHES = 90  # of the scale
+
+
+def score_title(trial: Trial) -> str:
+    """The outcome's name, for an axis that is read by someone who may not know which way it runs."""
+    better = trial.outcome.better
+    return f"{trial.outcome.name} ({better} is better)" if better else trial.outcome.name
+
+
+def _typical_courses(analysis: Analysis, label: str) -> pd.DataFrame:
+    arm = analysis.arms[label].fitted.spec.arm
+    groups = dict.fromkeys(typical_finishers(arm), f"{_FINISHED} ({arm.completers})")
+    for each in typical_leavers(arm, analysis.trial.arm(label)):
+        groups[each.row] = (
+            f"{each.reason} ({each.stands_for})" if each.reason else f"Left ({arm.n - arm.completers})"
+        )
+    seen = [
+        (line, group, analysis.plan.visits[visit], arm.values[row, visit], visit == arm.last_visit[row])
+        for line, (row, group) in enumerate(groups.items())
+        for visit in np.flatnonzero(arm.seen[row])
+    ]
+    return pd.DataFrame(seen, columns=["line", "Group", "Visit", "Score", "is_last"])
+
+
+def typical_patients(analysis: Analysis, label: str, height: int = HEIGHT) -> Chart:
+    """Real patients' scores, without their identifiers, on an axis that all arms share."""
+    courses = {each: _typical_courses(analysis, each) for each in analysis.arms}
+    frame, scores = courses[label], pd.concat(courses.values())["Score"]
+    groups: Sequence[str] = frame["Group"].unique().tolist()
+    colours = [NEUTRAL, *[arm_colour(analysis.trial, label)] * (len(groups) - 1)]
+    legend = alt.Legend(orient="bottom", columns=2, symbolOpacity=1, labelLimit=190)
+    base = alt.Chart(frame).encode(
+        x=by_visit(analysis.plan.visits),
+        y=y_axis("Score", score_title(analysis.trial), domain=[scores.min(), scores.max()], nice=True),
+        color=alt.Color("Group:N", title=None, scale=alt.Scale(domain=groups, range=colours), legend=legend),
+        detail=alt.Detail("line:N"),
+        tooltip=tips("Group", "Visit", Score="~r"),
+    )
+    arm = analysis.arms[label]
+    is_finisher = frame["Group"] == groups[0]
+    return figure(
+        f"{wording.arm_title(label)}: {arm.n - arm.completers:,} of {arm.n:,} left",
+        base.properties(data=frame[is_finisher]).mark_line(strokeWidth=1.5, opacity=0.7),
+        base.properties(data=frame[~is_finisher]).mark_line(strokeWidth=3),
+        base.properties(data=frame[~is_finisher & frame["is_last"]]).mark_circle(size=150, opacity=1),
+        height=height,
+    )
+
+
+def where_it_matters(trial: Trial, bias: BiasFunction, height: int = HEIGHT) -> Chart:
+    """The bias function's slope, over the stretch of the scale that holds the middle half of the scores."""
+    seen = np.concatenate([arm.values[arm.seen] for arm in trial.arms])
+    edges = np.linspace(min(bias.lower, seen.min()), max(bias.upper, seen.max()), _STRETCHES + 1)
+    rises = np.diff(bias(edges))
+    slope = pd.DataFrame({"Score": (edges[1:] + edges[:-1]) / 2, "Matters": rises / (rises.max() or 1)})
+    x = x_axis("Score", score_title(trial), domain=[edges[0], edges[-1]], nice=False)
+    y = y_axis("Matters", "How much a change matters", domain=[0, 1.2], nice=False).axis(
+        values=[0, 1], labelExpr="datum.value ? 'Most' : 'Not at all'"
+    )
+    low, middle, high = np.quantile(seen, [0.25, 0.5, 0.75])
+    half = alt.Chart(pd.DataFrame({"Score": [low], "to": [high], "middle": [middle], "Matters": [1.08]}))
+    return figure(
+        "Where a change in score bears on leaving",
+        alt.Chart(slope).mark_area(color=NEUTRAL, opacity=0.45).encode(x=x, y=y, tooltip=tips(Score=".3~r")),
+        half.mark_rule(color=NEUTRAL, strokeWidth=5).encode(x=x, x2=alt.X2("to:Q"), y=y),
+        half.mark_text(color=TEXT, fontSize=14, dy=-14).encode(
+            x=alt.X("middle:Q"), y=y, text=alt.TextValue("The middle half of all scores seen")
+        ),
+        height=height,
+    )
