@@ -10,7 +10,7 @@ from pages.state.workspace import workspace
 from pages.widgets import computed, controls, display, navigation
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.data.formats.table import Source
-from samon_core.data.reading.samples import sample_path
+from samon_core.data.reading.samples import sample_files
 from samon_core.errors import InputError
 from samon_core.output.export import reproduce
 from samon_core.output.report.files import render
@@ -63,7 +63,9 @@ def show_code(analysis: Analysis) -> None:
     st.subheader("Reproduce these numbers", anchor=False)
     display.caption("Run either in the folder that holds the data.")
     if sample := workspace().sample:
-        display.download("↓ The sample's data", "sample", sample, "csv", sample_path(sample).read_bytes)
+        with st.container(horizontal=True):
+            for path, holds in zip(sample_files(sample), ("data", "reasons for leaving"), strict=False):
+                display.download(f"↓ The sample's {holds}", path.stem, path.stem, "csv", path.read_bytes)
     st.code(reproduce.command_line(analysis), language=None, wrap_lines=True)
     st.code(reproduce.python_snippet(analysis), language="python", wrap_lines=True)
 

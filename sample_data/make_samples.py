@@ -241,8 +241,33 @@ def make_depression() -> tuple[pd.DataFrame, dict[str, float]]:
     return enrolled([frame for frame, _ in arms.values()], random), means
 
 
+# Each reason's odds in Placebo and in Risperidone, and its log odds ratio for one SD more of faring badly.
+SCHIZOPHRENIA_REASONS = {
+    "Lack of efficacy": (3.0, 2.0, 1.6),
+    "Withdrew consent": (2.5, 2.5, 0.3),
+    "Adverse event": (1.5, 4.0, 0.0),
+    "Moved away": (1.5, 1.5, 0.0),
+    "Felt well": (0.7, 0.7, -2.0),
+}
+
+
+def schizophrenia_subjects(trial: pd.DataFrame, random: RandomState) -> pd.DataFrame:
+    """Why each leaver left, which goes with their last score and with how far it had moved."""
+    values = trial[list(STUDIES["schizophrenia"].visits)].astype(float)
+    last = values.ffill(axis="columns").iloc[:, -1].to_numpy()
+    badly = standardised(3 * standardised(last) + standardised(last - values.iloc[:, 0].to_numpy()))
+    placebo, active, slopes = np.transpose(list(SCHIZOPHRENIA_REASONS.values()))
+    odds = np.where(np.asarray(trial["arm"] == "Placebo")[:, None], placebo, active)
+    drawn = np.argmax(np.log(odds) + np.outer(badly, slopes) + random.gumbel(size=odds.shape), axis=1)
+    reasons = np.where(values.iloc[:, -1].isna(), np.array(list(SCHIZOPHRENIA_REASONS))[drawn], "")
+    return trial[["subject"]].assign(reason=reasons)
+
+
 def write_samples(folder: Path) -> None:
     frames = {key: make_study(STUDIES[key], RandomState([SEED, n])) for n, key in enumerate(STUDIES)}
+    frames["schizophrenia_subjects"] = schizophrenia_subjects(
+        frames["schizophrenia"], RandomState([SEED, 0, 1])
+    )
     for key, frame in (frames | {"depression": make_depression()[0]}).items():
         frame.to_csv(folder / f"{key}.csv", index=False, lineterminator="\n")
 

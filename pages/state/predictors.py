@@ -55,9 +55,9 @@ def choose(**changes: Any) -> None:
     if not work.sample:
         uploading.choose(**changes)
         return
-    source, _ = sample_reading(work.sample)
+    sources, _ = sample_reading(work.sample)
     try:
-        trial = sample_trial(work.sample, source, replace(_sample_mapping(), **changes))
+        trial = sample_trial(work.sample, sources, replace(_sample_mapping(), **changes))
     except InputError as error:
         st.session_state[_REFUSED] = error
         return
@@ -82,5 +82,5 @@ def _sample_mapping() -> Mapping:
 
 
 def _sample_offers(key: str) -> Offers:
-    source, mapping = sample_reading(key)
-    return offers(read_tables([source], mapping), mapping)
+    sources, mapping = sample_reading(key)
+    return offers(read_tables(sources, mapping), mapping)

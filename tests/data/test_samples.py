@@ -7,7 +7,8 @@ import pytest
 from samon_core import analyze
 from samon_core.data.describe import visit_table
 from samon_core.data.reading.read import check_limits, read_trial
-from samon_core.data.reading.samples import SAMPLES, load_sample
+from samon_core.data.reading.samples import SAMPLES, load_sample, sample_files
+from samon_core.data.reasons import NOT_RECORDED, reasons_of
 from samon_core.errors import InputError
 from samon_core.models.bias import BiasFunction
 from sample_data.make_samples import STUDIES, make_depression, write_samples
@@ -18,8 +19,8 @@ FOLDER = ROOT / "sample_data"
 
 def test_the_script_reproduces_the_files(tmp_path):
     write_samples(tmp_path)
-    for key in SAMPLES:
-        assert (tmp_path / f"{key}.csv").read_text() == (FOLDER / f"{key}.csv").read_text()
+    for path in (path for key in SAMPLES for path in sample_files(key)):
+        assert (tmp_path / path.name).read_text() == path.read_text()
 
 
 @pytest.mark.parametrize("key", SAMPLES)
@@ -73,7 +74,7 @@ def test_two_fifths_of_the_pain_trial_have_a_gap():
 def test_a_third_or_more_leave_the_depression_trial_each_for_a_reason():
     trial, table = load_sample("depression"), pd.read_csv(FOLDER / "depression.csv")
     assert all(0.3 < 1 - arm.completers / arm.n < 0.45 for arm in trial.arms)
-    assert [column.name for column in trial.arms[0].columns] == ["previous episodes", "site"]
+    assert [column.name for column in trial.arms[0].columns] == ["previous episodes", "site", "reason"]
     assert (table["reason"].notna() == table["Week 8"].isna()).all()
     assert read_trial(FOLDER / "depression.csv").visits == trial.visits
 
@@ -86,3 +87,23 @@ def test_on_the_depression_trial_the_history_model_is_the_nearer_to_the_truth():
     )
     assert abs(history.estimate[0] - truth["Placebo"]) < history.se_jk[0]
     assert history.estimate[0] - markov.estimate[0] > 1.3 * history.se_jk[0]
+
+
+@pytest.mark.parametrize(("key", "well"), [("schizophrenia", "Felt well"), ("depression", "Felt better")])
+def test_every_leaver_has_a_reason_that_goes_with_their_course(key, well):
+    arms = load_sample(key).arms
+    reasons = np.concatenate([reasons_of(arm) for arm in arms])
+    last = np.concatenate([arm.values[np.arange(arm.n), arm.last_visit] for arm in arms])
+    assert ((reasons == NOT_RECORDED) == np.concatenate([arm.seen[:, -1] for arm in arms])).all()
+    means = [last[reasons == reason].mean() for reason in (well, "Moved away", "Lack of efficacy")]
+    assert means == sorted(means)
+
+
+@pytest.mark.parametrize("model", ["markov", "history"])
+def test_the_reasons_change_no_number(model):
+    without = read_trial(FOLDER / "schizophrenia.csv", limits=(30, 210))
+    first, second = (
+        analyze(trial, alpha=[-3, 3], model=model).summary()
+        for trial in (load_sample("schizophrenia"), without)
+    )
+    assert first.equals(second)

@@ -23,6 +23,8 @@ class Sample:
     outcome: Outcome
     bias: tuple[float, float, float, float]  # lower, upper, a, b
     covariates: tuple[str, ...] = ()
+    reason: str | None = None  # the column
+    subject_file: str | None = None
 
 
 _SYNTHETIC = "The data are synthetic: they resemble a published trial and do not reproduce its results."
@@ -37,6 +39,8 @@ SAMPLES = {
             f"Three quarters of the placebo arm leave early. {_SYNTHETIC}",
             Outcome("PANSS", (30.0, 210.0), "lower"),
             (30.0, 210.0, 4.0, 7.0),
+            reason="reason",
+            subject_file="schizophrenia_subjects.csv",
         ),
         Sample(
             "bipolar",
@@ -71,6 +75,7 @@ SAMPLES = {
             Outcome("HAMD-17", (0.0, 52.0), "lower"),
             (0.0, 52.0, 1.0, 1.0),
             ("previous episodes", "site"),
+            reason="reason",
         ),
     )
 }
@@ -82,6 +87,12 @@ def sample_path(key: str) -> Path:
     return app_folder() / "sample_data" / f"{key}.csv"
 
 
+def sample_files(key: str) -> list[Path]:
+    """That of the outcomes, and then any of subjects."""
+    path = sample_path(key)
+    return [path, *([path.with_name(name)] if (name := SAMPLES[key].subject_file) else [])]
+
+
 def load_sample(key: str) -> Trial:
     """One of the synthetic trials that come with the app.
 
@@ -89,7 +100,7 @@ def load_sample(key: str) -> Trial:
     ----------
     key : {"schizophrenia", "bipolar", "schizoaffective", "pain", "depression"}
         The sample's name. Only in "pain" do subjects miss a visit and come back. Only "depression" has
-        covariates, and on it the Markov assumption fails.
+        covariates, and on it the Markov assumption fails. It and "schizophrenia" have reasons for leaving.
 
     Returns
     -------
@@ -111,12 +122,19 @@ def load_sample(key: str) -> Trial:
     return sample_trial(key, *sample_reading(key))
 
 
-def sample_reading(key: str) -> tuple[Source, Mapping]:
-    """The sample's file, and how it is read as it opens."""
-    source = read_source(sample_path(key))
-    return source, Mapping("arm", "Placebo", ("subject",), covariates=SAMPLES[key].covariates)
+def sample_reading(key: str) -> tuple[list[Source], Mapping]:
+    """The sample's files, and how they are read as it opens."""
+    sources, sample = [read_source(path) for path in sample_files(key)], SAMPLES[key]
+    return sources, Mapping(
+        "arm",
+        "Placebo",
+        ("subject",),
+        covariates=sample.covariates,
+        reason=sample.reason,
+        subject_file=sample.subject_file,
+    )
 
 
-def sample_trial(key: str, source: Source, mapping: Mapping) -> Trial:
-    sample, trial = SAMPLES[key], build_trial(read_tables([source], mapping), mapping)
-    return replace(trial, name=sample.title, outcome=sample.outcome, notes=(), sources=digests([source]))
+def sample_trial(key: str, sources: list[Source], mapping: Mapping) -> Trial:
+    sample, trial = SAMPLES[key], build_trial(read_tables(sources, mapping), mapping)
+    return replace(trial, name=sample.title, outcome=sample.outcome, notes=(), sources=digests(sources))

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from samon_core import read_trial
+from samon_core.data.reading.samples import SAMPLES, sample_path
 from tests.support.layouts import Made
-from tests.support.places import PUBLIC, ROOT
+from tests.support.places import PUBLIC
 
 PUBLIC_TRIALS = {
     "panss_placebo.txt panss_risperidone.txt": ({}, set()),
@@ -21,7 +22,7 @@ def warned_of(trial):
     return {warning.kind for warning in trial.warnings}
 
 
-@pytest.mark.parametrize("path", sorted((ROOT / "sample_data").glob("*.csv")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", list(map(sample_path, SAMPLES)), ids=lambda path: path.stem)
 def test_a_sample(path):
     assert warned_of(read_trial(path)) == ({"missed-visits"} if path.stem == "pain" else set())
 
