@@ -1,5 +1,6 @@
 """The treatment difference over both arms' α, with the boundary where the conclusion changes."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -264,19 +265,37 @@ def contour(
 ) -> Chart:
     """`chosen` is the (control, active) pair of α to mark, in place of 0, 0. It makes the plot clickable."""
     x, y = Axis.of(analysis, analysis.control, in_points), Axis.of(analysis, active, in_points)
-    base = alt.Chart().encode(
-        x=x_axis("x", x.title, domain=list(x.span), nice=False),
-        y=y_axis("y", y.title, domain=list(y.span), nice=False),
-    )
-    layers = _background(analysis, active, base, x, y, height)
+    boxes = []
     if box := _box(analysis, active, opinion, x, y):
         corners = pd.DataFrame([(*box[0], *box[1])], columns=["x", "x2", "y", "y2"])
-        region = base.properties(data=corners).encode(x2=alt.X2("x2:Q"), y2=alt.Y2("y2:Q"))
-        layers.append(
+        region = on_axes(x, y).properties(data=corners).encode(x2=alt.X2("x2:Q"), y2=alt.Y2("y2:Q"))
+        boxes.append(
             region.mark_rect(
                 fill=PLAUSIBLE_COLOUR, fillOpacity=0.4, stroke=INK, strokeWidth=2, strokeDash=[5, 3]
             )
         )
+    return plot(analysis, active, (x, y), boxes, box, height, chosen)
+
+
+def on_axes(x: Axis, y: Axis) -> alt.Chart:
+    return alt.Chart().encode(
+        x=x_axis("x", x.title, domain=list(x.span), nice=False),
+        y=y_axis("y", y.title, domain=list(y.span), nice=False),
+    )
+
+
+def plot(
+    analysis: Analysis,
+    active: str,
+    axes: tuple[Axis, Axis],
+    boxes: Sequence[Chart],
+    box: labels.Box | None,
+    height: int,
+    chosen: tuple[float, float] | None = None,
+) -> Chart:
+    """The contours under the layers `boxes`, with the regions' names kept clear of the edge of `box`."""
+    (x, y), base = axes, on_axes(*axes)
+    layers = [*_background(analysis, active, base, x, y, height), *boxes]
     places = {"diamond": _tip(analysis, active, x, y), "circle": _place(x, y, *(chosen or (0, 0)))}
     points = {shape: place for shape, place in places.items() if place}
     mesh = labels.Mesh.over(x.span, y.span, height)

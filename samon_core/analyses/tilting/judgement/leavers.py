@@ -42,6 +42,13 @@ def implied_trajectories(fitted: FittedArm, bias: BiasFunction, alpha: float) ->
     return Trajectories(completers, (np.array(everybody) - share * completers) / (1 - share))
 
 
+def leavers_reasons(fitted: FittedArm, arm: Arm) -> np.ndarray:
+    """Of those whom the fit counts as having left, in its order. `arm` holds them as it was read."""
+    reason_of = dict(zip(arm.subjects, reasons_of(arm), strict=True))
+    reasons = np.array([reason_of[subject] for subject in fitted.spec.arm.subjects])
+    return reasons[fitted.order][fitted.fit.data.codes[:, -1] < 0]
+
+
 def trajectories_by_reason(
     fitted: FittedArm, arm: Arm, bias: BiasFunction, alpha: float
 ) -> dict[str, Floats]:
@@ -49,9 +56,8 @@ def trajectories_by_reason(
 
     They are the model's expectations, all moved alike so that together they are the non-completers' means.
     """
-    reason_of = dict(zip(arm.subjects, reasons_of(arm), strict=True))
     left, tilting = fitted.fit.data.codes[:, -1] < 0, Tilting(bias, (alpha,))
-    reasons = np.array([reason_of[subject] for subject in fitted.spec.arm.subjects])[fitted.order][left]
+    reasons = leavers_reasons(fitted, arm)
     columns = [fitted.fit.data.baseline]
     for visit in range(1, fitted.fit.data.codes.shape[1]):
         cut = [fit.model.fit(fit.data.through(visit), fit.tuning) for fit in fitted.fits]
