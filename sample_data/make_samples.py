@@ -256,9 +256,9 @@ def schizophrenia_subjects(trial: pd.DataFrame, random: RandomState) -> pd.DataF
     values = trial[list(STUDIES["schizophrenia"].visits)].astype(float)
     last = values.ffill(axis="columns").iloc[:, -1].to_numpy()
     badly = standardised(3 * standardised(last) + standardised(last - values.iloc[:, 0].to_numpy()))
-    placebo, active, slopes = np.transpose(list(SCHIZOPHRENIA_REASONS.values()))
-    odds = np.where(np.asarray(trial["arm"] == "Placebo")[:, None], placebo, active)
-    drawn = np.argmax(np.log(odds) + np.outer(badly, slopes) + random.gumbel(size=odds.shape), axis=1)
+    design = np.transpose(list(SCHIZOPHRENIA_REASONS.values()))
+    log_odds = np.log(design[(trial["arm"] != "Placebo").to_numpy(int)]) + np.outer(badly, design[2])
+    drawn = np.argmax(log_odds + random.gumbel(size=log_odds.shape), axis=1)
     reasons = np.where(values.iloc[:, -1].isna(), np.array(list(SCHIZOPHRENIA_REASONS))[drawn], "")
     return trial[["subject"]].assign(reason=reasons)
 

@@ -144,7 +144,9 @@ class Analysis:
 
         An opinion counts if it is finished for both arms and some α agrees with it; None if none does.
         """
-        regions = [self._region(active, each) for each in ([opinion] if opinion else self.opinions)]
+        # By name, so that their order does not move even the last digit.
+        panel = [opinion] if opinion else sorted(self.opinions, key=lambda each: each.name)
+        regions = [self._region(active, each) for each in panel]
         if not (counted := tuple(filter(None, regions))):
             return None
         # The side that favours the active arm; if nobody has said which, that of the estimate at α = 0.
