@@ -4,6 +4,7 @@ import streamlit as st
 
 from pages.frame import asking, keeping, sidebar, tour
 from pages.panels.data import source_panel
+from pages.state import widening
 from pages.state.workspace import workspace
 from pages.widgets import display, navigation
 
@@ -19,6 +20,7 @@ elif workspace().is_opening:
     source_panel.show_opening()
 else:
     page = navigation.route()
+    widening.follow_the_grid()
     sidebar.show()
     with st.container():  # always there, so that the page keeps its place when a tour starts
         tour.show(page.title)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 
-from pages.state import form
+from pages.state import bootstraps, form
 from pages.state.jobs import Job
 from pages.state.workspace import workspace
 from samon_core.analyses.tilting.analysis import assemble
@@ -16,7 +16,7 @@ from samon_core.errors import InputError
 from samon_core.resampling.bootstrap import Bootstrap, Recipe, run_bootstrap
 from samon_core.resampling.estimates import Earlier, fitted_arms
 from samon_core.resampling.interval_kinds import needs_bootstrap, uses_influence, uses_jackknife
-from samon_core.workers import available_cores
+from samon_core.workers import Progress, available_cores
 
 _LONGEST_WAIT = 1.0  # seconds that a jackknife may hold a page up
 LONGEST_SPINNER = 3.0  # the same, for work without which there is nothing to show
@@ -66,16 +66,9 @@ def has_jackknife(plan: Plan) -> bool:
     return jackknife_wait(plan) < LONGEST_SPINNER
 
 
-def _stored_bootstrap(plan: Plan) -> Bootstrap | None:
-    """The longest run for these very settings; one with a jackknife serves every interval."""
-    recipes = plan.recipe(jackknife=True), plan.recipe(jackknife=False)
-    matching = [run for run in workspace().bootstraps if run.recipe in recipes]
-    return max(matching, key=lambda run: (run.recipe.jackknife, run.count), default=None)
-
-
 def choice() -> Choice:
     plan, wanted = _base_plan(), form.interval(workspace().form)
-    bootstrap = _stored_bootstrap(plan)
+    bootstrap = bootstraps.ready(plan)
 
     def is_available(name: str) -> bool:
         if uses_influence(name) and not plan.model.is_one_step:
@@ -89,6 +82,8 @@ def choice() -> Choice:
     stand_in = None
     if wanted != form.BEST and is_available(wanted):
         name = wanted
+    elif bootstrap is None and (narrow := bootstraps.too_narrow(plan)):
+        stand_in = f"Showing {name} intervals until the {narrow.count:,} draws are extended to the new α."
     elif awaits_interval(plan):
         stand_in = f"Showing {name} intervals until the running job ends."
     elif wanted != form.BEST:
@@ -100,8 +95,6 @@ def choice() -> Choice:
         )
     elif bootstrap is None and workspace().bootstraps:
         stand_in = f"Showing {name} intervals: the settings have changed since the last bootstrap."
-        if plan.opinions and plan.tilting.alpha != unwidened_alpha():
-            stand_in += " The range of α has been widened to hold an opinion."
     settings = replace(plan.settings, interval=name, bootstrap=bootstrap.count if bootstrap else 0)
     with_jackknife = uses_jackknife(name) or not plan.model.is_one_step or has_jackknife(plan)
     return Choice(replace(plan, settings=settings, jackknife=with_jackknife), bootstrap, stand_in)
@@ -115,10 +108,11 @@ def plan_if_any() -> Plan | None:
 
 
 def awaits_interval(plan: Plan) -> bool:
-    """Whether a bootstrap or a jackknife is running for these settings."""
+    """Whether a bootstrap or a jackknife is running for these settings. A bootstrap will follow the grid."""
     job = workspace().job
-    purposes = plan.recipe(jackknife=True), plan.recipe(jackknife=False), jackknife_purpose(plan)
-    return job is not None and job.purpose in purposes
+    if job and isinstance(job.purpose, Recipe):
+        return job.purpose.lacks(plan.recipe(jackknife=job.purpose.jackknife)) is not None
+    return job is not None and job.purpose == jackknife_purpose(plan)
 
 
 def job_is_current(plan: Plan) -> bool:
@@ -139,49 +133,45 @@ def next_recipe(plan: Plan) -> Recipe:
     return plan.recipe(jackknife=needed or (not plan.imputes and jackknife_seconds(plan) < _LONGEST_WAIT / 4))
 
 
-def draws_held(recipe: Recipe) -> Bootstrap | None:
-    matching = [run for run in workspace().bootstraps if run.recipe == recipe]
-    return max(matching, key=lambda run: run.count, default=None)
-
-
-def bootstrap_seconds(recipe: Recipe, count: int) -> float:
-    earlier = draws_held(recipe)
-    return recipe.seconds_a_draw() * (count - (earlier.count if earlier else 0)) / available_cores()
-
-
 def start_bootstrap() -> None:
     work = workspace()
     try:
         plan = _base_plan()
     except InputError:
         return  # a setting was spoilt in the same click; the page says how
-    recipe, count, cache, opened = next_recipe(plan), work.form["draws"], work.cache, work.opened
-    earlier, jackknife = draws_held(recipe), _jackknife_job(plan, opened, cache)
+    recipe, count = next_recipe(plan), work.form["draws"]
+    earlier = bootstraps.to_build_on(recipe)
+    seconds, draw = bootstraps.seconds(recipe, count, earlier), bootstrap_work(plan, recipe, count, earlier)
+    work.start_job(Job("The bootstrap", recipe, seconds, draw))
 
-    def run(progress: Callable[[int, int], None]) -> Bootstrap:
+
+def bootstrap_work(
+    plan: Plan, recipe: Recipe, count: int, earlier: Bootstrap | None
+) -> Callable[[Progress], Bootstrap]:
+    """What a job does to make these draws, with the jackknife of the data that their intervals need."""
+    cache, opened = workspace().cache, workspace().opened
+    jackknife = _jackknife_job(plan, opened, cache)
+
+    def run(progress: Progress) -> Bootstrap:
         if recipe.jackknife:
             jackknife(lambda done, total: progress(0, count))
         arms = fitted_arms(recipe.specs, cache=cache, earlier=opened)
         return run_bootstrap(recipe, arms, count, earlier=earlier, progress=progress)
 
-    work.start_job(Job("The bootstrap", recipe, bootstrap_seconds(recipe, count), run))
+    return run
 
 
-def _jackknife_job(
-    plan: Plan, opened: Earlier, cache: Cache
-) -> Callable[[Callable[[int, int], None]], Analysis]:
-    return lambda progress: assemble(
-        replace(plan, jackknife=True), None, opened, cache=cache, progress=progress
-    )
+def _jackknife_job(plan: Plan, opened: Earlier, cache: Cache) -> Callable[[Progress], Analysis]:
+    plain = replace(plan, settings=replace(plan.settings, interval=None, bootstrap=0), jackknife=True)
+    return lambda progress: assemble(plain, None, opened, cache=cache, progress=progress)
 
 
 def start_jackknife(plan: Plan) -> None:
     work = workspace()
-    plain = replace(plan, settings=replace(plan.settings, interval=None, bootstrap=0))
     seconds = jackknife_wait(plan)
     work.begun_jackknife = None if plan.model.is_one_step else jackknife_purpose(plan)
     work.start_job(
-        Job("The jackknife", jackknife_purpose(plan), seconds, _jackknife_job(plain, work.opened, work.cache))
+        Job("The jackknife", jackknife_purpose(plan), seconds, _jackknife_job(plan, work.opened, work.cache))
     )
 
 

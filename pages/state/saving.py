@@ -3,7 +3,7 @@
 from collections.abc import Hashable
 from dataclasses import replace
 
-from pages.state import opinions, reopened, replacing, results, studies
+from pages.state import bootstraps, opinions, reopened, replacing, results, studies
 from pages.state.workspace import Workspace, use, workspace
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.analyses.tilting.simulation.study import Study
@@ -54,7 +54,12 @@ def held(analysis: Analysis) -> list[str]:
 def left_out(analysis: Analysis) -> list[str]:
     """What has been computed, or soon will be, and is no part of a file or a report made now."""
     notes = []
-    if workspace().bootstraps and not analysis.bootstrap:
+    if narrow := bootstraps.too_narrow(analysis.plan):
+        notes.append(
+            f"The bootstrap of {counted(narrow.count, 'draw')} is left out until it is extended to the new "
+            "α. If the sidebar shows no progress, press Run bootstrap on Sensitivity curves."
+        )
+    elif workspace().bootstraps and not analysis.bootstrap:
         notes.append("The bootstrap is left out, since it was run with other settings than the present ones.")
     if others := studies.others(analysis.plan):
         notes.append(f"Left out, since they are for other settings than the present ones: {others}.")
@@ -137,7 +142,7 @@ def _restore(saved: Saved, file_name: str) -> None:
             work.form["interval"] = analysis.interval
         if plan.settings.alpha != analysis.settings.alpha:
             work.opening_notes.append(
-                f"The pages need α = 0 and one more value, so the grid of {file_name} was widened. Its "
-                "bootstrap or study is for the saved grid alone; the command line shows those."
+                f"The pages need α = 0 and one more value, so the grid of {file_name} was widened. A "
+                "bootstrap follows it. A study is for the saved grid alone; the command line shows that."
             )
     mark_saved(contents())

@@ -20,7 +20,7 @@ from samon_core.data.reading.draft import Draft, Mapping
 from samon_core.data.reading.samples import SAMPLES, load_sample
 from samon_core.data.trial import Trial
 from samon_core.errors import InputError
-from samon_core.resampling.bootstrap import Bootstrap
+from samon_core.resampling.bootstrap import Bootstrap, Recipe
 from samon_core.resampling.estimates import Earlier
 
 _KEPT_RUNS, _KEPT_STUDIES, _KEPT_FINISHED = 3, 20, 16
@@ -69,6 +69,7 @@ class Workspace:
             self.opening_notes: list[str] = []  # until the next bootstrap
             self.slow_jackknives: deque[Hashable] = deque(maxlen=_KEPT_RUNS)  # run as jobs, now in the cache
             self.begun_jackknife: Hashable = None  # one that results wait for, until it has ended well
+            self.begun_widening: Recipe | None = None  # of a bootstrap to more α, likewise
             self.job_error: str | None = None
             self.deleted_opinions: tuple[tuple[int, Opinion], ...] = ()  # each with its place
         carry_over.fit_to(trial, self.form)
@@ -131,6 +132,13 @@ class Workspace:
             self._on_close()
             self.job = None
 
+    def keep_bootstrap(self, new: Bootstrap) -> None:
+        """In place of any that it holds whole, which would otherwise push other settings' runs out."""
+        others = [run for run in self.bootstraps if new.lacks(run.recipe) != () or run.count > new.count]
+        self.bootstraps = deque([*others, new], maxlen=_KEPT_RUNS)
+        if self.begun_widening and not any(run.lacks(self.begun_widening) for run in others):
+            self.begun_widening = None
+
     def collect_job(self) -> None:
         """Keep the result of a job that has ended."""
         if self.job is None or self.job.running:
@@ -141,7 +149,7 @@ class Workspace:
             recent = list(self.finished.items())[1 - _KEPT_FINISHED :]
             self.finished = dict([*recent, (self.job.purpose, self.job.result)])
         elif isinstance(self.job.result, Bootstrap):
-            self.bootstraps.append(self.job.result)
+            self.keep_bootstrap(self.job.result)
             self.opening_notes = []
         else:
             self.slow_jackknives.append(self.job.purpose)

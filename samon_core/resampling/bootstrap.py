@@ -36,6 +36,12 @@ class Recipe:
         """The same draws, analysed at other α."""
         return replace(self, tilting=replace(self.tilting, alpha=alpha))
 
+    def lacks(self, other: "Recipe") -> tuple[float, ...] | None:
+        """The other's α that this one has not; None if the other has other draws."""
+        if other.at(self.tilting.alpha) != self:
+            return None
+        return tuple(alpha for alpha in other.tilting.alpha if alpha not in self.tilting.alpha)
+
     def seconds_a_draw(self) -> float:
         """For all arms, on one core."""
         return sum(
@@ -70,9 +76,15 @@ class Bootstrap:
 
     def lacks(self, recipe: Recipe) -> tuple[float, ...] | None:
         """The α of that recipe which these draws were not analysed at; None if it has other draws."""
-        if recipe.at(self.recipe.tilting.alpha) != self.recipe:
-            return None
-        return tuple(alpha for alpha in recipe.tilting.alpha if alpha not in self.recipe.tilting.alpha)
+        return self.recipe.lacks(recipe)
+
+    def at(self, alpha: tuple[float, ...]) -> "Bootstrap":
+        """At some of its α."""
+        known = self.recipe.tilting.alpha
+        if alpha == known:
+            return self
+        places = [known.index(each) for each in alpha]
+        return Bootstrap(self.recipe.at(alpha), self.stored.take(places, axis=3))
 
     def draws(self, arm: int) -> Draws:
         return Draws.of(self.stored[arm], self.recipe.specs[arm])

@@ -9,7 +9,7 @@ from samon_core.analyses.tilting.judgement.opinions import GapRange, OddsRange
 from samon_core.models.estimand import ADJUSTED, AT_LEAST, AT_MOST, CHANGE
 from samon_core.models.teaching_families import FAMILIES
 from tests.support import uploads
-from tests.support.app import assert_every_page_has_results, bootstrap, button, change, go, start, text
+from tests.support.app import assert_every_page_has_results, button, change, go, start, text
 
 TABLE = uploads.frame(n=60, visits=4)
 
@@ -88,15 +88,6 @@ def test_a_range_out_of_reach_gives_no_verdict(app):
     assert "can reach only" in text(app)
     assert "least favourable" not in text(app)
     assert "left minus finished" not in text(app)
-
-
-def test_a_range_beyond_the_grid_sets_the_bootstrap_aside(app):
-    answer(app, 0, 2)
-    bootstrap(go(app, "treatment_contrast"), 20)
-    assert "boot-jk-sym" in text(app.sidebar)
-    answer(go(app, "plausibility"), 0, app.slider(key="gap:Active").max, ["Active"])
-    assert "wald-jk" in text(app.sidebar)
-    assert "widened to hold an opinion" in text(app)
 
 
 def test_two_opinions_are_compared_with_their_reasons(app):

@@ -147,7 +147,6 @@ def test_a_longer_bootstrap_adds_only_the_new_draws(app, drawn):
     ("page", "key", "old", "new"),
     [
         ("sensitivity_curves", "bias_a", 1.0, 2.0),
-        ("sensitivity_curves", "alpha_to", 10.0, 5.0),
         ("sensitivity_curves", "resample", "model", "subjects"),
         ("bandwidths", "folds", 10, 5),
     ],
@@ -164,6 +163,18 @@ def test_a_job_is_shown_only_with_the_settings_it_ran_on(app, gate, page, key, o
     assert "wald-jk" in text(app.sidebar)
     change(app, key, old)
     assert "boot-jk-sym, from 40 draws" in text(app.sidebar)
+
+
+def test_a_running_bootstrap_serves_a_grid_that_is_narrowed_meanwhile(app, gate, drawn):
+    app.session_state["workspace"].form["alpha_grid"] = (-10.0, 10.0, 0.5)
+    change(app, "draws", 40)
+    button(app, "Run bootstrap").click().run()
+    change(go(app, "sensitivity_curves"), "alpha_to", 5.0)
+    assert "earlier settings" not in text(app.sidebar)
+    gate.set()
+    finish(app)
+    assert "boot-jk-sym, from 40 draws" in text(app.sidebar)
+    assert len(drawn) == 2 * 40
 
 
 def test_a_cancelled_bootstrap_leaves_no_result(app, gate):

@@ -73,7 +73,8 @@ def test_a_bad_file_leaves_the_open_analysis_alone():
 def test_a_grid_without_zero_is_widened_and_that_is_said():
     app = open_saved(start(), to_bytes(analyze(trial_of(make_arm(1), make_arm(2)), alpha=3, bootstrap=5)))
     assert "was widened" in text(go(app, "treatment_contrast"))
-    assert "wald-jk" in text(app.sidebar)
+    finish(app)
+    assert "boot-jk-sym, from 5 draws" in text(app.sidebar)
 
 
 @pytest.fixture

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.state import form, results
+from pages.state import bootstraps, form, results
 from pages.state.workspace import workspace
 from pages.widgets import controls
 from pages.widgets.display import caption
@@ -43,9 +43,9 @@ def _buttons(analysis: Analysis) -> str:
     """Draw the buttons, and return a line on what they will do."""
     work, plan = workspace(), analysis.plan
     recipe, wanted = results.next_recipe(plan), work.form["draws"]
-    held = results.draws_held(recipe)
+    held = bootstraps.to_build_on(recipe)
     is_running = results.awaits_interval(plan)
-    has_enough = held is not None and held.count >= wanted
+    has_enough = held is not None and held.count >= wanted and not held.lacks(recipe)
     st.button(
         "Run bootstrap", type="primary", on_click=results.start_bootstrap, disabled=is_running or has_enough
     )
@@ -62,7 +62,9 @@ def _buttons(analysis: Analysis) -> str:
         return "The sidebar shows its progress."
     if held and has_enough:
         return f"{held.count:,} draws are done. Ask for more to extend them."
-    wait = duration(results.bootstrap_seconds(recipe, wanted))
+    wait = duration(bootstraps.seconds(recipe, wanted, held))
+    if held and held.lacks(recipe):
+        return f"Run bootstrap adds the new α to the same draws, in about {wait}.{results.stops_note()}"
     return f"A bootstrap, which is recommended, takes about {wait}.{results.stops_note()}"
 
 
