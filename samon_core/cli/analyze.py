@@ -27,7 +27,7 @@ from samon_core.text import listing
 
 _WITH_A_SAVED_FILE = {
     "files", "json", "save", "report", "report_subjects", "recompute", "workers", "scheduler",
-    "check_model", "comparators", "title", "author",
+    "check_model", "comparators", "title", "author", "sheet_for_expert",
 }  # fmt: skip
 
 

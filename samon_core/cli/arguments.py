@@ -128,6 +128,9 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
         if name in arguments:  # the settings load NumPy, which `samon --help` and the app's launch can skip
             _add_analysis_options(command)
         _add_output_options(command)
+    analyze.add_argument(
+        "--sheet-for-expert", metavar="X.pdf", help="a page of questions about those who left, with no result"
+    )
     analyze.add_argument("--recompute", action="store_true", help="run a saved analysis afresh, and compare")
     add = analyze.add_argument_group("model checks").add_argument
     add("--check-model", action="store_true", help="test the model's fit and its Markov assumption")

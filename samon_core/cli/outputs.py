@@ -13,8 +13,15 @@ from samon_core.saved.write import to_bytes
 from samon_core.text import listing
 
 
+def _sheet_path(options: Namespace) -> Path | None:
+    path = getattr(options, "sheet_for_expert", None)
+    return None if path is None else destination(path, (".pdf",))
+
+
 def check_destinations(options: Namespace) -> None:
     paths = [destination(path, REPORTS + WORKBOOK) for path in options.report or ()]
+    if sheet := _sheet_path(options):
+        paths.append(sheet)
     if overwritten := {path.resolve() for path in paths} & {Path(file).resolve() for file in options.files}:
         raise InputError(f"{listing(list(overwritten))} holds the data. Give the report another name.")
     if options.save is not None:
@@ -34,3 +41,8 @@ def write_files(analysis: Analysis, options: Namespace) -> None:
         write_report(
             analysis, path, subjects=options.report_subjects, title=options.title, author=options.author
         )
+    if sheet := _sheet_path(options):
+        from samon_core.output.report.sheet import sheet_pdf
+
+        write_atomically(sheet, sheet_pdf(analysis))
+        tell("Note", [f"Wrote {sheet}. It shows a few patients' scores, without their identifiers."])

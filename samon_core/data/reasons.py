@@ -32,6 +32,12 @@ def reasons_of(arm: Arm) -> np.ndarray:
     return np.array([*column.levels, NOT_RECORDED], dtype=object)[places]
 
 
+def reasons_in(arm: Arm, as_read: Arm) -> np.ndarray:
+    """The same for an arm that is being analysed, and has lost its reasons and perhaps some subjects."""
+    reason_of = dict(zip(as_read.subjects, reasons_of(as_read), strict=True))
+    return np.array([reason_of[subject] for subject in arm.subjects])
+
+
 def reasons_for_leaving(trial: Trial, target: int | None = None) -> list[str]:
     """Those of the subjects who left before a visit, by default the last: the commonest first."""
     target = len(trial.visits) - 1 if target is None else target

@@ -1,10 +1,10 @@
 """PDF, set by typst in memory. The template gets the report as data, so no text is ever read as markup."""
 
 import json
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import typst
 
@@ -12,10 +12,11 @@ from samon_core.output.document import pictures
 from samon_core.output.document.blocks import Block, Caution, Figure, Report, Table, rewritten
 from samon_core.output.document.columns import layout
 
+Document = TypeVar("Document")
 _FONT = "Libertinus Serif"  # comes with typst
 _NO_FONT = (
     "The computer that made this file has no font for some letters, which appear as their Unicode numbers "
-    "in square brackets. The Word and HTML reports keep the letters."
+    "in square brackets."
 )
 
 
@@ -39,31 +40,39 @@ def _without_a_font(letters: list[str]) -> list[str]:
     return []
 
 
-def _legible(report: Report) -> Report:
-    """Two arms' labels must not both come out as a row of boxes."""
+def legible(document: Document) -> tuple[Document, str | None]:
+    """Two arms' labels must not both come out as a row of boxes. With a caution if one would have."""
     letters: set[str] = set()
 
     def note(text: str) -> str:
         letters.update(text)
         return text
 
-    rewritten(report, note)
+    rewritten(document, note)
     if not (lacking := _without_a_font(sorted(letter for letter in letters if not letter.isascii()))):
-        return report
+        return document, None
     numbers = {ord(letter): f"[{ord(letter):04X}]" for letter in lacking}
-    report = rewritten(report, lambda text: text.translate(numbers))
-    return replace(report, blocks=(Caution(_NO_FONT), *report.blocks))
+    return rewritten(document, lambda text: text.translate(numbers)), _NO_FONT
+
+
+def picture(chart: dict[str, Any]) -> tuple[str, float]:
+    return pictures.svg(chart, _FONT)
+
+
+def from_template(name: str, data: dict[str, Any]) -> bytes:
+    return _compiled(Path(__file__).with_name(name).read_bytes(), data)
 
 
 def _as_data(block: Block) -> dict[str, Any]:
     kind = {"kind": type(block).__name__}
     if isinstance(block, Figure):
-        drawn = [pictures.svg(chart, _FONT) for chart in block.charts]
+        drawn = list(map(picture, block.charts))
         return kind | {"title": block.title, "note": block.note, "pictures": drawn}
     return kind | asdict(block) | ({"layout": layout(block)} if isinstance(block, Table) else {})
 
 
 def write(report: Report) -> bytes:
-    report = _legible(report)
-    data = vars(report) | {"blocks": list(map(_as_data, report.blocks))}
-    return _compiled(Path(__file__).with_name("report.typ").read_bytes(), data)
+    report, caution = legible(report)
+    cautions = [Caution(f"{caution} The Word and HTML reports keep the letters.")] if caution else []
+    blocks = [_as_data(block) for block in (*cautions, *report.blocks)]
+    return from_template("report.typ", vars(report) | {"blocks": blocks})

@@ -34,6 +34,14 @@ def _for_paper(chart: Chart, across: int) -> dict[str, Any]:
     }
 
 
+def bare(chart: Chart, width: int, height: int) -> dict[str, Any]:
+    """Without its title, for a place of about this size that has a heading of its own."""
+    spec = _for_paper(chart, 1)
+    del spec["title"]
+    config = spec["config"] | {"axisY": {"titleLimit": height + 40}}
+    return spec | {"width": width, "height": height, "config": config, "padding": 2}
+
+
 def svg(chart: dict[str, Any], font: str | None = None) -> tuple[str, float]:
     """The picture and its width in points. It is laid out for Arial, so `font` must be no wider."""
     import vl_convert
