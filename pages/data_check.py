@@ -1,6 +1,6 @@
 import streamlit as st
 
-from pages.panels.data import covariate_panel, findings_panel, source_panel
+from pages.panels.data import covariate_panel, findings_panel, reason_panel, source_panel
 from pages.panels.model import missed_visit_panel
 from pages.panels.results import card_panel
 from pages.state.workspace import workspace
@@ -49,6 +49,7 @@ display.caption("One mark a visit: ● seen, ○ missed but came back, · had le
 if covariate_tables.has_covariates(trial):
     display.table("covariates", work.cache(covariate_tables.by_arm_and_leaving, trial))
     display.caption(covariate_tables.KEY)
+reason_panel.show(trial)
 
 # Last, so that the rest of the page does not wait for it.
 with headline:

@@ -28,6 +28,7 @@ CONTROLS = {
     "windows": "Scheduled times",
     "changes": "Values after the baseline",
     "event": "Counts as 1",
+    "reason": "Reason for leaving",
 }
 _OPTIONS = {
     **{option: f"“{label.partition(',')[0]}”" for option, label in CONTROLS.items()},
@@ -63,6 +64,7 @@ _TEMPLATES = {
         "No row at {visits} has {flag} = Y, so the last visit analysed is {last}. To use those rows, choose "
         "both {flag}=Y and {flag}=(blank) in {option}."
     ),
+    "no-reasons": "{file}: nobody who left has a reason in the column {column}. Change {--reason}.",
     "shuffle-folds": "Shuffle the folds on Data check",
     "too-few-completers": (
         "{where} has {completers} at {visit}, and a mean there needs at least {least}. "

@@ -4,10 +4,13 @@ import json
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from pages.widgets import computed, display
 from samon_core.data.formats.table import Source
+from samon_core.data.reasons import has_reasons, reasons_for_leaving
+from samon_core.notices import kind_of
 from tests.support import layouts, uploads
 from tests.support.app import agree, button, change, start, text
 from tests.support.layouts import LAYOUTS, Export, Made
@@ -223,3 +226,20 @@ def test_a_further_sheet_is_another_arm():
     change(app, "answer", "Placebo")
     app.multiselect(key="map_more_sheets").set_value(["Active"]).run()
     assert seen(app) == SEEN
+
+
+@pytest.mark.parametrize("column", ["DCSREAS", "DCDECOD"])
+def test_adsl_gives_the_reasons_for_leaving_and_a_death_is_warned_of(column):
+    adsl = pd.read_csv(FOLDER / "c19_adsl.csv", dtype=str)
+    adsl[column] = np.resize(["DEATH", "**Moved** <b>away</b>"], len(adsl))
+    data = Source("adqs.csv", (FOLDER / "c19_adqs.csv").read_bytes())
+    app = give(start(), [data, Source("adsl.csv", adsl.to_csv(index=False).encode())])
+    assert app.selectbox(key="map_reason").value == column
+    assert sorted(reasons_for_leaving(work(app).trial)) == ["**Moved** <b>away</b>", "DEATH"]
+    assert "left-by-death" in map(kind_of, work(app).trial.warnings)
+    assert "Why they left" in [each.value for each in app.subheader]
+    app.selectbox(key="map_reason").set_value("").run()
+    assert not has_reasons(work(app).trial)
+    assert "Why they left" not in [each.value for each in app.subheader]
+    app.selectbox(key="map_reason").set_value(column).run()
+    assert has_reasons(work(app).trial)

@@ -14,6 +14,7 @@ from samon_core.data.choice import NeedsChoice
 from samon_core.data.reading.draft import NO_ARM_COLUMN, NO_BASELINE_COLUMN, Draft
 from samon_core.data.reading.guess_arm import arm_labels
 from samon_core.data.reading.guess_long import COMMON_BASELINE
+from samon_core.data.reading.reason_column import NO_REASON_COLUMN
 from samon_core.data.reading.rows import Rows
 from samon_core.data.reading.selection import condition
 from samon_core.data.reading.subject_file import NO_SUBJECT_FILE
@@ -39,6 +40,7 @@ def show(upload: Upload) -> None:
             options=list(_SHAPES), format_func=_SHAPES.get,
         )  # fmt: skip
         _who(draft)
+        _reason(draft)
     if draft.is_long:
         _long(draft)
     else:
@@ -144,6 +146,16 @@ def _who(draft: Draft) -> None:
     arms = _plain(arm_labels(draft)[:_MOST_CHOICES])
     _one("control", draft.mapping.control, arms, help="The other arms are compared with it.")
     _several("subject", draft.mapping.subject, draft.columns, placeholder="None: use row numbers")
+
+
+def _reason(draft: Draft) -> None:
+    """Only if a column is left that could hold it."""
+    chosen = draft.mapping.reason or NO_REASON_COLUMN
+    if columns := list(filter(None, dict.fromkeys([*draft.free_columns, chosen]))):
+        _one(
+            "reason", chosen, {NO_REASON_COLUMN: "(not recorded)", **_plain(columns)},
+            help="The column that says why a patient left. ADSL's DCSREAS and DCDECOD are recognised.",
+        )  # fmt: skip
 
 
 def _wide(draft: Draft) -> None:

@@ -14,7 +14,7 @@ from samon_core.data.reading.subjects import Subjects, as_do
 from samon_core.data.reasons import NOT_RECORDED, is_death, reasons_of
 from samon_core.data.roles import REASON
 from samon_core.errors import InputError
-from samon_core.notices import Notice, Private, naming
+from samon_core.notices import Notice, Private, Typed, naming
 from samon_core.text import counted, listing
 
 NO_REASON_COLUMN = ""
@@ -88,7 +88,7 @@ def _reasons(draft: Draft, name: str, rows: Rows, subjects: Subjects) -> np.ndar
                 place=rows.place(theirs),
                 subject=naming([subjects.names[split[0]]]),
                 column=name,
-                reasons=listing(rows.only(theirs).levels(name), 5),
+                reasons=Private(listing(rows.only(theirs).levels(name), 5)),
                 others=Private(as_do(subjects.names[split[1:]]), tuple(subjects.names[split[1:]])),
             )
         )
@@ -131,5 +131,5 @@ def death_warnings(arms: Sequence[Arm]) -> Iterator[Notice]:
             "{count} left by death ({reasons}). The analysis treats them as drop-outs, but “had they stayed” "
             "means nothing for those patients.",
             count=counted(len(deaths), "subject"),
-            reasons=listing(list(dict.fromkeys(deaths))),
+            reasons=Typed(listing(list(dict.fromkeys(deaths)))),
         )

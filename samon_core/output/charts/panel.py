@@ -68,8 +68,8 @@ def ranges_key(analysis: Analysis) -> str:
     if (_ranges(analysis)["Range"] == "Given").any():
         parts.append("A dotted line is a part that the method cannot reach.")
     for opinion in analysis.opinions:
-        if unanswered := [wording.arm_name(arm) for arm in opinion.unfinished]:
-            parts.append(f"“{opinion.name}” has no answer for {listing(unanswered)}.")
+        if arms := belief.unanswered(opinion, *analysis.arms):
+            parts.append(f"“{opinion.name}” has no answer for {arms}.")
     return " ".join(parts)
 
 

@@ -1,5 +1,6 @@
 """The JSON that the command line prints. Scripts rely on these names: add, but never rename."""
 
+from collections import Counter
 from dataclasses import asdict
 from typing import Any
 
@@ -8,6 +9,7 @@ from samon_core.analyses.tilting.judgement.belief import Belief
 from samon_core.analyses.tilting.judgement.plausible import PlausibleRange
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.arrays import Floats
+from samon_core.data.reasons import has_reasons, reasons_of
 from samon_core.data.trial import Trial
 from samon_core.notices import kind_of
 from samon_core.output.checks import simulation
@@ -42,6 +44,7 @@ def check_json(trial: Trial) -> dict[str, Any]:
                 "completers": arm.completers,
                 "observed": arm.seen.sum(axis=0).tolist(),
                 "with_gaps": arm.with_gaps,
+                "reasons": dict(Counter(reasons_of(arm)[~arm.seen[:, -1]])) if has_reasons(trial) else None,
             }
             for arm in trial.arms
         },

@@ -76,8 +76,12 @@ def arguments(analysis: Analysis, *, subjects: bool = True) -> list[str]:
 
 def study_arguments(analysis: Analysis, simulation: Simulation, *, subjects: bool = True) -> list[str]:
     """What follows `samon` to give this simulation study."""
-    # The analysis's own trial and exclusions, since a report withholds identifiers from those.
-    settings = replace(simulation.plan.settings, exclusions=analysis.settings.exclusions)
+    # The analysis's own trial, exclusions and weights, since a report withholds words from those.
+    settings = replace(
+        simulation.plan.settings,
+        exclusions=analysis.settings.exclusions,
+        reason_weights=analysis.settings.reason_weights,
+    )
     plan, size = (
         replace(simulation.plan, trial=analysis.trial, settings=settings),
         simulation.design.sample_size,

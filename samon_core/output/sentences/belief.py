@@ -20,10 +20,24 @@ def counting(analysis: Analysis, active: str) -> list[Opinion]:
     return [each for each in analysis.opinions if not _why_left_out(analysis, active, each)]
 
 
+def unanswered(opinion: Opinion, *arms: str) -> str:
+    """Those of these arms whose range nobody has judged; empty if there is none."""
+    return listing([wording.arm_name(arm) for arm in dict.fromkeys(arms) if not opinion.covers(arm)])
+
+
+def verdict(analysis: Analysis, active: str, opinion: Opinion) -> str:
+    """The opinion's verdict, unless it would rest on a starting value. For a lone arm, give its label."""
+    if arms := unanswered(opinion, analysis.control, active):
+        return f"There is no answer for {arms}, so there is no verdict."
+    if not analysis.contrasts:
+        return conclusions.lone_arm(analysis, opinion)
+    return conclusions.verdict(analysis, active, opinion)
+
+
 def _why_left_out(analysis: Analysis, active: str, opinion: Opinion) -> str:
     arms = analysis.control, active
-    if unanswered := [wording.arm_name(arm) for arm in arms if not opinion.covers(arm)]:
-        return f"it has no answer for {listing(unanswered)}"
+    if names := unanswered(opinion, *arms):
+        return f"it has no answer for {names}"
     ranges = analysis.plausible_ranges(opinion)
     if beyond := [wording.arm_name(arm) for arm in arms if not ranges[arm].is_possible]:
         return f"its range for {listing(beyond)} is out of the method's reach"
@@ -51,6 +65,11 @@ def revised(analysis: Analysis) -> list[str]:
     """A sentence, if any opinion was changed after its verdict was seen."""
     names = [f"“{each.name}”" for each in analysis.opinions if each.revised]
     return [f"Changed after the verdict was seen: {listing(names)}."] * bool(names)
+
+
+def caveats(analysis: Analysis, active: str) -> list[str]:
+    """What must be read with the panel's answer."""
+    return [*left_out(analysis, active), *cut_short(analysis, active), *revised(analysis)]
 
 
 def chance(value: float) -> str:

@@ -122,10 +122,11 @@ def result_card(analysis: Analysis) -> Card:
                 *_with_everybody(analysis, label, alpha, own.side),
             )
         )
+    weighted = ", with weights for the reasons (an extension)" * bool(wording.reason_weights(analysis.plan))
     return Card(
         estimand=f"{sentence_case(wording.target_name(analysis))}, had everybody stayed",
         population=population(analysis),
-        model=wording.MODEL_NAMES.get(model, model),
+        model=wording.MODEL_NAMES.get(model, model) + weighted,
         assumption=f"With α = {plain_number(alpha)}" if alpha else wording.AT_THE_BENCHMARK,
         interval=wording.interval_name(analysis.plan),
         results=tuple(results),

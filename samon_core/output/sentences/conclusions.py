@@ -151,7 +151,12 @@ def out_of_reach(analysis: Analysis, opinion: Opinion) -> list[str]:
     sentences, asked = [], dict(opinion.ranges)
     for label, used in analysis.plausible_ranges(opinion).items():
         wanted, curve = asked[label], analysis.gap_curve(label)
-        if isinstance(wanted, GapRange) and not all(used.reached) and not curve.is_level:
+        if (
+            isinstance(wanted, GapRange)
+            and opinion.covers(label)
+            and not all(used.reached)
+            and not curve.is_level
+        ):
             sentence = (
                 f"“{opinion.name}” says {gap_text(analysis, wanted.low, wanted.high)} in {arm_name(label)}, "
                 f"but from the scores seen the method can reach only {gap_text(analysis, *curve.reach)}."

@@ -3,6 +3,7 @@
 import re
 
 from samon_core.analyses.tilting.planning.plan import Plan
+from samon_core.analyses.tilting.planning.reason_weights import weights_text
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.data.roles import WEIGHT
 from samon_core.data.trial import Trial
@@ -67,6 +68,12 @@ def shared_record(plan: Plan) -> str:
         return "last score"
     known = [column.name for column in plan.specs[0].arm.columns if column.role != WEIGHT]
     return listing(["scores so far", *known], 5)
+
+
+def reason_weights(plan: Plan) -> str:
+    """Empty if every reason's weight is 1."""
+    weights = weights_text(plan.settings.reason_weights)
+    return weights and f"{weights}; otherwise 1"
 
 
 def interval_name(plan: Plan) -> str:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from samon_core.analyses.tilting.arm_result import ArmResult
 from samon_core.analyses.tilting.judgement.opinions import Opinion
+from samon_core.analyses.tilting.judgement.surface import Verdict
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.output.numbers import Digits, level_text
 from samon_core.output.sentences import conclusions, wording
@@ -24,6 +25,8 @@ def ranges(analysis: Analysis, opinions: Sequence[Opinion]) -> ResultTable:
         for label, each in analysis.plausible_ranges(opinion).items():
             if analysis.arms[label].noncompleter_gap is None:
                 rows.append((opinion.name, label, "nobody left", np.nan, np.nan))
+            elif not opinion.covers(label):
+                rows.append((opinion.name, label, "no answer", np.nan, np.nan))
             elif each.is_possible:
                 rows.append((opinion.name, label, conclusions.gap_text(analysis, *each.gap), *each.alpha))
             else:
@@ -32,11 +35,16 @@ def ranges(analysis: Analysis, opinions: Sequence[Opinion]) -> ResultTable:
     return ResultTable("Plausible ranges", pd.DataFrame(rows, columns=columns), Digits(2))
 
 
+def judged_verdict(analysis: Analysis, active: str, opinion: Opinion) -> Verdict | None:
+    """None also where it would rest on a starting value."""
+    return analysis.verdict(active, opinion) if opinion.covers(analysis.control, active) else None
+
+
 def verdicts(analysis: Analysis, opinions: Sequence[Opinion]) -> ResultTable:
     digits, rows = Digits.of_estimates(analysis), []
     for active in analysis.contrasts:
         for opinion in opinions:
-            found = analysis.verdict(active, opinion)
+            found = judged_verdict(analysis, active, opinion)
             cells: tuple[str | None, ...] = ("no verdict", None, None)
             if found:
                 where = (

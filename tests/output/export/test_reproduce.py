@@ -85,7 +85,9 @@ def test_an_opinion_keeps_its_caveats(tmp_path):
     trial = load_sample("bipolar")
     opinion = Opinion("Lee", dict.fromkeys(trial.labels, (-4, 0)), "Relapses.", unfinished=[trial.control])
     analysis, names = analyze(trial, alpha=[-5, 0, 5], opinions=[opinion]), {}
-    assert f"--opinion-note=Lee={opinion.note}" in reproduce.arguments(analysis)
+    assert {"--opinion-note=Lee=Relapses.", "--opinion-unfinished=Lee=Placebo"} < {
+        *reproduce.arguments(analysis)
+    }
     (tmp_path / "bipolar.csv").write_bytes(sample_path("bipolar").read_bytes())
     exec(reproduce.python_snippet(analysis), names)
     assert names["result"].opinions == (opinion,)

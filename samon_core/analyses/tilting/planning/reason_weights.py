@@ -115,12 +115,18 @@ def weighted(arms: Sequence[Arm], trial: Trial, given: ReasonWeights) -> list[Ar
     return found
 
 
-def weights_note(given: ReasonWeights) -> list[Notice]:
+def weights_text(given: ReasonWeights) -> str:
+    """Such as "0 for Moved and 2 for No effect"; empty if all are 1."""
     if all(weight == 1 for _, weight in given):
+        return ""
+    return listing([f"{plain_number(weight)} for {reason}" for reason, weight in given], None)
+
+
+def weights_note(given: ReasonWeights) -> list[Notice]:
+    if not (weights := weights_text(given)):
         return []
     template = (
         "Those who left were tilted by α times the weight of their reason: {weights}; otherwise 1. This is "
         "an extension of the published method."
     )
-    weights = listing([f"{plain_number(weight)} for {reason}" for reason, weight in given], None)
     return [Notice("reason-weights", template, weights=weights)]

@@ -237,24 +237,37 @@ def _caveats(opinion: Opinion) -> dict[str, Any]:
 class _Opinions(Kind):
     def from_flags(self, *parsed: Any) -> Any:
         judgements, notes = parsed[0] or (), dict(parsed[1] or ())
+        unfinished, revised = parsed[2] or (), parsed[3] or ()
         ranges: dict[str, dict[str, Any]] = {}
         for name, arm, numbers in judgements:
             ranges.setdefault(name, {})[arm] = numbers
-        if unknown := sorted(notes.keys() - ranges.keys()):
+        if unknown := sorted({*notes, *dict(unfinished), *revised} - ranges.keys()):
             template = "There is a note for {names}, but no such opinion. Add it with {option}."
             raise InputError(
                 Notice("note-without-opinion", template, names=listing(unknown), option=Option("opinion"))
             )
-        return [Opinion(name, by_arm, notes.get(name, "")) for name, by_arm in ranges.items()]
+        return [
+            Opinion(
+                name,
+                by_arm,
+                notes.get(name, ""),
+                unfinished=[arm for whose, arm in unfinished if whose == name],
+                revised=name in revised,
+            )
+            for name, by_arm in ranges.items()
+        ]
 
     def to_arguments(self, flag: str, value: tuple[Opinion, ...]) -> list[str]:
-        """No flag gives a caveat, so it goes in the note, in words."""
+        """No flag gives the visit that a range was given for, so that goes in the note, in words."""
         arguments = []
         for opinion in value:
             for arm, numbers in _numbers_by_arm(opinion).items():
                 arguments.append(argument(flag, f"{joined([opinion.name, arm], ':')}={joined(numbers)}"))
-            if opinion.note:
-                arguments.append(argument(_NOTE.name, joined([opinion.name, opinion.note], "=")))
+            name, visits = opinion.name, dict(opinion.given_for)
+            if note := Opinion(name, dict(opinion.ranges), opinion.own_words, given_for=visits).note:
+                arguments.append(argument(_NOTE.name, joined([name, note], "=")))
+            arguments += [argument(_UNFINISHED.name, joined([name, arm], "=")) for arm in opinion.unfinished]
+            arguments += [argument(_REVISED.name, name)] * opinion.revised
         return arguments
 
     def to_python(self, value: tuple[Opinion, ...]) -> str:
@@ -276,7 +289,22 @@ class _Opinions(Kind):
 
 
 _NOTE = Flag("--opinion-note", "that opinion's reasons", "NAME=TEXT", syntax.two_parts, repeatable=True)
+_UNFINISHED = Flag(
+    "--opinion-unfinished", "an arm whose range in that opinion nobody has judged", "NAME=ARM",
+    syntax.two_parts, repeatable=True,
+)  # fmt: skip
+_REVISED = Flag(
+    "--opinion-revised",
+    "an opinion that was changed after its verdict was seen",
+    "NAME",
+    str,
+    repeatable=True,
+)
 OPINIONS = _Opinions(
-    "sequence of Opinion", _checked_opinions, _parse_judgement, repeatable=True, other_flags=(_NOTE,)
+    "sequence of Opinion",
+    _checked_opinions,
+    _parse_judgement,
+    repeatable=True,
+    other_flags=(_NOTE, _UNFINISHED, _REVISED),
 )
 OPINION_NAME = Kind("str", lambda _, name: name)  # Settings checks it against the opinions

@@ -14,6 +14,7 @@ from samon_core.output.report.tilting import (
     judgement,
     methods,
     model,
+    reasons,
     record,
     summary,
 )
@@ -27,6 +28,7 @@ SECTIONS: tuple[Section, ...] = (
     summary.warnings,
     estimand.estimand,
     data.account,
+    reasons.reasons,
     methods.methods,
     model.missed_visits,
     model.fit,

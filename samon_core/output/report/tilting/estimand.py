@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator
 
+from samon_core.analyses.tilting.judgement.leavers import leavers_reasons
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.data.reading.selection import values_by_column
+from samon_core.data.reasons import is_death
 from samon_core.models.covariates import covariate_terms
 from samon_core.models.estimand import ADJUSTED, AT_MOST, CHANGE
 from samon_core.output.document.blocks import Block, Fact, Facts, Heading, Paragraph
@@ -87,6 +89,14 @@ def _intercurrent_events(analysis: Analysis) -> Iterator[str]:
         "The analysis knows of no other event, such as stopping treatment or rescue medication: outcomes "
         "recorded after one are used as they are, and death is not told apart from leaving."
     )
+    if deaths := _deaths(analysis):
+        yield f"“Had they stayed” means nothing for the {counted(deaths, 'patient')} who died."
+
+
+def _deaths(analysis: Analysis) -> int:
+    """Among those whom the analysis takes as leavers."""
+    reasons = (leavers_reasons(arm.fitted, analysis.trial.arm(label)) for label, arm in analysis.arms.items())
+    return sum(is_death(reason) for of_an_arm in reasons for reason in of_an_arm)
 
 
 def _summary(analysis: Analysis) -> str:

@@ -26,7 +26,7 @@ _REFERENCES = (
 
 def methods(analysis: Analysis, subjects: bool) -> Iterator[Block]:
     yield Heading("Methods")
-    for part in (_target, _assumption, view_of(analysis).methods, _gaps, _intervals, _decisions):
+    for part in (_target, _assumption, _weights, view_of(analysis).methods, _gaps, _intervals, _decisions):
         if sentences := list(part(analysis)):
             yield Paragraph(" ".join(sentences))
 
@@ -97,6 +97,15 @@ def _assumption(analysis: Analysis) -> Iterator[str]:
         yield f"The grid that was set ({facts.grid_text(analysis.settings.alpha)}) grew to hold the opinions."
 
 
+def _weights(analysis: Analysis) -> Iterator[str]:
+    if weights := wording.reason_weights(analysis.plan):
+        yield (
+            "In an extension of the published method, each reason for leaving had a weight w, and those who "
+            f"left for it were reweighted by exp(α·w·r(y)). The weights were {weights}. They are "
+            "assumptions, which the data cannot test, and are the same for every opinion."
+        )
+
+
 def _gaps(analysis: Analysis) -> Iterator[str]:
     settings = analysis.settings
     if facts.truncates(analysis):
@@ -158,5 +167,11 @@ def _decisions(analysis: Analysis) -> Iterator[str]:
         yield "The tipping point is the pair of α nearest to (0, 0) at which that changes."
     if analysis.opinions:
         yield "An opinion gives a range of α for each arm, and is judged over all pairs in those ranges."
+        yield (
+            "To sum up belief, an opinion was taken as uniform over each arm's range of gaps, the arms as "
+            "independent, and several opinions as an equal mixture; at each pair of gaps the difference was "
+            "taken as normal, with the standard error that its interval implies. That is an extension of the "
+            "published method, and is not a test."
+        )
     if needs_bootstrap(analysis.interval) and (analysis.spans_benchmark or analysis.opinions):
         yield "Between the α analysed, the bootstrap's critical values were interpolated."

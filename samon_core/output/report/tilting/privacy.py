@@ -8,12 +8,14 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from samon_core.analyses.tilting.judgement.opinions import Opinion
+from samon_core.analyses.tilting.planning.reason_weights import weights_note
 from samon_core.analyses.tilting.planning.settings import Settings
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.data.reading.selection import identifies_subjects, values_by_column
 from samon_core.data.trial import Trial
 from samon_core.errors import InputError
-from samon_core.notices import Marked, Notice, Private, Typed
+from samon_core.notices import Marked, Notice, Private, Typed, kind_of
+from samon_core.output.report.tilting import rare_reasons
 
 WITHHELD = "[withheld]"
 _START_OF_A_WORD = r"(?<!\w)(?<!\d[.,])"
@@ -25,11 +27,15 @@ def without_identifiers(analysis: Analysis) -> Analysis:
     """The same numbers. Arms and exclusions still hold identifiers, which whoever shows them must omit."""
     censor = _Censor(analysis)
     trial, settings = _censored_trial(analysis.trial, censor), _censored_settings(analysis.settings, censor)
+    weights = rare_reasons.renamed_weights(settings.reason_weights, analysis.trial, censor.reasons)
+    notes = [
+        weights_note(weights)[0] if kind_of(note) == "reason-weights" else note for note in analysis.notes
+    ]
     return replace(
         analysis,
         warnings=tuple(map(censor.message, analysis.warnings)),
-        notes=tuple(map(censor.message, analysis.notes)),
-        plan=replace(analysis.plan, trial=trial, settings=settings),
+        notes=tuple(map(censor.message, notes)),
+        plan=replace(analysis.plan, trial=trial, settings=replace(settings, reason_weights=weights)),
     )
 
 
@@ -79,6 +85,7 @@ class _Censor:
             name for name in self._names if len(name) > 1 and not re.fullmatch(r"(row )?[-+\d.,]+", name)
         }
         self._likely = self._unmistakable | {name for name in self._names if len(name) > 2}
+        self.reasons = rare_reasons.stand_ins(analysis.trial, self.typed)
 
     def typed(self, text: str) -> str:
         """What a person wrote. A short number counts as an identifier only where it is used as one."""
@@ -95,7 +102,9 @@ class _Censor:
     def _field(self, field: Marked) -> str:
         if isinstance(field, Private):
             return WITHHELD
-        return self.typed(field.text) if isinstance(field, Typed) else field.text
+        if isinstance(field, Typed):
+            return self.typed(_without_words(field.text, self.reasons))
+        return field.text
 
 
 def _censored_trial(trial: Trial, censor: _Censor) -> Trial:
@@ -107,6 +116,7 @@ def _censored_trial(trial: Trial, censor: _Censor) -> Trial:
     if filters:
         options["where"] = tuple((c, "SUBJECT" if c in filters else value) for c, value in options["where"])
     notes = tuple(map(censor.message, trial.notes))
+    trial = rare_reasons.renamed_trial(trial, censor.reasons)
     return replace(trial, notes=notes, account=account, options=tuple(options.items()))
 
 
@@ -121,7 +131,15 @@ def _censored_settings(settings: Settings, censor: _Censor) -> Settings:
         settings,
         exclusions=tuple(replace(each, reason=censor.typed(each.reason)) for each in settings.exclusions),
         opinions=tuple(
-            Opinion(names[o.name], dict(o.ranges), censor.typed(o.note)) for o in settings.opinions
+            Opinion(
+                names[each.name],
+                dict(each.ranges),
+                censor.typed(each.own_words),
+                unfinished=each.unfinished,
+                given_for=dict(each.given_for),
+                revised=each.revised,
+            )
+            for each in settings.opinions
         ),
         opinion=None if settings.opinion is None else names.get(settings.opinion, settings.opinion),
     )

@@ -6,7 +6,7 @@ from datetime import date
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.output.document.blocks import Block, Code, Heading, Paragraph
 from samon_core.output.export import reproduce, shell
-from samon_core.output.report.tilting import facts
+from samon_core.output.report.tilting import facts, rare_reasons
 from samon_core.output.report.tilting.privacy import subject_filters
 
 
@@ -27,6 +27,8 @@ def reproduction(analysis: Analysis, subjects: bool) -> Iterator[Block]:
     hidden = ""
     if not subjects and (analysis.exclusions or subject_filters(trial)):
         hidden = " In place of SUBJECT, put the identifier that is withheld here."
+    if any(rare_reasons.is_in(name) for name, _ in analysis.settings.reason_weights):
+        hidden += " In place of each withheld reason, put its words as the data have them."
     what = "these two commands" if analysis.simulation else "this command"
     yield Paragraph(
         f"Paste {what} into {shell.of_this_system().name}, in the folder that holds the data.{hidden}"

@@ -9,6 +9,7 @@ from samon_core.notices import kind_of
 from samon_core.output.checks import model_checks
 from samon_core.output.document.blocks import Fact
 from samon_core.output.report.tilting import facts
+from samon_core.output.sentences import wording
 from samon_core.output.sentences.card import result_card
 
 
@@ -17,6 +18,8 @@ def card_rows(analysis: Analysis) -> Iterator[Fact]:
     yield Fact("Estimated", card.estimand)
     yield Fact("In", card.population)
     yield Fact("Model", f"{card.model}. Interval: {card.interval}.")
+    if weights := wording.reason_weights(analysis.plan):
+        yield Fact("Weights of reasons", f"α is multiplied by {weights}.")
     yield from _checks(analysis)
     yield Fact("Assumption", f"{card.assumption}:")
     for result in card.results:

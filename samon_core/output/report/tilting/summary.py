@@ -8,7 +8,7 @@ from samon_core.output.report.models.views import view_of
 from samon_core.output.report.tilting import facts
 from samon_core.output.report.tilting.judgement import verdicts
 from samon_core.output.report.tilting.result_card import card_rows
-from samon_core.output.sentences import wording
+from samon_core.output.sentences import belief, wording
 
 
 def conclusion(analysis: Analysis, subjects: bool) -> Iterator[Block]:
@@ -30,6 +30,11 @@ def conclusion(analysis: Analysis, subjects: bool) -> Iterator[Block]:
             yield Paragraph(f"The {target} depends on α. {wording.curve_ranges(analysis)}")
         for opinion in analysis.opinions:
             yield from map(Paragraph, verdicts(analysis, opinion))
+        for active in analysis.contrasts:
+            if len(belief.counting(analysis, active)) > 1:
+                limits = [*belief.left_out(analysis, active), *belief.cut_short(analysis, active)]
+                yield Paragraph(" ".join([belief.answer(analysis, active), *limits]))
+        yield from map(Caution, belief.revised(analysis))
     yield Paragraph(f"{wording.ALPHA_MEANING} Its size depends on the bias function, here {analysis.bias}.")
     closing = f"These results come from {view_of(analysis).name(analysis)}."
     if analysis.warnings:

@@ -11,6 +11,7 @@ import pandas as pd
 from samon_core.analyses.tilting.judgement.opinions import GapRange
 from samon_core.analyses.tilting.missed_visit_methods import compare_missed_visit_methods
 from samon_core.analyses.tilting.results import Analysis
+from samon_core.data.reasons import has_reasons
 from samon_core.errors import InputError
 from samon_core.models.fitted import goodness_by_arm
 from samon_core.output.checks import comparators, model_checks, simulation
@@ -21,12 +22,14 @@ from samon_core.output.report.tilting import facts, summaries
 from samon_core.output.report.tilting.estimand import attributes
 from samon_core.output.report.tilting.privacy import as_typed, without_identifiers
 from samon_core.output.report.tilting.result_card import card_rows
-from samon_core.output.sentences import wording
+from samon_core.output.sentences import belief, wording
 from samon_core.output.sentences.card import central_alpha
 from samon_core.output.tables import (
+    belief_table,
     covariate_tables,
     imputation_tables,
     opinion_tables,
+    reason_tables,
     result_tables,
     tipping_table,
 )
@@ -88,10 +91,14 @@ def _difference(analysis: Analysis, active: str) -> ResultTable:
 def _opinions(analysis: Analysis) -> Named:
     if not analysis.opinions:
         return
-    table, rows = opinion_tables.ranges(analysis, analysis.opinions), []
+    table = opinion_tables.ranges(analysis, analysis.opinions)
+    rows: list[dict[str, float]] = []
     for opinion in analysis.opinions:
         for label, used in analysis.plausible_ranges(opinion).items():
             given, row = dict(opinion.ranges)[label], {}
+            if not opinion.covers(label):
+                rows.append({})
+                continue
             if used.is_possible and label in facts.arms_with_leavers(analysis):
                 row = {"Gap used, from": used.gap[0], "Gap used, to": used.gap[1]}
             if isinstance(given, GapRange):
@@ -104,7 +111,9 @@ def _opinions(analysis: Analysis) -> Named:
     if analysis.contrasts:
         table = opinion_tables.verdicts(analysis, analysis.opinions)
         found = [
-            analysis.verdict(arm, opinion) for arm in analysis.contrasts for opinion in analysis.opinions
+            opinion_tables.judged_verdict(analysis, arm, opinion)
+            for arm in analysis.contrasts
+            for opinion in analysis.opinions
         ]
         outer = [f"Outer {side} {level_text(analysis.level)}" for side in ("lower", "upper")]
         numbers = pd.DataFrame(
@@ -113,6 +122,11 @@ def _opinions(analysis: Analysis) -> Named:
         )
         frame = table.frame[["Opinion", "Arm", "Conclusion holds"]].join(numbers).join(table.frame["Reasons"])
         yield "Verdicts", replace(table, frame=frame)
+    for number, active in enumerate(analysis.contrasts, 1):
+        if belief.counting(analysis, active):
+            table = belief_table.beliefs(analysis, active)
+            about = [f"{table.title}.", belief.key(analysis, active), *belief.caveats(analysis, active)]
+            yield f"Belief {number}", replace(table, title=" ".join(about))
 
 
 def _data(analysis: Analysis, subjects: bool) -> Named:
@@ -126,6 +140,10 @@ def _data(analysis: Analysis, subjects: bool) -> Named:
         yield "Exclusions", summaries.exclusions(analysis, subjects)
     yield "Visits", as_read(result_tables.visits(analysis.trial))
     yield "Patterns", as_read(result_tables.patterns(analysis.trial))
+    if has_reasons(analysis.trial):
+        yield "Reasons", as_read(reason_tables.by_arm_and_visit(analysis.trial, every_visit=True))
+    if wording.reason_weights(analysis.plan):
+        yield "Weights", reason_tables.weights(analysis)
     if covariate_tables.has_covariates(analysis.trial):
         smallest = 1 if subjects else facts.SMALLEST_GROUP
         yield "Covariates", as_read(covariate_tables.by_arm_and_leaving(analysis.trial, smallest))
