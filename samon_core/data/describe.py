@@ -8,6 +8,7 @@ import pandas as pd
 
 from samon_core.arrays import Floats
 from samon_core.data.arm import Arm
+from samon_core.data.reasons import reasons_of
 from samon_core.data.trial import Trial
 
 SEEN, MISSED, LEFT = "●", "○", "·"
@@ -62,6 +63,14 @@ def trajectory_table(trial: Trial) -> pd.DataFrame:
                 if len(seen := values[~np.isnan(values)]):
                     rows.append((arm.label, trial.visits[last], visit, float(seen.mean()), len(seen)))
     return pd.DataFrame(rows, columns=["Arm", "Last visit", "Visit", "Mean", "Subjects"])
+
+
+def leavers_by_reason(trial: Trial) -> pd.DataFrame:
+    """A row for each subject who left, with their `Arm`, `Reason` and the index of the `Last` visit."""
+    return pd.concat(
+        pd.DataFrame({"Arm": arm.label, "Reason": reasons_of(arm), "Last": arm.last_visit})[~arm.seen[:, -1]]
+        for arm in trial.arms
+    )
 
 
 def simple_estimates(

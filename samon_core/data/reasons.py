@@ -3,7 +3,6 @@
 import re
 
 import numpy as np
-import pandas as pd
 
 from samon_core.data.arm import Arm, Column
 from samon_core.data.roles import REASON
@@ -48,11 +47,3 @@ def reasons_for_leaving(trial: Trial, target: int | None = None) -> list[str]:
 
 def is_death(reason: str) -> bool:
     return bool(_DEATH.search(reason.casefold()))
-
-
-def leavers_by_reason(trial: Trial) -> pd.DataFrame:
-    """A row for each subject who left, with their `Arm`, `Reason` and the index of the `Last` visit."""
-    return pd.concat(
-        pd.DataFrame({"Arm": arm.label, "Reason": reasons_of(arm), "Last": arm.last_visit})[~arm.seen[:, -1]]
-        for arm in trial.arms
-    )

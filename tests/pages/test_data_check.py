@@ -183,7 +183,8 @@ def test_only_a_sample_with_covariates_offers_them():
     change(app, "highest", 60.0)
     assert app.multiselect(key="map_covariates").options == ["previous episodes", "site"]
     app.multiselect(key="map_covariates").set_value(["site"]).run()
-    assert columns(app) == [("site", ("Coast", "Hills", "Town"))]
+    assert columns(app)[0] == ("site", ("Coast", "Hills", "Town"))
+    assert [name for name, _ in columns(app)] == ["site", "reason"]
     assert (work(app).sample, work(app).form["highest"]) == ("depression", 60)
 
 

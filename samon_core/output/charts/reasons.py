@@ -5,7 +5,8 @@ import numpy as np
 import pandas as pd
 
 from samon_core.analyses.tilting.judgement.leavers import leavers_reasons, trajectories_by_reason
-from samon_core.data.reasons import leavers_by_reason, reasons_for_leaving, reasons_of
+from samon_core.data.describe import leavers_by_reason
+from samon_core.data.reasons import reasons_for_leaving, reasons_of
 from samon_core.data.trial import Trial
 from samon_core.models.bias import BiasFunction
 from samon_core.models.fitted import FittedArm

@@ -44,7 +44,7 @@ def check_json(trial: Trial) -> dict[str, Any]:
                 "completers": arm.completers,
                 "observed": arm.seen.sum(axis=0).tolist(),
                 "with_gaps": arm.with_gaps,
-                "reasons": dict(Counter(reasons_of(arm)[~arm.seen[:, -1]])) if has_reasons(trial) else None,
+                **({"reasons": Counter(reasons_of(arm)[~arm.seen[:, -1]])} if has_reasons(trial) else {}),
             }
             for arm in trial.arms
         },

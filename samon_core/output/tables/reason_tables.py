@@ -8,7 +8,8 @@ import pandas as pd
 from samon_core.analyses.tilting.judgement.leavers import leavers_reasons
 from samon_core.analyses.tilting.planning.reason_weights import weights_by_arm
 from samon_core.analyses.tilting.results import Analysis
-from samon_core.data.reasons import leavers_by_reason, reasons_for_leaving
+from samon_core.data.describe import leavers_by_reason
+from samon_core.data.reasons import reasons_for_leaving
 from samon_core.data.trial import Trial
 from samon_core.output.sentences.wording import visit_name
 from samon_core.output.tables.table import ResultTable
