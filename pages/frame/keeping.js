@@ -7,8 +7,12 @@ function lock(key) {
   if (!navigator.locks) return Promise.resolve(true);
   return new Promise((resolve) => {
     const holdForGood = () => new Promise(() => resolve(true));
+    // On a busy computer the time can run out although no other tab holds the lock.
+    const ifFree = () =>
+      navigator.locks.request(key, { ifAvailable: true }, (held) => (held ? holdForGood() : resolve(false)));
     navigator.locks
       .request(key, { signal: AbortSignal.timeout(RELEASE_MS) }, holdForGood)
+      .catch(ifFree)
       .catch((error) => resolve(error.name === "SecurityError"));
   });
 }

@@ -130,7 +130,7 @@ def test_an_analysis_that_cannot_run_names_controls(monkeypatch):
     scattered[list(VISITS)] += np.random.default_rng(1).random((len(scattered), len(VISITS)))
     for trial, options, words in (
         (CLEAN, {"target": "Week 99"}, "Set “At” to one of"),
-        (read_trial(lost), {}, "at an earlier visit under “Change what is estimated” on Sensitivity curves."),
+        (read_trial(lost), {}, "at an earlier visit under “Change what is estimated” on the result card."),
         (read_trial(scattered), {}, "Round them to "),
     ):
         with pytest.raises(InputError) as raised:

@@ -119,7 +119,7 @@ def new_page(browser, **options):
     `page.outside_requests` lists every address asked for that is not on loopback. They are blocked.
     """
     page = browser.new_page(**{"viewport": {"width": 1280, "height": 720}, **options})
-    page.set_default_timeout(PATIENCE_SECONDS * 1000)
+    page.context.set_default_timeout(PATIENCE_SECONDS * 1000)
     page.outside_requests = []
 
     def is_outside(url):

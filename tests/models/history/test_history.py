@@ -50,7 +50,7 @@ def said(result, kind):
 def test_the_reference_results(name):
     checks = list(reference_cases.check_history_case(name, CASES[name], reference_cases.REFERENCE))
     assert [check for check in checks if not check.passed] == []
-    assert len(checks) == 4
+    assert len(checks) == sum(map(len, CASES[name]["arms"].values())) >= 4
 
 
 def normal_mean_by_em(y):
