@@ -24,3 +24,8 @@ def plain_number(value: float) -> str:
 def composed(text: str) -> str:
     """With each accent as a keyboard types it. macOS stores a file's name with its accents apart."""
     return unicodedata.normalize("NFC", text)
+
+
+def folded(label: str) -> str:
+    """The same for labels that differ only in capitals, in spaces, or in how an accent is encoded."""
+    return "".join(composed(label).casefold().split())

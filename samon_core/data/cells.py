@@ -3,7 +3,6 @@
 import math
 import re
 import string
-import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
@@ -20,11 +19,6 @@ _WHOLE_NUMBER = re.compile(r"^(-?[0-9]+)\.0+$")
 
 def is_missing(text: str) -> bool:
     return text.casefold() in MISSING_WORDS
-
-
-def folded(label: str) -> str:
-    """The same for labels that differ only in capitals, in spaces, or in how an accent is encoded."""
-    return "".join(unicodedata.normalize("NFC", label).casefold().split())
 
 
 def number_in(text: str) -> float:

@@ -75,7 +75,7 @@ NONE_THE_DEFAULT = Settings(
     gap_predictors=[], estimand="at-most:3", target="week 1", exclusions=[Exclusion("A=1", 'a "b"')],
     bootstrap=2, resample="model", interval="percentile", level=0.9, seed=0, margin=-1,
     plausible_gap=(-1, 1), opinions=[Opinion("Lee: 1", {"a": (0, 1), "b": (5, 4, 1, 2)}, "x=y")],
-    opinion="Lee: 1",
+    opinion="Lee: 1", reason_weights={"a:Felt = well": -1},
 )  # fmt: skip
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from samon_core.arrays import Bools, Floats
 from samon_core.data.arm import Column
-from samon_core.data.cells import folded, label_of, number_in
+from samon_core.data.cells import label_of, number_in
 from samon_core.data.formats.table import Table
 from samon_core.data.reading import adam, predictor_names
 from samon_core.data.reading.draft import Draft
@@ -21,7 +21,7 @@ from samon_core.data.reading.subjects import Subjects
 from samon_core.data.roles import COVARIATE
 from samon_core.errors import InputError
 from samon_core.notices import Notice, Private, naming
-from samon_core.text import counted, listing
+from samon_core.text import counted, folded, listing
 
 _DATE = re.compile(
     r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d\d(\d\d)?|\d\d?[- ]?[A-Za-z]{3}[- ]?\d\d(\d\d)?)"

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from samon_core.data.cells import folded, label_of
+from samon_core.data.cells import label_of
 from samon_core.data.choice import NeedsChoice
 from samon_core.data.reading import adam
 from samon_core.data.reading.control import abbreviated_controls, control_labels, is_doubtful, rivals
@@ -11,7 +11,7 @@ from samon_core.data.reading.names import names_a_covariate, names_an_arm
 from samon_core.data.reading.rows import Rows, declared_order
 from samon_core.errors import InputError
 from samon_core.notices import Notice
-from samon_core.text import listing
+from samon_core.text import folded, listing
 
 _MOST_ARMS_GUESSED = 8
 _MOST_ARMS = 50

@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 
 from samon_core.arrays import Floats, Ints
-from samon_core.data.cells import folded
 from samon_core.data.choice import NeedsChoice
 from samon_core.data.reading import adam
 from samon_core.data.reading.draft import GIVE_NO_BASELINE, Draft
@@ -16,7 +15,7 @@ from samon_core.data.reading.subjects import NO_ROW, Subjects, as_do, check_size
 from samon_core.data.reading.visit_labels import kind_of, time_of
 from samon_core.errors import InputError
 from samon_core.notices import Notice, naming
-from samon_core.text import counted, listing, plain_number
+from samon_core.text import counted, folded, listing, plain_number
 
 BASELINE = "Baseline"
 # With fewer subjects, a visit could equal the baseline by chance.

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from samon_core.data.arm import Arm, Column, Columns
-from samon_core.data.cells import folded
 from samon_core.data.choice import NeedsChoice
 from samon_core.data.reading.draft import Draft
 from samon_core.data.reading.rows import Rows
@@ -15,7 +14,7 @@ from samon_core.data.reasons import NOT_RECORDED, is_death, reasons_of
 from samon_core.data.roles import REASON
 from samon_core.errors import InputError
 from samon_core.notices import Notice, Private, Typed, naming
-from samon_core.text import counted, listing
+from samon_core.text import counted, folded, listing
 
 NO_REASON_COLUMN = ""
 _STANDARD = ("DCSREAS", "DCDECOD")

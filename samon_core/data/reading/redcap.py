@@ -4,10 +4,10 @@ import re
 
 import numpy as np
 
-from samon_core.data.cells import folded
 from samon_core.data.reading.draft import Draft
 from samon_core.data.reading.rows import Rows
 from samon_core.notices import Notice
+from samon_core.text import folded
 
 ARM_COLUMN = "redcap_arm"
 # "week_4_arm_2" in a raw export, and "Week 4 (Arm 2: Drug)" in one with labels.

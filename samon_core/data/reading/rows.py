@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from samon_core.arrays import Bools, Floats, Ints
-from samon_core.data.cells import folded, is_missing, label_of, numbers_in
+from samon_core.data.cells import is_missing, label_of, numbers_in
 from samon_core.data.formats.table import Table
 from samon_core.errors import InputError
 from samon_core.notices import Notice, Private
-from samon_core.text import counted
+from samon_core.text import counted, folded
 
 _MOST_CELLS_NAMED = 5
 # Coding a million cells takes a moment, and each change on the page reads the table again.

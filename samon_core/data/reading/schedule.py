@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from samon_core.arrays import Bools, Floats
-from samon_core.data.cells import folded
 from samon_core.data.choice import NeedsChoice
 from samon_core.data.limits import MOST_VISITS
 from samon_core.data.reading import adam
@@ -17,7 +16,7 @@ from samon_core.data.reading.rows import Rows, declared_order
 from samon_core.data.reading.visit_labels import in_time_order, is_first_of_a_count, kind_of, time_of
 from samon_core.errors import InputError
 from samon_core.notices import Notice
-from samon_core.text import counted, listing
+from samon_core.text import counted, folded, listing
 
 # A visit is off the schedule if it has under this share of the values of the visits around it.
 _RARE = 0.2

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from samon_core.data.cells import folded, number_in
+from samon_core.data.cells import number_in
 from samon_core.data.choice import NeedsChoice
 from samon_core.data.reading.draft import Draft
 from samon_core.data.reading.names import names_a_baseline
 from samon_core.data.reading.rows import Rows
 from samon_core.errors import InputError
 from samon_core.notices import Notice, Private
-from samon_core.text import counted, listing
+from samon_core.text import counted, folded, listing
 
 _MOST_WORDS = 12
 _BEYOND_A_LIMIT = re.compile(r"^[<>≤≥]|\b(blq|bql|[lu]?lo[qd]|alq|below|above|undetect\w*|not detect\w*)\b")

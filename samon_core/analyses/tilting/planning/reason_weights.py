@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from samon_core.data.arm import Arm, Column
-from samon_core.data.cells import folded
 from samon_core.data.reasons import NOT_RECORDED, has_reasons, reasons_for_leaving, reasons_of
 from samon_core.data.roles import REASON, WEIGHT
 from samon_core.data.trial import Trial
@@ -16,7 +15,7 @@ from samon_core.errors import InputError
 from samon_core.notices import Notice, Option
 from samon_core.options import checks, syntax
 from samon_core.options.kinds import Kind
-from samon_core.text import listing, plain_number
+from samon_core.text import folded, listing, plain_number
 
 # Each is for a reason, or for "ARM:REASON".
 ReasonWeights = tuple[tuple[str, float], ...]

@@ -6,12 +6,12 @@ from dataclasses import replace
 
 from samon_core.analyses.tilting.planning.reason_weights import ReasonWeights, meaning_of
 from samon_core.data.arm import Column
-from samon_core.data.cells import folded
 from samon_core.data.describe import leavers_by_reason
 from samon_core.data.reasons import NOT_RECORDED, has_reasons, is_death
 from samon_core.data.roles import REASON
 from samon_core.data.trial import Trial
 from samon_core.output.report.tilting.facts import SMALLEST_GROUP
+from samon_core.text import folded
 
 KEY = (
     f"A reason is not named if it holds an identifier, or is unusual and fewer than {SMALLEST_GROUP} gave it."
