@@ -21,7 +21,7 @@ elif workspace().is_opening:
 else:
     page = navigation.route()
     widening.follow_the_grid()
-    sidebar.show()
+    sidebar.show(page.title)
     with st.container():  # always there, so that the page keeps its place when a tour starts
         tour.show(page.title)
     page.run()

@@ -5,7 +5,7 @@ import streamlit as st
 
 from pages.panels.data import save_panel
 from pages.panels.results import card_panel
-from pages.state import replacing, saving
+from pages.state import opinions, replacing, saving
 from pages.state.workspace import workspace
 from pages.widgets import computed, controls, display, navigation
 from samon_core.analyses.tilting.results import Analysis
@@ -51,9 +51,12 @@ def show_reports(analysis: Analysis) -> None:
         for kind, label in _REPORTS.items()
     }
     makers["xlsx"] = "All tables, as a workbook", partial(to_workbook, analysis, subjects=subjects, **cover)
+    seen = partial(opinions.note_verdicts_seen, analysis, analysis.opinions)
     with st.container(horizontal=True):
         for ending, (label, make) in makers.items():
-            display.download(label, "report", analysis.trial.name, ending, make, type="secondary")
+            display.download(
+                label, "report", analysis.trial.name, ending, make, type="secondary", on_click=seen
+            )
     display.caption(
         "A report takes a few seconds. Single charts and tables can be downloaded on their pages."
     )

@@ -63,7 +63,8 @@ def show_contrast(analysis: Analysis) -> None:
         display.lead(conclusions.robustness(analysis, active))
         show_plot(analysis, active)
     st.container(key="tipping").markdown(display.literal(tipping.paragraph(analysis, active)))
-    if analysis.opinion and not opinions.unanswered(analysis, analysis.opinion):
+    if analysis.opinion and not opinions.unanswered(analysis, analysis.opinion, active):
+        opinions.note_verdicts_seen(analysis, [analysis.opinion], active)
         st.markdown(
             display.literal(
                 f"{analysis.opinion.name}: {conclusions.verdict(analysis, active, analysis.opinion)}"

@@ -4,9 +4,9 @@ import time
 
 import streamlit as st
 
-from pages.state import replacing, results
+from pages.state import consultation, replacing, results
 from pages.state.workspace import workspace
-from pages.widgets import controls
+from pages.widgets import controls, navigation
 from pages.widgets.display import caption, literal
 from samon_core.output.numbers import duration
 from samon_core.output.sentences import wording
@@ -33,7 +33,8 @@ _MODELS = (
 )
 
 
-def show() -> None:
+def show(title: str) -> None:
+    """A consultation's steps are spared the technical facts; their Details have them."""
     work = workspace()
     st.html(_STYLE)
     trial = work.trial
@@ -44,8 +45,9 @@ def show() -> None:
         facts["No results"] = "the data or a setting needs attention"
     else:
         job_is_current = results.job_is_current(plan)
-        facts["Bias function"] = str(plan.tilting.bias)
-        facts["Interval"] = wording.interval_name(plan)
+        if title != navigation.TITLES["plausibility"] or not consultation.is_in_steps():
+            facts["Bias function"] = str(plan.tilting.bias)
+            facts["Interval"] = wording.interval_name(plan)
         if plan.settings.exclusions:
             facts["Excluded"] = listing([each.subject for each in plan.settings.exclusions], 4)
         if trial.has_gaps:

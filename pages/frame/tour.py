@@ -21,8 +21,8 @@ STEPS = {
     "who left were heading for higher scores, which on the PANSS is worse.",
     "treatment_contrast": "Each point of the plot is one assumption for each arm. The conclusion changes at "
     "the black line. Click on either side of it.",
-    "plausibility": "Now you are the clinician. Move the sliders to say how much worse those who left would "
-    "have done, and see whether the yellow box crosses the black line.",
+    "plausibility": "Now you are the clinician. Go through the six steps below, and say how much worse "
+    "those who left would have done. The verdict comes last.",
     "influential_patients": "Last, check that the estimates do not hang on one patient: look for a dot "
     "beyond the dashed lines.",
 }

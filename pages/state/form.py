@@ -69,8 +69,12 @@ def new_form(trial: Trial, sample: Sample | None = None) -> Form:
         "unused_opinions": (),
         "unused_exclusions": (),
         "unused_reason_weights": {},
-        "unanswered": frozenset(),  # (arm, judgement) pairs that came from the starting values
-        "judged_at": {},  # the visit that each such pair was given for
+        # These three are by (opinion's name, arm).
+        "judged_at": {},  # the visit that the range was given for
+        "verdict_seen": {},  # whether a verdict that rests on it has been shown
+        "half_typed": {},  # ends that do not yet make a range
+        "screen": (1, None),  # of the consultation: the step, and its arm
+        "one_screen": False,
     }
 
 

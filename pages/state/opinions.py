@@ -1,41 +1,23 @@
 """The opinions that the user keeps, and the one that the Plausibility page is working on."""
 
+from collections.abc import Iterable
 from itertools import count
-
-import numpy as np
+from typing import Any
 
 from pages.state import carry_over
 from pages.state.workspace import workspace
 from samon_core.analyses.tilting.judgement.opinions import GapRange, Judgement, Opinion
 from samon_core.analyses.tilting.results import Analysis
-from samon_core.output.numbers import round_levels
 from samon_core.output.sentences import wording
 from samon_core.text import listing
 
-_DRAFT = "Starting values"
+# What the form knows of a range, by (opinion's name, arm): see `form.new_form`.
+_BY_RANGE = ("judged_at", "verdict_seen", "half_typed")
+Ends = tuple[float | None, float | None]
 
 
-def slider_scale(analysis: Analysis) -> tuple[float, float, float]:
-    """The ends and the step for a slider of non-completer gaps: all that any arm can reach."""
-    reaches = [analysis.gap_curve(label).reach for label in analysis.arms]
-    spread = float(np.ptp(analysis.trial.distinct_values))
-    levels = round_levels(min(np.min(reaches), -spread / 20), max(np.max(reaches), spread / 20), 10)
-    return float(levels[0]), float(levels[-1]), float(f"{(levels[1] - levels[0]) / 10:.3g}")
-
-
-def current(analysis: Analysis) -> Opinion:
-    """The opinion in use. Until there is one, starting values around α = 0 stand in, on Plausibility."""
-    if analysis.opinion:
-        return analysis.opinion
-    step, ranges = slider_scale(analysis)[2], {}
-    for label, arm in analysis.arms.items():
-        gaps = np.zeros(1) if arm.noncompleter_gap is None else arm.noncompleter_gap
-        benchmark = gaps[analysis.index_of(0) % len(gaps)]
-        ends = (benchmark + 0.4 * (gaps[[0, -1]] - benchmark)).clip(gaps.min(), gaps.max())
-        rounded = np.round(np.sort(ends) / step) * step
-        is_inside = gaps.min() <= rounded[0] and rounded[1] <= gaps.max()
-        ranges[label] = GapRange(*(rounded if is_inside else np.sort(ends)).tolist())
-    return Opinion(_DRAFT, ranges)
+def arms_to_judge(analysis: Analysis) -> list[str]:
+    return [label for label, arm in analysis.arms.items() if arm.noncompleter_gap is not None]
 
 
 def _kept() -> tuple[Opinion, ...]:
@@ -43,27 +25,64 @@ def _kept() -> tuple[Opinion, ...]:
 
 
 def _free_name(stem: str = "Opinion") -> str:
-    names = (f"{stem} {number}" for number in count(1))
-    return next(name for name in names if all(name != opinion.name for opinion in _kept()))
+    taken = {opinion.name for opinion in _kept()}
+    return next(name for number in count(1) if (name := f"{stem} {number}") not in taken)
 
 
-def add(like: Opinion) -> None:
-    """Keep a new opinion that starts from another's ranges, and work on it."""
-    opinion = Opinion(_free_name(), dict(like.ranges))
-    workspace().form.update(opinions=(*_kept(), opinion), opinion=opinion.name)
+def _empty(analysis: Analysis) -> Opinion:
+    """Every arm needs a range, so each has the point at α = 0, which widens no grid."""
+    points = {label: (analysis.gap_curve(label).benchmark,) * 2 for label in analysis.arms}
+    return Opinion(_free_name(), points, unfinished=arms_to_judge(analysis))
 
 
-def _change(old: Opinion, name: str, ranges: dict[str, Judgement], note: str) -> None:
-    """Put a changed opinion in the old one's place. The starting values become a kept opinion."""
+def current(analysis: Analysis) -> Opinion:
+    """The opinion in use. Until there is one, an empty one stands in, and is kept once it is changed."""
+    return analysis.opinion or _empty(analysis)
+
+
+def _but(opinion: Opinion, **changes: Any) -> Opinion:
+    parts: dict[str, Any] = {
+        "name": opinion.name,
+        "ranges": dict(opinion.ranges),
+        "note": opinion.own_words,
+        "unfinished": opinion.unfinished,
+        "revised": opinion.revised,
+    }
+    return Opinion(**parts | changes)
+
+
+def _record(kind: str, name: str, label: str, value: Any) -> None:
+    """None forgets it. The dict is replaced, since copies of the form share it."""
+    records = workspace().form[kind] | {(name, label): value}
+    workspace().form[kind] = {key: each for key, each in records.items() if each is not None}
+
+
+def _take_records(opinion: Opinion) -> dict[tuple[str, str], Any]:
+    """Remove and return them, so that another opinion of this name starts without."""
+    keys = [(kind, label) for kind in _BY_RANGE for label, _ in opinion.ranges]
+    taken = {(kind, label): workspace().form[kind].get((opinion.name, label)) for kind, label in keys}
+    _give_records(opinion, dict.fromkeys(keys))
+    return taken
+
+
+def _give_records(opinion: Opinion, records: dict[tuple[str, str], Any]) -> None:
+    for (kind, label), value in records.items():
+        _record(kind, opinion.name, label, value)
+
+
+def _put(new: Opinion, in_place_of: str) -> None:
+    """Keep an opinion, last if it takes no other's place, and work on it."""
     names = [opinion.name for opinion in _kept()]
-    if old.name not in names:
-        workspace().form["unanswered"] |= set(old.ranges)
-    if name == _DRAFT and old.name not in names:
-        name = _free_name()
-    elif name != old.name and name in names:
-        name = _free_name(name)
-    new, place = Opinion(name, ranges, note), names.index(old.name) if old.name in names else len(names)
+    if in_place_of not in names:
+        _take_records(_but(new, name=in_place_of))
+    place = names.index(in_place_of) if in_place_of in names else len(names)
     workspace().form.update(opinions=(*_kept()[:place], new, *_kept()[place + 1 :]), opinion=new.name)
+
+
+def add(analysis: Analysis) -> None:
+    """Keep a new, empty opinion, and work on it."""
+    opinion = _empty(analysis)
+    _put(opinion, opinion.name)
 
 
 def _latest(shown: Opinion) -> Opinion:
@@ -73,91 +92,129 @@ def _latest(shown: Opinion) -> Opinion:
 
 def judge(shown: Opinion, label: str, judgement: Judgement) -> None:
     """Set one arm's range, as judged for the visit that is being analysed."""
+    opinion, work = _latest(shown), workspace()
+    ranges = dict(opinion.ranges)
+    is_revised = (opinion.name, label) in work.form["verdict_seen"] and judgement != ranges[label]
+    changed = _but(
+        opinion,
+        ranges=ranges | {label: judgement},
+        unfinished=set(opinion.unfinished) - {label},
+        revised=opinion.revised or is_revised,
+    )
+    _put(changed, opinion.name)
+    _record("judged_at", opinion.name, label, work.form["target"] or work.trial.visits[-1])
+    _record("half_typed", opinion.name, label, None)
+
+
+def type_ends(shown: Opinion, label: str, low: float | None, high: float | None) -> None:
+    """Take the ends of a range of gaps. Until they make a range, the arm counts as unanswered."""
+    if low is not None and high is not None and low <= high:
+        judge(shown, label, GapRange(low, high))
+        return
     opinion = _latest(shown)
-    _change(opinion, opinion.name, dict(opinion.ranges) | {label: judgement}, opinion.own_words)
-    work = workspace()
-    work.form["unanswered"] -= {(label, judgement)}
-    visit = work.form["target"] or work.trial.visits[-1]
-    work.form["judged_at"] = work.form["judged_at"] | {(label, judgement): visit}
+    _put(_but(opinion, unfinished={*opinion.unfinished, label}), opinion.name)
+    _record("half_typed", opinion.name, label, (low, high))
 
 
-def accept(shown: Opinion) -> None:
-    """Take every range, as it stands, for a judgement."""
-    for label, judgement in _latest(shown).ranges:
-        judge(shown, label, judgement)
+def half_typed(opinion: Opinion, label: str) -> Ends:
+    return workspace().form["half_typed"].get((opinion.name, label), (None, None))
 
 
-def unanswered(analysis: Analysis, opinion: Opinion) -> list[str]:
-    """The arms with leavers whose range is still the one that the page started with."""
-    is_draft, starting = opinion not in analysis.opinions, workspace().form["unanswered"]
-    return [
-        label
-        for label, judgement in opinion.ranges
-        if analysis.arms[label].noncompleter_gap is not None and (is_draft or (label, judgement) in starting)
-    ]
+def accept(shown: Opinion, labels: Iterable[str]) -> None:
+    """Take these arms' ranges, as they stand, for judgements about the visit that is being analysed."""
+    for label in labels:
+        judge(shown, label, dict(_latest(shown).ranges)[label])
+
+
+def unanswered(analysis: Analysis, opinion: Opinion, active: str | None = None) -> list[str]:
+    """The arms with leavers that have no range yet: of those that one comparison needs, or of them all."""
+    needed = (analysis.control, active) if active else analysis.arms
+    return [label for label in arms_to_judge(analysis) if label in needed and label in opinion.unfinished]
+
+
+def note_verdicts_seen(analysis: Analysis, shown: Iterable[Opinion], active: str | None = None) -> None:
+    """For one comparison, or for all. From now on, a change to a range that they rest on is recorded."""
+    for opinion in shown:
+        for each in [active] if active else list(analysis.contrasts) or [analysis.control]:
+            if not unanswered(analysis, opinion, each):
+                for label in (analysis.control, each):
+                    _record("verdict_seen", opinion.name, label, True)
 
 
 def unfinished_notes(analysis: Analysis) -> list[str]:
     return [
-        f"“{opinion.name}” is unfinished: it still has the starting values for {listing(arms)}."
+        f"“{opinion.name}” is unfinished: it has no answer yet for {listing([*map(wording.arm_name, arms)])}."
         for opinion in analysis.opinions
         if (arms := unanswered(analysis, opinion))
     ]
 
 
-def with_caveats(analysis: Analysis) -> tuple[Opinion, ...]:
-    """The opinions for a file or a report: each says which ranges are unfinished, or for another visit."""
+def _other_visits(analysis: Analysis, opinion: Opinion) -> dict[str, str]:
+    """By arm, for the ranges that were given for another visit than the one analysed."""
     judged_at, now = workspace().form["judged_at"], analysis.plan.visits[-1]
-
-    def marked(opinion: Opinion) -> Opinion:
-        visits = {label: judged_at.get((label, judgement), now) for label, judgement in opinion.ranges}
-        return Opinion(
-            opinion.name,
-            dict(opinion.ranges),
-            opinion.own_words,
-            unfinished=unanswered(analysis, opinion),
-            given_for={label: visit for label, visit in visits.items() if visit != now},
-        )
-
-    return tuple(map(marked, analysis.opinions))
+    visits = {label: judged_at.get((opinion.name, label), now) for label, _ in opinion.ranges}
+    return {label: visit for label, visit in visits.items() if visit != now and opinion.covers(label)}
 
 
-def take_caveats_back(saved_visit: str) -> None:
-    """Move the caveats of opinions just opened into the form, where they follow a range as it is copied."""
-    form = workspace().form
+def with_caveats(analysis: Analysis) -> tuple[Opinion, ...]:
+    """The opinions for a file or a report: each says which of its ranges were given for another visit."""
+    return tuple(
+        _but(each, unfinished=unanswered(analysis, each), given_for=_other_visits(analysis, each))
+        for each in analysis.opinions
+    )
+
+
+def take_caveats_back(analysis: Analysis) -> None:
+    """Move the visits of opinions just opened into the form. Their verdicts count as having been seen."""
     for opinion in _kept():
-        for label, judgement in opinion.ranges:
-            form["judged_at"][label, judgement] = dict(opinion.given_for).get(label, saved_visit)
-            if label in opinion.unfinished:
-                form["unanswered"] |= {(label, judgement)}
-    form["opinions"] = tuple(Opinion(each.name, dict(each.ranges), each.own_words) for each in _kept())
+        for label, _ in opinion.ranges:
+            visit = dict(opinion.given_for).get(label, analysis.plan.visits[-1])
+            _record("judged_at", opinion.name, label, visit)
+    note_verdicts_seen(analysis, _kept())
+    workspace().form["opinions"] = tuple(map(_but, _kept()))
+
+
+def in_points_for_other_visits(analysis: Analysis, opinion: Opinion) -> dict[str, str]:
+    """By arm, the other visit that its range in points was given for. Odds of leaving hold for any."""
+    ranges, visits = dict(opinion.ranges), _other_visits(analysis, opinion)
+    return {label: visit for label, visit in visits.items() if isinstance(ranges[label], GapRange)}
 
 
 def other_visit_notes(analysis: Analysis) -> list[str]:
-    """Warnings of ranges in points that were given for another visit. Odds of leaving hold for any."""
-    judged_at, now, notes = workspace().form["judged_at"], analysis.plan.visits[-1], []
+    notes = []
     for opinion in analysis.opinions:
-        visits = {judged_at.get(pair, now) for pair in opinion.ranges if isinstance(pair[1], GapRange)}
-        if others := [wording.visit_name(visit) for visit in sorted(visits - {now})]:
+        if others := sorted(set(in_points_for_other_visits(analysis, opinion).values())):
             notes.append(
-                f"“{opinion.name}” was given for {listing(others)}, and is now applied to "
-                f"{wording.visit_name(now)}. Check on Plausibility that it still holds."
+                f"“{opinion.name}” was given for {listing([*map(wording.visit_name, others)])}, and is now "
+                f"applied to {wording.visit_name(analysis.plan.visits[-1])}. Check on Plausibility that it "
+                "still holds."
             )
     return notes
+
+
+def _unique(name: str) -> str:
+    return _free_name(name) if any(name == opinion.name for opinion in _kept()) else name
 
 
 def describe(shown: Opinion, *, name: str | None = None, note: str | None = None) -> None:
     """Rename the opinion, or change its reasons."""
     opinion = _latest(shown)
-    new_name = (name or "").strip() or opinion.name
-    _change(opinion, new_name, dict(opinion.ranges), opinion.own_words if note is None else note)
+    wanted, records = (name or "").strip() or opinion.name, _take_records(opinion)
+    new = _but(
+        opinion,
+        name=wanted if wanted == opinion.name else _unique(wanted),
+        note=opinion.own_words if note is None else note,
+    )
+    _put(new, opinion.name)
+    _give_records(new, records)
 
 
 def remove(opinion: Opinion) -> None:
-    deleted = [(place, each) for place, each in enumerate(_kept()) if each.name == opinion.name]
-    workspace().deleted_opinions += tuple(deleted)
-    others = tuple(other for other in _kept() if other.name != opinion.name)
-    workspace().form.update(opinions=others, opinion=others[0].name if others else None)
+    work, others = workspace(), tuple(other for other in _kept() if other.name != opinion.name)
+    for place, each in enumerate(_kept()):
+        if each.name == opinion.name:
+            work.deleted_opinions += ((place, each, _take_records(each)),)
+    work.form.update(opinions=others, opinion=others[0].name if others else None)
 
 
 def last_deleted() -> Opinion | None:
@@ -170,8 +227,8 @@ def undo_removal() -> None:
     work = workspace()
     if not work.deleted_opinions:
         return
-    (place, opinion), work.deleted_opinions = work.deleted_opinions[-1], work.deleted_opinions[:-1]
-    if any(other.name == opinion.name for other in _kept()):
-        opinion = Opinion(_free_name(opinion.name), dict(opinion.ranges), opinion.own_words)
+    (place, opinion, records), work.deleted_opinions = work.deleted_opinions[-1], work.deleted_opinions[:-1]
+    opinion = _but(opinion, name=_unique(opinion.name))
     work.form.update(opinions=(*_kept()[:place], opinion, *_kept()[place:]), opinion=opinion.name)
+    _give_records(opinion, records)
     carry_over.fit_to(work.trial, work.form)

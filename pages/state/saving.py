@@ -28,7 +28,7 @@ def contents() -> Hashable:
         return None
     plan, trials = chosen.plan, tuple((study.design, study.done) for study in workspace().studies)
     runs = chosen.bootstrap and chosen.bootstrap.recipe, trials, results.comparison(plan) is not None
-    return plan.trial, plan.settings, workspace().form["unanswered"], runs, tuple(cover().values())
+    return plan.trial, plan.settings, runs, tuple(cover().values())
 
 
 def mark_saved(what: Hashable) -> None:
@@ -118,7 +118,7 @@ def _restore(saved: Saved, file_name: str) -> None:
     work.open(analysis.trial)
     work.form, work.opened = reopened.form_of(analysis), analysis.estimates
     work.form.update(report_title=saved.title, report_author=saved.author)
-    opinions.take_caveats_back(analysis.plan.visits[-1])
+    opinions.take_caveats_back(analysis)
     if analysis.bootstrap:
         work.bootstraps.append(analysis.bootstrap)
     if analysis.plan.jackknife:

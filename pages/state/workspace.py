@@ -71,7 +71,8 @@ class Workspace:
             self.begun_jackknife: Hashable = None  # one that results wait for, until it has ended well
             self.begun_widening: Recipe | None = None  # of a bootstrap to more α, likewise
             self.job_error: str | None = None
-            self.deleted_opinions: tuple[tuple[int, Opinion], ...] = ()  # each with its place
+            # Each with its place, and what the form knew of its ranges.
+            self.deleted_opinions: tuple[tuple[int, Opinion, Any], ...] = ()
         carry_over.fit_to(trial, self.form)
 
     @property

@@ -20,6 +20,7 @@ _ROWS_IN_VIEW = 12
 _STYLE = """<style>
 [data-testid="stMainBlockContainer"] { padding: 1.2rem 1.75rem 4rem; }
 [data-testid="stHeader"] { background: none; pointer-events: none; }
+[data-testid="stHeader"] div { pointer-events: none; }
 [data-testid="stHeader"] button { pointer-events: auto; }
 [data-testid="stMain"] h2 { font-size: 1.6rem; padding-block: 0 .75rem; }
 [data-testid="stSidebarHeader"] { height: 2.5rem; margin-bottom: 0; }
@@ -49,13 +50,24 @@ _STYLE = """<style>
 .st-key-card [data-testid="stNumberInputContainer"] { height: 1.9rem; }
 .st-key-card_figures strong { font-size: 2rem; line-height: 1.1; }
 .st-key-card_warnings button { background: #ffbd4533; border-color: #d99000; }
-.st-key-figures strong { font-size: 1.5rem; line-height: 1.2; }
+[class*=st-key-figures] strong { font-size: 1.5rem; line-height: 1.2; }
 [class*=st-key-downloads] { margin-block: -1.2rem -.7rem; }
+div:has(> .st-key-ways) { margin-block: -2.9rem -.5rem; pointer-events: none; }
+.st-key-ways { min-height: 2.5rem; padding-right: 1.5rem; }
+.st-key-ways > div { pointer-events: auto; }
+.st-key-steps button { min-height: 2.1rem; padding-block: 0; }
+.st-key-screen { min-height: 30rem; }
+.st-key-question [data-testid="stMarkdownContainer"] { margin-bottom: 0; }
+.st-key-question p { margin-bottom: .3rem; line-height: 1.4; }
+.st-key-question .st-key-lead p { font-size: 1.25rem; font-weight: 700; }
+.st-key-weights button { padding-inline: .55rem; }
+.st-key-weights p { line-height: 1.15; }
+.st-key-screen [data-testid="stAlertContainer"] { padding: .5rem .75rem; }
 .st-key-reading p { line-height: 1.35; min-height: 2.7em; }
 .st-key-tour_note { margin-top: 1.6rem; }
-.st-key-lead p { font-size: 1.15rem; line-height: 1.35; }
-.st-key-figures { row-gap: 0; }
-.st-key-figures p { font-size: 1rem; }
+[class*=st-key-lead] p { font-size: 1.15rem; line-height: 1.35; }
+[class*=st-key-figures] { row-gap: 0; }
+[class*=st-key-figures] p { font-size: 1rem; }
 .samon-table { max-height: 32rem; overflow: auto; }
 .samon-table table { border-collapse: collapse; font-variant-numeric: tabular-nums; min-width: 60%; }
 .samon-table caption { caption-side: top; text-align: left; font-weight: 600; color: inherit; }
@@ -79,15 +91,23 @@ def literal(text: str) -> str:
     return re.sub(r"((?![',()?]|: )[!-/:-@\[-`{-~]|(?<=\d)\))", r"\\\1", text)
 
 
-def lead(*sentences: str, figures: Iterable[tuple[str, str]] = ()) -> None:
+def lead(*sentences: str, figures: Iterable[tuple[str, str]] = (), key: str = "lead") -> None:
     """The page's answer, and beside it its figures: each a number and the words that follow it."""
-    with st.container(key="lead", gap=None):
+    with st.container(key=key, gap=None):
         for sentence in sentences:
             st.markdown(literal(sentence))
         if shown := [f"**{literal(number)}** {literal(words)}" for number, words in figures]:
-            with st.container(key="figures", horizontal=True):
+            with st.container(key=key.replace("lead", "figures"), horizontal=True):
                 for figure in shown:
                     st.markdown(figure, width="content")
+
+
+def question(words: str, guidance: str = "") -> None:
+    """The one thing that a screen asks or answers, and how to go about it."""
+    with st.container(key="question", gap=None):
+        lead(words)
+        if guidance:
+            st.markdown(literal(guidance))
 
 
 def caption(text: str) -> None:
@@ -143,11 +163,15 @@ def _spec(draw: Callable[..., Chart], *inputs: Hashable) -> dict[str, Any]:
     return to_spec(draw(*inputs))
 
 
-def chart(key: str, draw: Callable[..., Chart], *inputs: Hashable, **options: Any) -> None:
+def chart(
+    key: str, draw: Callable[..., Chart], *inputs: Hashable, downloads: bool = True, **options: Any
+) -> None:
     """`draw(*inputs)`, kept in the cache, with its downloads."""
     spec = workspace().charts(_spec, draw, *inputs)
     with st.container(gap=None):
         st.vega_lite_chart(spec=spec, width="stretch", key=f"chart.{key}", **options)
+        if not downloads:
+            return
         with st.container(horizontal=True, horizontal_alignment="right", key=f"downloads.{key}"):
             download("↓ SVG", key, spec["title"], "svg", lambda: images.to_svg(spec))
             download("↓ PNG", key, spec["title"], "png", lambda: images.to_png(spec))

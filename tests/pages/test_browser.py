@@ -176,11 +176,13 @@ def test_the_grid_follows_a_preset_and_finds_its_tipping_point(open_tab):
 
 def test_a_consultation_reaches_a_verdict_and_the_sliders_stay_where_they_are(open_tab):
     page = open_tab("/plausibility")
+    page.get_by_text("All on one screen").click()
+    settle(page)
     assert "No verdict yet" in user.lead(page)
     handles = page.get_by_role("slider")
     sliders = page.get_by_test_id("stSlider").all()
     heights = [slider.bounding_box()["y"] for slider in sliders]
-    for handle, key in ((0, "ArrowRight"), (3, "End")):
+    for handle, key in ((0, "ArrowLeft"), (3, "End")):
         handles.nth(handle).press(key)
         settle(page, 900)
     page.locator(".st-key-lead", has_text="It depends").wait_for()

@@ -31,6 +31,9 @@ def what_the_pages_say(page):
     said = {}
     for title in PAGES:
         user.go(page, title)
+        if title == "Plausibility":
+            page.get_by_text("All on one screen").click()
+            settle(page)
         said[title] = user.main(page)
         said[f"{title}: answer"] = user.lead(page)
     return said
@@ -45,11 +48,19 @@ def consult(page):
     user.box(page, "Reason for excluding this patient from every result").fill("Wrong diagnosis")
     press(page, "Exclude")
     user.go(page, "Plausibility")
-    press(page, "These ranges are what I believe")
+    press(page, "4 Your range")
+    for _ in range(2):
+        user.fill(page, "At best, points worse", 10)
+        user.fill(page, "At worst, points worse", 15)
+        press(page, "Next")
+    press(page, "6 Verdict")
     user.fill(page, "Whose opinion is this?", "Cautious")
     press(page, "Add another opinion")
-    page.get_by_role("slider").first.press("ArrowRight")
-    settle(page, 900)
+    press(page, "4 Your range")
+    page.locator("[class*=st-key-chart-scale]").click()
+    settle(page)
+    assert "Now give the other end" in user.main(page)
+    user.fill(page, "At worst, points worse", 16)
     user.go(page, "Treatment contrast")
     user.fill(page, "Draws", 50)
     page.get_by_role("button", name="Run bootstrap").click()

@@ -10,7 +10,7 @@ from samon_core import Exclusion, analyze
 from samon_core.output.sentences.card import figures, result_card
 from samon_core.saved.write import to_bytes
 from tests.support import uploads
-from tests.support.app import button, change, go, open_saved, start, text
+from tests.support.app import button, change, go, on_one_screen, open_saved, start, text
 from tests.support.trials import frame_of, with_gaps, with_memory
 
 pytestmark = pytest.mark.usefixtures("every_section_open")
@@ -44,7 +44,7 @@ def test_card_pages_and_report_agree_after_an_exclusion_and_a_change_of_estimand
     monkeypatch.setattr(display, "download", lambda label, *rest, **_: offered.update({label: rest[-1]}))
     app = start(frame_of(*(with_gaps(with_memory(seed, n=40), share=0.03) for seed in (1, 2))).round())
     change(go(app, "missed_visits"), "imputations", 2)
-    exclude(app)
+    exclude(on_one_screen(app))
     change(app, "estimand", "adjusted")
     settings = {"alpha": "auto", "estimand": "adjusted", "imputations": 2}
     card = result_card(analyze(work(app).trial, exclusions=work(app).form["exclusions"], **settings))

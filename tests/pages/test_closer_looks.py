@@ -7,14 +7,14 @@ import pytest
 from pages.widgets import display
 from samon_core.models.bias import BiasFunction
 from tests.support import uploads
-from tests.support.app import button, change, go, start, text, view
+from tests.support.app import button, change, go, on_one_screen, start, text, view
 
 TABLE = uploads.frame(n=40)
 
 
 @pytest.fixture
 def app():
-    return go(start(TABLE), "plausibility")
+    return on_one_screen(start(TABLE))
 
 
 def form(app):

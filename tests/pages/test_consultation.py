@@ -1,4 +1,4 @@
-"""A consultation, the tour and the teaching page, without a browser."""
+"""A consultation on one screen, the tour and the teaching page, without a browser."""
 
 import pytest
 
@@ -9,7 +9,15 @@ from samon_core.analyses.tilting.judgement.opinions import GapRange, OddsRange
 from samon_core.models.estimand import ADJUSTED, AT_LEAST, AT_MOST, CHANGE
 from samon_core.models.teaching_families import FAMILIES
 from tests.support import uploads
-from tests.support.app import assert_every_page_has_results, button, change, go, start, text
+from tests.support.app import (
+    assert_every_page_has_results,
+    button,
+    change,
+    go,
+    on_one_screen,
+    start,
+    text,
+)
 
 TABLE = uploads.frame(n=60, visits=4)
 
@@ -23,7 +31,7 @@ def every_section_open(monkeypatch):
 def app():
     app = start(TABLE)
     change(app, "better", "lower")
-    return go(app, "plausibility")
+    return on_one_screen(app)
 
 
 def form(app):
@@ -47,14 +55,14 @@ def exclude_somebody(app):
     return click(app, "Exclude")
 
 
-def test_starting_values_are_an_example_until_every_arm_is_answered(app):
+def test_there_is_no_verdict_until_every_arm_is_answered(app):
     assert "No verdict yet: say what you believe about Placebo and Active" in text(app)
     answer(app, 0, 2, ["Placebo"])
     assert "No verdict yet: say what you believe about Active" in text(app)
-    assert "starting values for Active" in text(go(app, "treatment_contrast"))
+    assert "no answer yet for Active" in text(go(app, "treatment_contrast"))
     assert "least favourable" not in text(app)
     click(go(app, "plausibility"), "These ranges")
-    assert "starting values" not in text(app)
+    assert "no answer yet" not in text(app)
     assert "least favourable" in text(go(app, "treatment_contrast"))
 
 
@@ -67,7 +75,7 @@ def test_worse_follows_the_direction_of_the_scale(app, better, gap):
 
 
 def test_with_no_direction_the_page_asks_for_one():
-    app = go(start(TABLE), "plausibility")
+    app = on_one_screen(start(TABLE))
     assert "points higher" in app.slider(key="gap:Active").label
     app.radio(key="better").set_value("higher").run()
     assert "points worse" in app.slider(key="gap:Active").label

@@ -5,7 +5,7 @@ import threading
 
 import pytest
 
-from pages.panels.judgement.plausibility_views import VIEWS
+from pages.panels.judgement.plausibility_views import OF_LEAVERS
 from pages.state import results
 from samon_core import analyze, read_trial
 from samon_core.data.formats.table import Source
@@ -23,6 +23,7 @@ from tests.support.app import (
     change,
     finish,
     go,
+    on_one_screen,
     open_saved,
     start,
     text,
@@ -79,8 +80,8 @@ def test_every_closer_look_works(name):
         change(app, "comparators", lines)
         assert not app.error
     if name != "missed visits":  # in which nobody leaves
-        go(app, "plausibility")
-        said = " ".join(text(view(app, "plausibility_view", title)) for title in VIEWS)
+        on_one_screen(app)
+        said = " ".join(text(view(app, "plausibility_view", title)) for title in OF_LEAVERS)
         assert "the same scores so far" in said
         assert "same last score" not in said
 
@@ -89,6 +90,7 @@ def test_the_doubt_stands_once_beside_every_result_and_one_click_switches():
     arms = (with_gaps(with_memory(seed, n=60, outcome=0.8), share=0.03) for seed in (1, 2))
     app = start(frame_of(*arms).round())
     change(go(app, "missed_visits"), "imputations", 2)
+    on_one_screen(app)
     for page in RESULTS:
         assert text(go(app, page)).count("At α = 0, the history model moves") == 1
         assert "--" not in text(app)

@@ -14,7 +14,19 @@ from samon_core.saved.read import from_source
 from samon_core.saved.write import to_bytes
 from tests.support import uploads
 from tests.support.analyses import CASES, analysed
-from tests.support.app import agree, bootstrap, button, change, finish, go, open_saved, pages_of, start, text
+from tests.support.app import (
+    agree,
+    bootstrap,
+    button,
+    change,
+    finish,
+    go,
+    on_one_screen,
+    open_saved,
+    pages_of,
+    start,
+    text,
+)
 from tests.support.trials import make_arm, trial_of
 
 pytestmark = pytest.mark.usefixtures("every_section_open")
@@ -48,13 +60,13 @@ def test_what_the_app_saves_it_shows_again(save):
     assert "Not saved" in text(app.sidebar)
     change(app, "estimand", "change")
     bootstrap(app, 20)
-    go(app, "plausibility").slider[0].set_value((1.0, 3.0)).run()
+    on_one_screen(app).slider[0].set_value((1.0, 3.0)).run()
     change(go(app, "simulation_study"), "study_trials", 4)
     button(app, "Run study").click().run()
     finish(app)
     content = save(app)
     assert "Unfinished: the range for Active" in opened(content).opinion.note
-    again = reopen(start(), content)
+    again = on_one_screen(reopen(start(), content))
     for page in ("sensitivity_curves", "treatment_contrast", "plausibility", "simulation_study"):
         assert text(go(again, page).main) == text(go(app, page).main)
     assert "Not saved" not in text(again.sidebar)
@@ -129,7 +141,7 @@ def test_a_study_that_makes_no_sense_is_explained(study_page):
 
 
 def test_an_opinion_given_for_another_visit_is_still_marked_after_reopening(save):
-    app = go(start(uploads.frame()), "plausibility")
+    app = on_one_screen(start(uploads.frame()))
     button(app, "These ranges").click().run()
     change(go(app, "sensitivity_curves"), "target", "week1")
     content = save(app)
@@ -160,7 +172,7 @@ def test_the_page_says_whether_the_file_will_hold_the_bootstrap(save):
 
 
 def test_deleting_an_opinion_can_be_undone():
-    app = go(start(uploads.frame()), "plausibility")
+    app = on_one_screen(start(uploads.frame()))
     button(app, "These ranges").click().run()
     button(app, "Add another").click().run()
     form = app.session_state["workspace"].form

@@ -35,6 +35,12 @@ def go(app, page):
     return app
 
 
+def on_one_screen(app):
+    """Plausibility, with its sliders and results all in view."""
+    assert not go(app, "plausibility").toggle(key="one_screen").set_value(True).run().exception
+    return app
+
+
 def text(block):
     said = [
         part.value for kind in ("markdown", "caption", "info", "warning", "error") for part in block.get(kind)
@@ -88,4 +94,4 @@ def assert_every_page_has_results(app):
         go(app, page)
         assert not app.error
         assert not re.search(r"\b(nan|inf)\b", text(app), re.IGNORECASE)
-        assert "<table>" in text(app) or page == "plausibility"  # which has none until it is answered
+        assert "<table>" in text(app) or page == "plausibility"  # which opens on a picture

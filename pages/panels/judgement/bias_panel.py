@@ -15,11 +15,12 @@ from samon_core.errors import InputError
 from samon_core.models.bias import BiasFunction
 from samon_core.text import listing, plain_number
 
-_PRESETS = {
+LOW, HIGH = "At low scores", "At high scores"
+PRESETS = {
     "Everywhere alike": (1.0, 1.0),
-    "At low scores": (1.0, 3.0),
+    LOW: (1.0, 3.0),
     "In the middle": (4.0, 4.0),
-    "At high scores": (3.0, 1.0),
+    HIGH: (3.0, 1.0),
     "Where most patients are": None,
 }
 _GRID = {
@@ -58,23 +59,33 @@ def bias_function() -> None:
         )
 
 
-def _use_shape(shape: tuple[float, float] | None) -> None:
-    """None asks for the curve that fits the scores seen."""
+def _shape(preset: str) -> tuple[float, float] | None:
+    """One that has no shape of its own is fitted to the scores seen, if the limits allow."""
     work = workspace()
     lower, upper = form.bias_limits(work.trial, work.form)
-    if shape is None and lower < upper:
-        scores = np.concatenate([arm.values[arm.seen] for arm in work.trial.arms])
-        fitted = BiasFunction.fitted_to(scores.clip(lower, upper), lower, upper)
-        shape = fitted.a, fitted.b
-    if shape:
-        work.form.update(bias_shape="beta", bias_a=shape[0], bias_b=shape[1], bias_points=None)
+    if PRESETS[preset] or lower >= upper:
+        return PRESETS[preset]
+    scores = np.concatenate([arm.values[arm.seen] for arm in work.trial.arms])
+    fitted = BiasFunction.fitted_to(scores.clip(lower, upper), lower, upper)
+    return fitted.a, fitted.b
+
+
+def use_preset(name: str) -> None:
+    if shape := _shape(name):
+        workspace().form.update(bias_shape="beta", bias_a=shape[0], bias_b=shape[1], bias_points=None)
+
+
+def preset_in_use() -> str | None:
+    typed = workspace().form
+    matching = (name for name in PRESETS if _shape(name) == (typed["bias_a"], typed["bias_b"]))
+    return next(matching, None) if typed["bias_shape"] == "beta" else None
 
 
 def _presets() -> None:
     st.markdown("Where on the scale does a change in score make most difference to whether a patient leaves?")
     with st.container(horizontal=True):
-        for label, shape in _PRESETS.items():
-            st.button(label, on_click=_use_shape, args=(shape,))
+        for name in PRESETS:
+            st.button(name, on_click=use_preset, args=(name,))
 
 
 def _starting_points() -> tuple[tuple[float, float], ...]:

@@ -1,46 +1,40 @@
 """The closer looks at the foot of the Plausibility page."""
 
+from collections.abc import Callable
+
 import numpy as np
 import streamlit as st
 
-from pages.panels.judgement import bias_panel
+from pages.panels.judgement import bias_panel, opinion_list, verdict_panel, weights_panel
 from pages.state import opinions
 from pages.state.workspace import workspace
 from pages.widgets import controls, display
 from samon_core.analyses.tilting.judgement import leavers
 from samon_core.analyses.tilting.judgement.opinions import Opinion
 from samon_core.analyses.tilting.results import Analysis
+from samon_core.data.reasons import has_reasons
 from samon_core.output.charts import curves, patients
 from samon_core.output.sentences import conclusions, wording
-from samon_core.output.tables import opinion_tables, result_tables
+from samon_core.output.tables import result_tables
 from samon_core.text import plain_number
+
+View = Callable[[Analysis, Opinion], None]
 
 
 def _with_leavers(analysis: Analysis) -> dict[str, str]:
-    return {label: label for label, arm in analysis.arms.items() if arm.noncompleter_gap is not None}
+    return {label: label for label in opinions.arms_to_judge(analysis)}
 
 
-def opinion_list(analysis: Analysis, opinion: Opinion) -> None:
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        if len(analysis.opinions) > 1:
-            controls.one_of("Working on", "opinion", {each.name: each.name for each in analysis.opinions})
-        controls.controlled(
-            st.text_input, "Whose opinion is this?", "opinion_name", opinion.name if analysis.opinion else "",
-            lambda name: opinions.describe(opinion, name=name), placeholder="A name, to keep it",
-        )  # fmt: skip
-        if analysis.opinion:
-            st.button("Add another opinion", on_click=opinions.add, args=(opinion,))
-            st.button("Delete this one", on_click=opinions.remove, args=(opinion,))
-    controls.controlled(
-        st.text_area, "Reasons", "opinion_note", opinion.note,
-        lambda note: opinions.describe(opinion, note=note), height=68,
-        placeholder="Why this range? For example: most who left placebo did so for lack of effect.",
-    )  # fmt: skip
-    if analysis.opinions:
-        display.notices(notes=opinions.unfinished_notes(analysis))
-        if analysis.contrasts:
-            display.table("verdicts", opinion_tables.verdicts(analysis, analysis.opinions))
-        display.table("ranges", opinion_tables.ranges(analysis, analysis.opinions))
+def kept(analysis: Analysis, opinion: Opinion) -> None:
+    opinion_list.show(analysis, opinion)
+    verdict_panel.whole_panel(analysis, controls.active_arm(analysis) if analysis.contrasts else None)
+    verdict_panel.tables(analysis)
+
+
+def reasons(analysis: Analysis, opinion: Opinion) -> None:
+    st.markdown("How much does each reason tell about how a patient went on? One setting, for all opinions.")
+    weights_panel.in_words(analysis)
+    display.folded("The weights as numbers", lambda: weights_panel.in_numbers(analysis))
 
 
 def picture(analysis: Analysis, opinion: Opinion) -> None:
@@ -83,7 +77,8 @@ def points_and_alpha(analysis: Analysis, opinion: Opinion) -> None:
     with plot:
         display.chart("gaps", curves.noncompleter_gaps, analysis, opinion)
     with sliders:
-        is_drawn = any(each.is_possible for each in analysis.plausible_ranges(opinion).values())
+        ranges = analysis.plausible_ranges(opinion)
+        is_drawn = any(each.is_possible and opinion.covers(label) for label, each in ranges.items())
         thick = "The thick part of a curve is its plausible range. " if is_drawn else ""
         display.caption(f"{thick}Pick an α for the table of odds.")
         for label in _with_leavers(analysis):
@@ -106,9 +101,24 @@ def scale(analysis: Analysis, opinion: Opinion) -> None:
         display.chart("bias", curves.bias_function, analysis.trial, analysis.bias)
 
 
-VIEWS = {
-    "Keep and compare opinions": opinion_list,
-    "Picture those who left": picture,
-    "Points, odds and α": points_and_alpha,
-    "Where on the scale it matters": scale,
-}
+OF_LEAVERS: dict[str, View] = {"Picture those who left": picture, "Points, odds and α": points_and_alpha}
+
+
+def views(analysis: Analysis) -> dict[str, View]:
+    of_reasons = {"Reasons for leaving": reasons} if has_reasons(analysis.trial) else {}
+    return {
+        "Keep and compare opinions": kept,
+        **OF_LEAVERS,
+        **of_reasons,
+        "Where on the scale it matters": scale,
+    }
+
+
+def tabs(analysis: Analysis, opinion: Opinion, shown: dict[str, View]) -> None:
+    """Only the open one is drawn."""
+    for tab, draw in zip(
+        st.tabs(list(shown), key="plausibility_view", on_change="rerun"), shown.values(), strict=True
+    ):
+        if tab.open:
+            with tab:
+                draw(analysis, opinion)

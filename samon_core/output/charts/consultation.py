@@ -1,4 +1,4 @@
-"""A consultation's pictures: typical patients, where a change matters, and an answer read back."""
+"""A consultation's pictures: typical patients, their reasons, and where on the scale a change matters."""
 
 from collections.abc import Sequence
 
@@ -8,8 +8,10 @@ import pandas as pd
 
 from samon_core.analyses.tilting.judgement.typical import typical_finishers, typical_leavers
 from samon_core.analyses.tilting.results import Analysis
+from samon_core.data.reasons import reasons_in
 from samon_core.data.trial import Trial
 from samon_core.models.bias import BiasFunction
+from samon_core.output.charts.reasons import colour_of
 from samon_core.output.charts.style import (
     HEIGHT,
     NEUTRAL,
@@ -25,6 +27,7 @@ from samon_core.output.charts.style import (
 from samon_core.output.sentences import wording
 
 _FINISHED = "Finished"
+_MOST_REASONS = 10
 _STRETCHES = 90  # of the scale
 
 
@@ -35,27 +38,27 @@ def score_title(trial: Trial) -> str:
 
 
 def _typical_courses(analysis: Analysis, label: str) -> pd.DataFrame:
-    arm = analysis.arms[label].fitted.spec.arm
-    groups = dict.fromkeys(typical_finishers(arm), f"{_FINISHED} ({arm.completers})")
-    for each in typical_leavers(arm, analysis.trial.arm(label)):
-        groups[each.row] = (
-            f"{each.reason} ({each.stands_for})" if each.reason else f"Left ({arm.n - arm.completers})"
-        )
+    trial, arm = analysis.trial, analysis.arms[label].fitted.spec.arm
+    groups = dict.fromkeys(typical_finishers(arm), (reason_row(_FINISHED, arm.completers), NEUTRAL))
+    for each in typical_leavers(arm, trial.arm(label)):
+        if each.reason:
+            groups[each.row] = reason_row(each.reason, each.stands_for), colour_of(trial, each.reason)
+        else:
+            groups[each.row] = reason_row("Left", arm.n - arm.completers), arm_colour(trial, label)
     seen = [
-        (line, group, analysis.plan.visits[visit], arm.values[row, visit], visit == arm.last_visit[row])
+        (line, *group, trial.visits[visit], arm.values[row, visit], not arm.seen[row, -1])
         for line, (row, group) in enumerate(groups.items())
         for visit in np.flatnonzero(arm.seen[row])
     ]
-    return pd.DataFrame(seen, columns=["line", "Group", "Visit", "Score", "is_last"])
+    return pd.DataFrame(seen, columns=["line", "Group", "colour", "Visit", "Score", "left"])
 
 
 def typical_patients(analysis: Analysis, label: str, height: int = HEIGHT) -> Chart:
-    """Real patients' scores, without their identifiers, on an axis that all arms share."""
+    """Single patients' scores, without their identifiers, on an axis that all arms share."""
     courses = {each: _typical_courses(analysis, each) for each in analysis.arms}
     frame, scores = courses[label], pd.concat(courses.values())["Score"]
-    groups: Sequence[str] = frame["Group"].unique().tolist()
-    colours = [NEUTRAL, *[arm_colour(analysis.trial, label)] * (len(groups) - 1)]
-    legend = alt.Legend(orient="bottom", columns=2, symbolOpacity=1, labelLimit=190)
+    groups, colours = frame.drop_duplicates("Group")[["Group", "colour"]].to_numpy().T.tolist()
+    legend = alt.Legend(orient="bottom", columns=2, symbolOpacity=1, labelLimit=190, rowPadding=1)
     base = alt.Chart(frame).encode(
         x=by_visit(analysis.plan.visits),
         y=y_axis("Score", score_title(analysis.trial), domain=[scores.min(), scores.max()], nice=True),
@@ -64,12 +67,45 @@ def typical_patients(analysis: Analysis, label: str, height: int = HEIGHT) -> Ch
         tooltip=tips("Group", "Visit", Score="~r"),
     )
     arm = analysis.arms[label]
-    is_finisher = frame["Group"] == groups[0]
+    left = frame[frame["left"]]
     return figure(
         f"{wording.arm_title(label)}: {arm.n - arm.completers:,} of {arm.n:,} left",
-        base.properties(data=frame[is_finisher]).mark_line(strokeWidth=1.5, opacity=0.7),
-        base.properties(data=frame[~is_finisher]).mark_line(strokeWidth=3),
-        base.properties(data=frame[~is_finisher & frame["is_last"]]).mark_circle(size=150, opacity=1),
+        base.properties(data=frame[~frame["left"]]).mark_line(strokeWidth=1.5, opacity=0.7),
+        base.properties(data=left).mark_line(strokeWidth=3),
+        base.properties(data=left.drop_duplicates("line", keep="last")).mark_circle(size=150, opacity=1),
+        height=height,
+    )
+
+
+def reason_row(reason: str, count: int) -> str:
+    return f"{reason} ({count})"
+
+
+def by_reason_axis(rows: Sequence[str]) -> alt.Y:
+    return alt.Y("Reason:N", title=None, scale=alt.Scale(domain=list(rows)), axis=alt.Axis(labelLimit=170))
+
+
+def last_scores(analysis: Analysis, height: int = HEIGHT) -> Chart:
+    """By reason, with the arms together: the median and the middle half of the leavers' last scores."""
+    frames = []
+    for label, arm in analysis.arms.items():
+        data = arm.fitted.spec.arm
+        reasons = reasons_in(data, analysis.trial.arm(label))
+        last = data.values[np.arange(data.n), data.last_visit]
+        frames.append(pd.DataFrame({"Reason": reasons, "Score": last})[~data.seen[:, -1]])
+    scores = pd.concat(frames).groupby("Reason")["Score"].describe()
+    scores = scores.sort_values("count", ascending=False, kind="stable")[:_MOST_REASONS].reset_index()
+    frame = scores.rename(columns={"25%": "From", "50%": "Median", "75%": "To"})
+    title = score_title(analysis.trial)
+    base = alt.Chart(frame[["Reason", "From", "Median", "To"]]).encode(
+        y=by_reason_axis(frame["Reason"].tolist()), tooltip=tips("Reason", Median="~r", From="~r", To="~r")
+    )
+    return figure(
+        "Last score before leaving",
+        base.mark_rule(color=NEUTRAL, strokeWidth=8, opacity=0.5).encode(
+            x=x_axis("From", [title, "Median, and middle half"], padding=12), x2=alt.X2("To:Q")
+        ),
+        base.mark_circle(color=TEXT, size=130, opacity=1).encode(x=alt.X("Median:Q")),
         height=height,
     )
 

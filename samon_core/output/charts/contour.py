@@ -203,7 +203,7 @@ def _sides(analysis: Analysis, active: str, x: Axis, y: Axis, mesh: labels.Mesh)
 
 def _box(analysis: Analysis, active: str, opinion: Opinion | None, x: Axis, y: Axis) -> labels.Box | None:
     """As much of the plausible region as the axes hold, unless that is a point or nothing."""
-    if opinion is None:
+    if opinion is None or not opinion.covers(analysis.control, active):
         return None
     ranges = analysis.plausible_ranges(opinion)
     control, own = ranges[analysis.control], ranges[active]

@@ -89,7 +89,7 @@ def _plausible(
     parts = []
     for label, each in (analysis.plausible_ranges(opinion) if opinion else {}).items():
         own = frame[frame["Arm"] == label].sort_values("α")
-        if each.is_possible and len(own):
+        if opinion and opinion.covers(label) and each.is_possible and len(own):
             alpha = np.union1d(each.alpha, own["α"][own["α"].between(*each.alpha)])
             limits = {name: np.interp(alpha, own["α"], own[name]) for name in (low, high)}
             parts.append(pd.DataFrame({"Arm": label, "α": alpha, **limits}))

@@ -13,8 +13,8 @@ from samon_core.output.numbers import round_levels
 from samon_core.output.sentences import conclusions, wording
 
 PICK = "place"  # the selection that reports a click
-_ROW, _TITLES_AND_AXIS = 28, 100  # pixels
-_BAND = 1.5  # rows, at the foot, for the answer
+_ROW, _TITLES_AND_AXIS = 30, 100  # pixels
+_FOOT = 1.5  # rows, at the foot. An answer has one more, between them and the marks
 _MARGIN = 0.14  # of the scale, at each end, in which to say that it is out of reach
 _MOST_PLACES = 160
 
@@ -45,7 +45,7 @@ def _span(analysis: Analysis, gaps: Sequence[float]) -> tuple[float, float]:
 
 def _out_of_reach(base: alt.Chart, span: Sequence[float], reach: Sequence[float], top: float) -> list[Chart]:
     zones = pd.DataFrame({"x": span, "x2": reach, "y": 0.0, "y2": top})
-    words = zones.assign(x=(zones["x"] + zones["x2"]) / 2, y=_BAND / 2)
+    words = zones.assign(x=(zones["x"] + zones["x2"]) / 2, y=_FOOT / 2)
     return [
         base.properties(data=zones)
         .mark_rect(color=NEUTRAL, opacity=0.22)
@@ -56,10 +56,10 @@ def _out_of_reach(base: alt.Chart, span: Sequence[float], reach: Sequence[float]
     ]
 
 
-def _marks(base: alt.Chart, marks: pd.DataFrame, middle: float) -> list[Chart]:
+def _marks(base: alt.Chart, marks: pd.DataFrame, middle: float, top: float) -> list[Chart]:
     """In steps, with their words on the side that has more room, so that no line crosses any."""
     to_the_left = bool(marks["x"].min() + marks["x"].max() > 2 * middle)
-    rows = marks.sort_values("x", ascending=to_the_left).assign(y=_BAND + 0.5 + np.arange(len(marks)))
+    rows = marks.sort_values("x", ascending=to_the_left).assign(y=top + 0.5 + np.arange(-len(marks), 0))
     own = base.properties(data=rows).encode(tooltip=tips("Mark"))
     words = own.mark_text(
         align="right" if to_the_left else "left", dx=-9 if to_the_left else 9, fontSize=15, color=TEXT
@@ -72,8 +72,8 @@ def _marks(base: alt.Chart, marks: pd.DataFrame, middle: float) -> list[Chart]:
 
 
 def _answer(base: alt.Chart, ends: Sequence[float], colour: str) -> list[Chart]:
-    bar = pd.DataFrame({"x": [min(ends)], "x2": [max(ends)], "y": _BAND / 2})
-    points = pd.DataFrame({"x": ends, "y": _BAND / 2})
+    bar = pd.DataFrame({"x": [min(ends)], "x2": [max(ends)], "y": _FOOT + 0.4})
+    points = pd.DataFrame({"x": ends, "y": _FOOT + 0.4})
     return [
         base.properties(data=bar)
         .mark_rule(color=colour, strokeWidth=14, opacity=0.7)
@@ -109,17 +109,16 @@ def range_scale(
     named = [Mark("What their own scores so far suggest", curve.benchmark), *marks]
     rows = [("The same as those who finished", 0.0)]
     rows += [(f"{name}: {conclusions.gap_text(analysis, gap)}", sign * gap) for name, gap in named]
-    top = _BAND + len(rows)
+    top = _FOOT + bool(answer or is_clickable) + len(rows)
     frame = pd.DataFrame(rows, columns=["Mark", "x"])
     span = sorted(sign * end for end in _span(analysis, [*answer, *(gap for _, gap in named)]))
-    better = "better" if worse == "worse" else "lower"
-    title = f"← {better}  ·  points {worse} than those who finished  ·  {worse} →"
+    title = f"← {wording.opposite(worse)}  ·  points {worse} than those who finished  ·  {worse} →"
     base = alt.Chart().encode(
         x=x_axis("x", title, domain=span, nice=False).axis(tickCount=12, grid=False, domain=True, ticks=True),
         y=alt.Y("y:Q", scale=alt.Scale(domain=[0, top], nice=False), axis=None),
     )
     layers = _out_of_reach(base, span, sorted(sign * end for end in curve.reach), top)
-    layers += _marks(base, frame, sum(span) / 2)
+    layers += _marks(base, frame, sum(span) / 2, top)
     if answer:
         layers += _answer(base, [sign * end for end in answer], arm_colour(analysis.trial, label))
     if is_clickable:

@@ -45,6 +45,13 @@ def _colour(trial: Trial, drawn: pd.Series) -> alt.Color:
     return alt.Color("Reason:N", title=None, scale=_scale(trial, _COLOURS, NEUTRAL, drawn), legend=legend)
 
 
+def colour_of(trial: Trial, reason: str) -> str:
+    groups = _groups(trial)
+    return dict(zip(dict.fromkeys(groups.values()), _COLOURS, strict=False)).get(
+        groups.get(reason, ""), NEUTRAL
+    )
+
+
 def counts(trial: Trial, height: int = 320) -> Chart:
     """How many left each arm for each reason."""
     groups, leavers = _groups(trial), leavers_by_reason(trial)

@@ -16,6 +16,7 @@ from samon_core.output.numbers import Digits
 from samon_core.output.report.tilting import facts
 from samon_core.output.report.tilting.privacy import as_typed
 from samon_core.output.sentences import wording
+from samon_core.output.sentences.consultation import WEIGHT_WORDS
 from samon_core.text import counted
 
 MOST_REASONS, MOST_ARMS = 10, 4  # on the one page
@@ -119,7 +120,7 @@ def _sheet(analysis: Analysis) -> Sheet:
         f"visit of one who left{', with the letter of their reason' if tags else ''}. Those with dashed "
         "lines finished.",
         counted=list(columns),
-        weights=["Nothing", "A little", "Some", "Most", "The opposite"],
+        weights=list(WEIGHT_WORDS.values()),
         reasons=_reason_rows(analysis, tags, list(columns.values())),
         reasons_key=_WEIGHTS_KEY + (_DEATH if any(map(is_death, tags)) else ""),
         places=places,

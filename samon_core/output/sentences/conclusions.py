@@ -88,8 +88,8 @@ def difference(analysis: Analysis, active: str, control_alpha: float = 0, active
 def reading(analysis: Analysis, active: str, alphas: tuple[float, float], in_points: bool) -> tuple[str, str]:
     """A point of the contour plot, in its axes' terms: a sentence, and the figures."""
     clause, estimate, interval = _at(analysis, active, *alphas)
-    scenario = _scenario(analysis, active, alphas) if in_points else None
-    assumption = f"If {scenario}" if scenario else _assumption(analysis, active, *alphas)
+    case = scenario(analysis, active, alphas) if in_points else None
+    assumption = f"If {case}" if case else _assumption(analysis, active, *alphas)
     return f"{assumption}, {clause}:", f"{estimate}, {interval}"
 
 
@@ -124,7 +124,7 @@ def gap_text(analysis: Analysis, low: float, high: float | None = None) -> str:
     return f"{digits(abs(first))} points {word(first)} to {digits(abs(second))} {word(second)}"
 
 
-def _scenario(analysis: Analysis, active: str, alphas: tuple[float, float]) -> str:
+def scenario(analysis: Analysis, active: str, alphas: tuple[float, float]) -> str:
     """A pair of α in the clinician's terms."""
     gaps = [
         (arm_name(label), gap_text(analysis, analysis.gap_curve(label)(alpha)[0]))
@@ -177,7 +177,7 @@ def verdict(analysis: Analysis, active: str, opinion: Opinion) -> str:
     elif result.benchmark_side in result.sides:
         opening = (
             f"{benchmark} holds in only part of the plausible range: if "
-            f"{_scenario(analysis, active, result.weakest)}, {_clause(analysis, active, result.weakest_side)}"
+            f"{scenario(analysis, active, result.weakest)}, {_clause(analysis, active, result.weakest_side)}"
         )
     else:
         instead = " or ".join(_clause(analysis, active, side) for side in result.sides)

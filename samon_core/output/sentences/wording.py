@@ -49,6 +49,16 @@ def worse_direction(trial: Trial) -> tuple[int, str]:
     return -1 if better == "higher" else 1, "worse" if better else "higher"
 
 
+def opposite(worse: str) -> str:
+    """Of the word that `worse_direction` gives."""
+    return "better" if worse == "worse" else "lower"
+
+
+def range_ends(trial: Trial) -> tuple[str, str]:
+    """Names for the ends of a range of points worse."""
+    return ("At best", "At worst") if trial.outcome.better else ("At least", "At most")
+
+
 def target_name(analysis: Analysis) -> str:
     return plan_target_name(analysis.plan)
 

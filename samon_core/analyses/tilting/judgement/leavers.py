@@ -6,7 +6,7 @@ import numpy as np
 
 from samon_core.arrays import Floats
 from samon_core.data.arm import Arm
-from samon_core.data.reasons import reasons_of
+from samon_core.data.reasons import reasons_in
 from samon_core.models.bias import BiasFunction
 from samon_core.models.fitted import FittedArm
 from samon_core.models.protocol import NextOutcome
@@ -44,9 +44,7 @@ def implied_trajectories(fitted: FittedArm, bias: BiasFunction, alpha: float) ->
 
 def leavers_reasons(fitted: FittedArm, arm: Arm) -> np.ndarray:
     """Of those whom the fit counts as having left, in its order. `arm` holds them as it was read."""
-    reason_of = dict(zip(arm.subjects, reasons_of(arm), strict=True))
-    reasons = np.array([reason_of[subject] for subject in fitted.spec.arm.subjects])
-    return reasons[fitted.order][fitted.fit.data.codes[:, -1] < 0]
+    return reasons_in(fitted.spec.arm, arm)[fitted.order][fitted.fit.data.codes[:, -1] < 0]
 
 
 def trajectories_by_reason(

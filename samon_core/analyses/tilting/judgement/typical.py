@@ -6,7 +6,7 @@ import numpy as np
 
 from samon_core.arrays import Ints
 from samon_core.data.arm import Arm
-from samon_core.data.reasons import reason_column, reasons_of
+from samon_core.data.reasons import reason_column, reasons_in
 
 _MOST_LEAVERS = 5
 
@@ -36,8 +36,7 @@ def typical_leavers(arm: Arm, as_read: Arm) -> list[TypicalLeaver]:
         in_order = left[np.lexsort((arm.values[left, last], last))]
         groups = np.array_split(in_order, min(_MOST_LEAVERS, len(left)))
         return [TypicalLeaver(_most_typical(arm, rows), len(rows), None) for rows in groups]
-    reason_of = dict(zip(as_read.subjects, reasons_of(as_read), strict=True))
-    reasons = np.array([reason_of[arm.subjects[row]] for row in left])
+    reasons = reasons_in(arm, as_read)[left]
     names, counts = np.unique(reasons, return_counts=True)
     return [
         TypicalLeaver(_most_typical(arm, left[reasons == names[at]]), int(counts[at]), str(names[at]))

@@ -1,0 +1,40 @@
+"""Step 1: who left, why, and how they were doing."""
+
+from pages.state import opinions
+from pages.widgets import controls, display
+from samon_core.analyses.tilting.judgement.opinions import Opinion
+from samon_core.analyses.tilting.results import Analysis
+from samon_core.data.reasons import has_reasons
+from samon_core.output.charts import consultation, data
+from samon_core.output.sentences import wording
+from samon_core.output.tables import reason_tables
+
+DETAILS = "everybody who left"
+
+
+def show(analysis: Analysis, opinion: Opinion) -> None:
+    visit, arms = wording.visit_name(analysis.plan.visits[-1]), opinions.arms_to_judge(analysis)
+    display.question(
+        "How were patients doing when they left?",
+        f"Nobody knows how they were at {visit}. You will be asked what you believe, before any result is "
+        "shown.",
+    )
+    has_room = len(arms) <= 2
+    for label in display.side_by_side(arms if has_room else [controls.arm_shown(arms)]):
+        display.chart(
+            f"typical {label}", consultation.typical_patients, analysis, label, 370 if has_room else 330,
+            downloads=False,
+        )  # fmt: skip
+    who = "typical of those who left"
+    if has_reasons(analysis.trial):
+        who += " for that reason"
+    display.caption(
+        f"Each coloured line is one patient, {who}, up to their last visit. Brackets say how many."
+    )
+
+
+def details(analysis: Analysis, opinion: Opinion) -> None:
+    if has_reasons(analysis.trial):
+        display.table("reasons", reason_tables.by_arm_and_visit(analysis.trial))
+    for label in display.side_by_side(analysis.trial.labels):
+        display.chart(f"attendance {label}", data.patterns, analysis.trial, label)
