@@ -6,6 +6,7 @@ import re
 import numpy as np
 import pypdf
 
+from pages.panels.judgement.bias_panel import PRESETS
 from samon_core import analyze, load_sample, read_trial
 from samon_core.output.charts import pooled_patients
 from samon_core.output.charts.style import to_spec
@@ -36,6 +37,7 @@ def test_a_samples_sheet_asks_four_questions_and_gives_nothing_away():
     analysis = analyze(load_sample("schizophrenia"), alpha=0, interval="wald-if")
     (page,) = pages(sheet_pdf(analysis))
     assert "4. At" in page
+    assert all(answer in page for answer in PRESETS)  # so that a tick can be entered in the app
     assert not re.search(r"[α-ωΑ-Ω=%]", page)
     for arm in analysis.arms.values():
         assert f"{arm.label}: {arm.n - arm.completers} of {arm.n} left" in page
