@@ -92,9 +92,10 @@ def _named_box(base: alt.Chart, name: str, box: Box, number: int) -> list[Chart]
     (left, right), (bottom, top) = box
     colour, (across, up) = _COLOURS[number % len(_COLOURS)], _CORNERS[number % len(_CORNERS)]
     corners = pd.DataFrame({"x": [left], "x2": right, "y": bottom, "y2": top, "Opinion": name})
+    # A tint would pass for the grey area; the fill is there for the tooltip.
     outline = base.properties(data=corners).mark_rect(
         fill=colour,
-        fillOpacity=0.06,
+        fillOpacity=0.001,
         stroke=colour,
         strokeWidth=2.5,
         strokeDash=_DASHES[number % len(_DASHES)],

@@ -21,6 +21,7 @@ COURSES_KEY = (
 # Unlike the first arms' colours, and each with a shape of its own, for colour-blind readers.
 _COLOURS = ("#CC3366", "#8877DD", "#22A699", "#C9A227", "#7FB800", "#A0663A")
 _SHAPES = ("square", "triangle-up", "diamond", "triangle-down", "cross", "triangle-right")
+_SHORT_NAME = 16  # letters; three such fit across half a page
 _FINISHED, _OTHERS = "Finished", "All other reasons"
 
 
@@ -41,7 +42,10 @@ def _scale(trial: Trial, marks: tuple[str, ...], finishers: str, drawn: pd.Serie
 
 
 def _colour(trial: Trial, drawn: pd.Series) -> alt.Color:
-    legend = alt.Legend(columns=3, labelLimit=125, symbolOpacity=1, columnPadding=6)
+    columns = 3 if max(map(len, _groups(trial).values())) <= _SHORT_NAME else 2
+    legend = alt.Legend(
+        columns=columns, labelLimit=380 // columns, symbolOpacity=1, columnPadding=6, rowPadding=2
+    )
     return alt.Color("Reason:N", title=None, scale=_scale(trial, _COLOURS, NEUTRAL, drawn), legend=legend)
 
 
@@ -126,7 +130,7 @@ def courses(trial: Trial, label: str, smallest_group: int = 1, height: int = 320
 def had_they_stayed(
     trial: Trial, fitted: FittedArm, bias: BiasFunction, alpha: float, height: int = 320
 ) -> Chart:
-    """The means that α implies for those who left for each reason, beside the completers'."""
+    """For an arm that somebody left: the means that α implies for each reason, beside the completers'."""
     arm, groups = trial.arm(fitted.spec.arm.label), _groups(trial)
     reasons, by_reason = leavers_reasons(fitted, arm), trajectories_by_reason(fitted, arm, bias, alpha)
     completes = fitted.fit.data.codes[:, -1] >= 0

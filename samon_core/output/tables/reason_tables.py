@@ -30,7 +30,10 @@ def by_arm_and_visit(trial: Trial, *, every_visit: bool = False) -> ResultTable:
             last = leavers["Last"][(leavers["Arm"] == label) & (leavers["Reason"] == reason)]
             rows.append((label, reason, len(last), *(int(last.isin(span).sum()) for span in spans)))
     names = [" to ".join(dict.fromkeys(visit_name(trial.visits[k]) for k in span[[0, -1]])) for span in spans]
-    frame = pd.DataFrame(rows, columns=["Arm", "Reason", "Left", *(f"After {name}" for name in names)])
+    first = ["Arm", "Reason", "Left"]
+    frame = pd.DataFrame(
+        rows, columns=[*first, *(f"Visit {name}" if name in first else name for name in names)]
+    )
     return ResultTable("Reasons for leaving, by the last visit attended", frame)
 
 

@@ -66,7 +66,7 @@ def test_a_long_trial_with_many_reasons_pools_them_and_loses_nobody():
     table = pd.read_csv(sample_files("schizoaffective")[0])
     trial = read_trial(table.assign(why=np.resize(["Finished", *"abcdefgh"], len(table))), reason="why")
     short = reason_tables.by_arm_and_visit(trial).frame
-    assert (short.columns[3], len(short.columns)) == ("After Week 0 to Week 8", 9)
+    assert (short.columns[3], len(short.columns)) == ("Week 0 to Week 8", 9)
     assert short.iloc[:, 3:].sum(axis=None) == table["Week 64"].isna().sum()
     at_baseline = reasons.seen_means(trial).query("Visit == 'Week 0'").groupby("Reason")["Patients"].sum()
     assert (len(at_baseline), at_baseline.sum()) == (7, len(table))

@@ -37,6 +37,8 @@ def conclusion(analysis: Analysis, subjects: bool) -> Iterator[Block]:
         yield from map(Caution, belief.revised(analysis))
     yield Paragraph(f"{wording.ALPHA_MEANING} Its size depends on the bias function, here {analysis.bias}.")
     closing = f"These results come from {view_of(analysis).name(analysis)}."
+    if wording.reason_weights(analysis.plan):
+        closing += " The weights for the reasons for leaving are an extension of the published method."
     if analysis.warnings:
         count = len(analysis.warnings)
         closing += f" Read them with the {f'{count:,} warnings' if count > 1 else 'warning'} below."
