@@ -3,6 +3,7 @@
 import statistics
 import tempfile
 import time
+from collections import defaultdict
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -43,6 +44,8 @@ def _sample_times(page: Any, title: str) -> dict[str, str]:
 
     driving.go(page, driving.TITLES[0])
     driving.choose(page, "Try a sample trial", title)
+    if (replace := page.get_by_role("button", name="Replace it")).count():
+        _redraw_seconds(page, replace.click)
     links = page.get_by_test_id("stSidebarNav")
     visits: dict[str, list[float]] = {name: [] for name in (*driving.TITLES[1:], driving.TITLES[0])}
     for _ in range(1 + _REPEATS):
@@ -51,6 +54,9 @@ def _sample_times(page: Any, title: str) -> dict[str, str]:
     shown = {f"Open {name}": f"{statistics.median(t[1:]):.2f} s ({t[0]:.2f})" for name, t in visits.items()}
     for name, first in (("Treatment contrast", 0.6), ("Plausibility", 0.2)):
         driving.go(page, name)
+        if name == "Plausibility":
+            _redraw_seconds(page, page.get_by_text("All on one screen").click)
+            _redraw_seconds(page, page.get_by_role("button", name="These ranges").click)
         moves = [partial(_move_slider, page, first + 0.06 * step) for step in range(_REPEATS)]
         median = statistics.median(_redraw_seconds(page, move) for move in moves)
         shown[f"Move a slider on {name}"] = f"{median:.2f} s"
@@ -80,11 +86,60 @@ def _launches(chromium: Any) -> None:
         print_row(["A later launch", f"{later:.1f} s"])
 
 
+def _cpu_seconds(app: Any) -> float:
+    started = time.process_time()
+    assert not app.run().exception
+    return time.process_time() - started
+
+
+def _step_times(sample: str) -> dict[str, list[float]]:
+    """Of a consultation with one expert after another, each with another answer."""
+    from streamlit.testing.v1 import AppTest
+
+    from pages.state.workspace import Workspace
+    from tests.support.app import button, go
+    from tests.support.places import ROOT
+
+    app, times = AppTest.from_file(ROOT / "app.py", default_timeout=180), defaultdict(list)
+    app.session_state["workspace"] = work = Workspace(sample)
+    go(app, "plausibility").button(key="step6").click().run()
+    for expert in range(_REPEATS):
+        app.button(key="step1").click()
+        while True:
+            seconds = _cpu_seconds(app)
+            step, arm = work.form["screen"]
+            times[f"Open step {step}"].append(seconds)
+            if step == 6:
+                break
+            if step == 2 and not expert:
+                for weight in (0.5, 2.0, 0.0, -1.0):
+                    app.segmented_control[-1].set_value(weight)
+                    times["Weigh a reason"].append(_cpu_seconds(app))
+            if step == 4:
+                app.number_input(key=f"least:{arm}").set_value(0.25 * expert)
+                app.number_input(key=f"most:{arm}").set_value(3.0 + expert)
+                times["Give a range"].append(_cpu_seconds(app))
+            app.button(key="next").click()
+        button(app, "Add another").click().run()
+    return times
+
+
+def consultation() -> None:
+    """Without a browser, so that the server's work alone is counted."""
+    times = {sample: _step_times(sample) for sample in SAMPLES}
+    print_header("Consultation, CPU time: median (longest)", *times)
+    for action in sorted({action for by_action in times.values() for action in by_action}):
+        cells = (by_action.get(action) for by_action in times.values())
+        print_row([action, *(f"{statistics.median(t):.2f} s ({max(t):.2f})" if t else "" for t in cells)])
+
+
 def report() -> None:
     from playwright.sync_api import sync_playwright
 
     from tests.support import browser, driving
 
+    consultation()
+    print()
     if not (path := browser.find_browser()):
         print("Skipped: no Chromium or Chrome was found.")
         return

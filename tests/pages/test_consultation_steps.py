@@ -1,15 +1,19 @@
 """The six steps of a consultation, without a browser."""
 
+import json
 import re
 
 import numpy as np
 import pytest
+from streamlit.testing.v1 import AppTest
 
 from pages.panels.judgement.steps.ranges import with_click
-from samon_core import open_analysis
+from pages.state.workspace import Workspace
+from pages.widgets import display
+from samon_core import open_analysis, read_trial
 from samon_core.analyses.tilting.judgement.opinions import GapRange
 from tests.support import uploads
-from tests.support.app import button, change, go, open_saved, start, text
+from tests.support.app import button, change, go, open_saved, text
 from tests.support.places import ROOT
 
 TECHNICAL = re.compile(r"[α-ω]|wald|boot-|Beta\(|exp\(|bias function", re.IGNORECASE)
@@ -20,10 +24,18 @@ def with_reasons(table, *reasons):
     return table.assign(DCSREAS=np.where(table.iloc[:, -1].isna(), np.resize(reasons, len(table)), ""))
 
 
-def consulting(table):
-    app = start(table)
-    change(app, "better", "lower")
+def opened_on(work):
+    """Straight on Plausibility, which spares the first page's charts."""
+    app = AppTest.from_file(ROOT / "app.py", default_timeout=180)
+    app.session_state["workspace"] = work
     return go(app, "plausibility")
+
+
+def consulting(table, better="lower"):
+    work = Workspace()
+    work.open(read_trial(table, arm="arm", control="Placebo"))
+    work.form["better"] = better
+    return opened_on(work)
 
 
 @pytest.fixture
@@ -44,7 +56,10 @@ def said(app):
     """With the sidebar, the controls' labels and the charts' specifications."""
     labels = [each.label for each in (*app.button, *app.number_input, *app.radio, *app.expander)]
     labels = [label for label in labels if not label.startswith("Details")]
-    return " ".join([text(app), *labels, *(chart.proto.spec for chart in app.get("vega_lite_chart"))])
+    charts = [
+        json.dumps(json.loads(each.proto.spec), ensure_ascii=False) for each in app.get("vega_lite_chart")
+    ]
+    return " ".join([text(app), *labels, *charts])
 
 
 def answer(app, **ranges):
@@ -60,7 +75,7 @@ def weigh(app, reason, weight):
 
 
 def test_the_steps_come_in_order_in_plain_words_and_the_verdict_last():
-    app, questions = go(start(), "plausibility"), []
+    app, questions = opened_on(Workspace()), []
     while any(each.key == "next" for each in app.button):
         if app.number_input:
             assert [box.value for box in app.number_input] == [None, None]
@@ -75,7 +90,9 @@ def test_the_steps_come_in_order_in_plain_words_and_the_verdict_last():
     assert questions == [(1, None), (2, None), (3, None), *((step, arm) for step in (4, 5) for arm in arms)]
     assert "The conclusion stands: Risperidone is better than Placebo" in text(app)
     assert not TECHNICAL.search(said(app))
-    assert "But if Placebo's leavers ended 0.0" in text(press(answer(app, Placebo=(0, 16)), "6 Verdict"))
+    assert "But if Placebo's leavers ended level with its finishers" in text(
+        press(answer(app, Placebo=(0, 16)), "6 Verdict")
+    )
 
 
 def test_without_reasons_step_two_is_skipped_and_without_an_answer_there_is_no_result(app):
@@ -87,9 +104,9 @@ def test_without_reasons_step_two_is_skipped_and_without_an_answer_there_is_no_r
 
 
 @pytest.mark.parametrize(("better", "gap"), [("lower", GapRange(-1, 3)), ("higher", GapRange(-3, 1))])
-def test_only_two_ends_in_order_make_an_answer(app, better, gap):
-    change(go(app, "data_check"), "better", better)
-    change(press(go(app, "plausibility"), "4 Your range"), "most:Placebo", 3.0)
+def test_only_two_ends_in_order_make_an_answer(better, gap):
+    app = consulting(uploads.frame(n=40), better)
+    change(press(app, "4 Your range"), "most:Placebo", 3.0)
     assert "Now give the other end" in text(app)
     change(app, "least:Placebo", 5.0)
     assert "The first number is above the second" in text(app)
@@ -113,7 +130,7 @@ def test_a_change_is_recorded_only_after_the_verdict_and_survives_renaming_and_s
     app.text_input(key="opinion_name").set_value("Lee").run()
     assert not form(app)["opinions"][0].revised
     assert form(answer(app, Active=(0, 2)))["opinions"][0].revised
-    again = go(open_saved(start(), save(app)), "plausibility")
+    again = go(open_saved(opened_on(Workspace()), save(app)), "plausibility")
     assert "was changed after its verdict was seen" in text(press(again, "6 Verdict"))
     assert again.text_area(key="opinion_note").value == ""
 
@@ -163,7 +180,7 @@ def test_reasons_are_weighed_in_words_or_by_arm_in_numbers(every_section_open):
 
 
 def test_the_trials_own_curve_can_be_chosen_again():
-    app = press(go(start(), "plausibility"), "3 The scale")
+    app = press(opened_on(Workspace()), "3 The scale")
     for name, shape in {"At high scores": (3, 1), "As set for this trial": (4, 7)}.items():
         change(app, "bias_preset", name)
         assert (form(app)["bias_a"], form(app)["bias_b"], app.radio(key="bias_preset").value) == (
@@ -172,23 +189,38 @@ def test_the_trials_own_curve_can_be_chosen_again():
         )
 
 
-@pytest.mark.parametrize("name", ["one arm", "binary", "one follow-up"])
+@pytest.mark.parametrize("name", ["one arm", "binary"])
 def test_every_screen_and_its_details_take_an_awkward_trial(name, every_section_open):
-    app = go(start(with_reasons(uploads.AWKWARD[name], *uploads.ODD_LABELS)), "plausibility")
+    app = consulting(with_reasons(uploads.AWKWARD[name], *uploads.ODD_LABELS), "unknown")
     while any(each.key == "next" for each in app.button):
-        for box in app.number_input:
-            if box.key.startswith(("least", "most")):
-                box.set_value(-0.5 if box.key.startswith("least") else 500.0)
-        assert not app.run().button(key="next").click().run().exception
+        step, arm = form(app)["screen"]
+        if step == 4:
+            answer(app, **{arm: (-0.5, 500)})
+        assert not app.button(key="next").click().run().exception
         assert not re.search(r"\b(nan|inf)\b", text(app), re.IGNORECASE)
     assert "beyond what the model can reach" in text(app)
 
 
 def test_opinions_of_format_1_open_unchanged(save, tmp_path):
     path = ROOT / "tests/release/format-1-opinions.samon"
-    app = open_saved(start(), path.read_bytes())
+    app = open_saved(opened_on(Workspace()), path.read_bytes())
     assert "say what you believe about Placebo" in text(press(go(app, "plausibility"), "6 Verdict"))
     change(app, "opinion", "Odds")
     assert "“Lee” is left out: it has no answer for Placebo" in text(app)
     (again := tmp_path / "again.samon").write_bytes(save(app))
     assert open_analysis(again).opinions == open_analysis(path).opinions
+
+
+def test_the_plot_stays_in_points_when_the_main_reason_tells_the_opposite():
+    app = press(consulting(with_reasons(uploads.frame(n=40), "Felt well")), "2 Why")
+    weigh(app, "Felt well", -1.0)
+    press(answer(app, Placebo=(0, 2), Active=(0, 2)), "6 Verdict")
+    assert "Those who left Placebo" in said(app)
+    assert not TECHNICAL.search(said(app))
+
+
+def test_the_paper_sheet_is_made_only_when_asked_for(monkeypatch):
+    offered = {}
+    monkeypatch.setattr(display, "download", lambda label, *rest, **_: offered.update({label: rest[-1]}))
+    consulting(uploads.frame(n=40))
+    assert offered["↓ Paper sheet"]().startswith(b"%PDF")

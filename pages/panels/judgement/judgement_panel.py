@@ -16,7 +16,7 @@ from samon_core.output.numbers import Digits, odds_text
 from samon_core.output.sentences import conclusions, wording
 from samon_core.text import plain_number
 
-_NOT_ANSWERED = "Not answered yet: drag the two ends apart."
+_NOT_ANSWERED = "Not answered yet: click the line at each end of your range."
 _UPWARD = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 7, 10, 15, 20, 30, 50, 100)
 _RATIOS = (*(1 / ratio for ratio in _UPWARD[:0:-1]), *map(float, _UPWARD))
 
@@ -37,7 +37,7 @@ def direction(analysis: Analysis) -> None:
     """Asked here only if nobody has said which way the scale runs."""
     if analysis.trial.outcome.better is None or workspace().form.get("asked_direction"):
         workspace().form["asked_direction"] = True
-        controls.direction(f"For {analysis.trial.outcome.name}", st.radio, horizontal=True)
+        controls.direction("Which way does the scale run?", st.radio, horizontal=True)
 
 
 def scores(analysis: Analysis) -> tuple[float, float]:

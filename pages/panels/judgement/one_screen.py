@@ -17,7 +17,9 @@ def _verdict(analysis: Analysis, active: str | None, opinion: Opinion) -> None:
     """In a box of fixed height, so that the sliders stay under the mouse as the words change."""
     if waiting := opinions.unanswered(analysis, opinion, active):
         answer = verdict_panel.not_yet(waiting)
-        sentence = "The verdict will move as the sliders do, and the report will say that it was in view."
+        sentence = (
+            "The verdict will move as the sliders do. The report notes any change made once it is seen."
+        )
     else:
         opinions.note_verdicts_seen(analysis, [opinion], active)
         answer = "This trial has one arm, so the answer is a range."

@@ -32,11 +32,10 @@ def show(analysis: Analysis, opinion: Opinion) -> None:
 
 
 def folded_away(analysis: Analysis, opinion: Opinion) -> None:
-    name = (
-        textwrap.wrap(opinion.name, 16, max_lines=1, placeholder="…")[0] if analysis.opinion else "Your name"
-    )
+    if analysis.opinion:
+        st.caption(literal(textwrap.wrap(opinion.name, 18, max_lines=1, placeholder="…")[0]), width="content")
     # A closed popover's boxes would keep their old words, and send them back as changes to the next opinion.
-    popover = st.popover(literal(name), key="whose", on_change="rerun")
+    popover = st.popover("Your name", key="whose", on_change="rerun")
     if popover.open:
         with popover:
             show(analysis, opinion)

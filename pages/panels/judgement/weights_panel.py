@@ -43,7 +43,7 @@ def _set(reason: str, arms: Sequence[str], weight: float | None) -> None:
 def _counts(analysis: Analysis) -> dict[str, int]:
     """How many of the analysis's leavers have each reason, the commonest first."""
     reasons = [leavers_reasons(arm.fitted, analysis.trial.arm(label)) for label, arm in analysis.arms.items()]
-    return dict(Counter(str(reason) for of_arm in reasons for reason in of_arm).most_common())
+    return dict(Counter(sorted(str(reason) for of_arm in reasons for reason in of_arm)).most_common())
 
 
 def in_words(analysis: Analysis) -> None:

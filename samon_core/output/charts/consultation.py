@@ -53,12 +53,14 @@ def _typical_courses(analysis: Analysis, label: str) -> pd.DataFrame:
     return pd.DataFrame(seen, columns=["line", "Group", "colour", "Visit", "Score", "left"])
 
 
-def typical_patients(analysis: Analysis, label: str, height: int = HEIGHT) -> Chart:
+def typical_patients(analysis: Analysis, label: str, height: int = HEIGHT, is_wide: bool = False) -> Chart:
     """Single patients' scores, without their identifiers, on an axis that all arms share."""
     courses = {each: _typical_courses(analysis, each) for each in analysis.arms}
     frame, scores = courses[label], pd.concat(courses.values())["Score"]
     groups, colours = frame.drop_duplicates("Group")[["Group", "colour"]].to_numpy().T.tolist()
     legend = alt.Legend(orient="bottom", columns=2, symbolOpacity=1, labelLimit=190, rowPadding=1)
+    if is_wide:
+        legend = alt.Legend(orient="right", symbolOpacity=1, offset=16)
     base = alt.Chart(frame).encode(
         x=by_visit(analysis.plan.visits),
         y=y_axis("Score", score_title(analysis.trial), domain=[scores.min(), scores.max()], nice=True),

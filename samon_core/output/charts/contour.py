@@ -46,12 +46,14 @@ class Axis:
     def of(cls, analysis: Analysis, label: str, in_points: bool) -> "Axis":
         alpha, index = np.unique(analysis.alpha, return_index=True)
         if in_points and (gaps := analysis.arms[label].noncompleter_gap) is not None:
-            # A gap can stand for α only over the stretch around 0 on which it keeps rising.
-            rises, first = np.diff(gaps[index]) > 1e-9 * np.abs(gaps).max(), int(np.abs(alpha).argmin())
+            # A gap can stand for α only over the stretch around 0 on which it keeps going one way.
+            steps, first = np.diff(gaps[index]), int(np.abs(alpha).argmin())
+            way = -1 if (steps[max(first - 1, 0) : first + 1] < 0).all() else 1  # as negative weights can do
+            goes_on = way * steps > 1e-9 * np.abs(gaps).max()
             last = first
-            while first > 0 and rises[first - 1]:
+            while first > 0 and goes_on[first - 1]:
                 first -= 1
-            while last < len(rises) and rises[last]:
+            while last < len(goes_on) and goes_on[last]:
                 last += 1
             if first < last:
                 kept = index[first : last + 1]

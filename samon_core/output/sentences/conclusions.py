@@ -126,13 +126,17 @@ def gap_text(analysis: Analysis, low: float, high: float | None = None) -> str:
 
 def scenario(analysis: Analysis, active: str, alphas: tuple[float, float]) -> str:
     """A pair of α in the clinician's terms."""
-    gaps = [
-        (arm_name(label), gap_text(analysis, analysis.gap_curve(label)(alpha)[0]))
-        for label, alpha in zip((analysis.control, active), alphas, strict=True)
-        if analysis.arms[label].noncompleter_gap is not None
-    ]
-    first = [f"{arm}'s leavers ended {gap} than its finishers" for arm, gap in gaps[:1]]
-    return listing(first + [f"{arm}'s {gap}" for arm, gap in gaps[1:]])
+    digits = Digits.of(analysis.trial).coarser()
+    parts: list[str] = []
+    for label, alpha in zip((analysis.control, active), alphas, strict=True):
+        if analysis.arms[label].noncompleter_gap is not None:
+            gap = analysis.gap_curve(label)(alpha)[0]
+            words, link = ("level", "with") if digits(gap) == digits(0) else (gap_text(analysis, gap), "than")
+            arm = arm_name(label)
+            parts.append(
+                f"{arm}'s {words}" if parts else f"{arm}'s leavers ended {words} {link} its finishers"
+            )
+    return listing(parts)
 
 
 def short_verdict(analysis: Analysis, active: str, opinion: Opinion) -> str:

@@ -1,5 +1,7 @@
 """Step 1: who left, why, and how they were doing."""
 
+import streamlit as st
+
 from pages.state import opinions
 from pages.widgets import controls, display
 from samon_core.analyses.tilting.judgement.opinions import Opinion
@@ -19,12 +21,11 @@ def show(analysis: Analysis, opinion: Opinion) -> None:
         f"Nobody knows how they were at {visit}. You will be asked what you believe, before any result is "
         "shown.",
     )
-    has_room = len(arms) <= 2
-    for label in display.side_by_side(arms if has_room else [controls.arm_shown(arms)]):
-        display.chart(
-            f"typical {label}", consultation.typical_patients, analysis, label, 370 if has_room else 330,
-            downloads=False,
-        )  # fmt: skip
+    shown = arms if len(arms) <= 2 else [controls.arm_shown(arms)]
+    for column, label in zip(st.columns(len(shown), gap="medium"), shown, strict=True):
+        with column:
+            inputs = analysis, label, 390 if shown == arms else 340, len(shown) == 1
+            display.chart(f"typical {label}", consultation.typical_patients, *inputs, downloads=False)
     who = "typical of those who left"
     if has_reasons(analysis.trial):
         who += " for that reason"

@@ -99,7 +99,8 @@ def show(analysis: Analysis, opinion: Opinion, label: str) -> None:
         "Give the least and the most that you could believe, for their average: click the scale "
         "twice, or type two numbers.",
     )
-    judgement_panel.direction(analysis)
+    if analysis.trial.outcome.better is None or label == opinions.arms_to_judge(analysis)[0]:
+        judgement_panel.direction(analysis)
     gaps = _gaps(analysis, opinion, label)
     _scale(analysis, opinion, label, gaps)
     if curve.is_level:
@@ -116,6 +117,6 @@ def details(analysis: Analysis, opinion: Opinion, label: str) -> None:
     judgement_panel.score_inputs(analysis)
     judgement_panel.in_odds(analysis, opinion, label)
     display.caption(
-        "Those who left are given scores from among those of patients who stayed, so no α takes them beyond "
+        "The model builds the leavers' scores from those of patients who stayed, so no α takes them into "
         "the grey ends of the scale."
     )

@@ -85,7 +85,7 @@ def show(analysis: Analysis, opinion: Opinion) -> None:
     def go(screen: Screen) -> None:
         _go(analysis, opinion, screen)
 
-    with st.container(horizontal=True, gap="xsmall", key="steps"):
+    with st.container(horizontal=True, gap="xsmall", vertical_alignment="center", key="steps"):
         _row_of_steps(screens, shown, go)
         st.space("stretch")
         if shown.step != Step.VERDICT:  # which has these controls in the open
