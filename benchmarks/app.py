@@ -108,7 +108,7 @@ def _step_times(sample: str) -> dict[str, list[float]]:
         while True:
             seconds = _cpu_seconds(app)
             step, arm = work.form["screen"]
-            times[f"Open step {step}"].append(seconds)
+            times[f"Open step {step}" + (", with a panel" if step == 6 and expert else "")].append(seconds)
             if step == 6:
                 break
             if step == 2 and not expert:

@@ -25,6 +25,7 @@ from samon_core.output.charts import (
     markov,
     patients,
     range_scale,
+    read_back,
     teaching,
     two_models,
 )
@@ -62,6 +63,9 @@ CHARTS = {
     "typical_patients": lambda a: consultation.typical_patients(a, ACTIVE),
     "where_it_matters": lambda a: consultation.where_it_matters(a.trial, a.bias),
     "range_scale": lambda a: range_scale.range_scale(a, ACTIVE, (-2, 1), [range_scale.Mark(ACTIVE, 3)], True),
+    "last_scores": consultation.last_scores,
+    "read_back": lambda a: read_back.course(a.trial, fitted(a)[1], a.bias, (-1, 4)),
+    "read_back_by_reason": lambda a: read_back.by_reason(a.trial, fitted(a)[1], a.bias, (-1, 4)),
     "pulls": lambda a: patients.pulls(a, ACTIVE, 0),
     "hardest_pullers": lambda a: patients.hardest_pullers(a, ACTIVE, 0),
     "filled_against_seen": lambda _: filled(),
