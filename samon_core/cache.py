@@ -6,6 +6,15 @@ from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
 Result = TypeVar("Result")
+Function = TypeVar("Function", bound=Callable[..., Any])
+_FOR_A_PANEL = 64  # twenty opinions on three arms
+_least_entries: dict[Callable[..., Any], int] = {}
+
+
+def one_for_each_opinion(function: Function) -> Function:
+    """Gives a function's results more room. With too little, a round of a panel would miss every one."""
+    _least_entries[function] = _FOR_A_PANEL
+    return function
 
 
 class Cache:
@@ -31,6 +40,6 @@ class Cache:
         result = function(*inputs, **aids)
         with self._lock:
             shelf[inputs] = result
-            while len(shelf) > self._entries:
+            while len(shelf) > max(self._entries, _least_entries.get(function, 0)):
                 shelf.popitem(last=False)
         return result

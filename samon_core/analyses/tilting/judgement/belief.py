@@ -13,7 +13,7 @@ from scipy.special import ndtr, ndtri
 from samon_core.analyses.tilting.judgement.gap_curve import GapCurve
 from samon_core.analyses.tilting.judgement.surface import Pair, Surface, sides
 from samon_core.arrays import Floats
-from samon_core.cache import Cache
+from samon_core.cache import Cache, one_for_each_opinion
 from samon_core.resampling.contrast import Contrast
 
 _EXACT_POINTS = 16  # a side, at which the contrast is computed; between them it is nearly straight in the gap
@@ -43,6 +43,7 @@ class Region:
     share_holding: float
 
 
+@one_for_each_opinion
 def region(
     surface: Surface, curves: tuple[GapCurve, ...], ranges: tuple[Pair, ...], margin: float, *, cache: Cache
 ) -> Region:
@@ -81,6 +82,7 @@ def _interpolation(places: Floats, points: int) -> Floats:
     return np.transpose([np.interp(middles, places, unit) for unit in np.eye(len(places))])
 
 
+@one_for_each_opinion
 def belief(regions: Sequence[Region], margin: float, level: float, direction: int) -> Belief:
     from scipy.optimize import brentq
 

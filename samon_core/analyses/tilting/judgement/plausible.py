@@ -7,7 +7,7 @@ import numpy as np
 
 from samon_core.analyses.tilting.judgement.gap_curve import GapCurve
 from samon_core.analyses.tilting.judgement.opinions import GapRange, Judgement, OddsRange
-from samon_core.cache import Cache
+from samon_core.cache import Cache, one_for_each_opinion
 from samon_core.errors import InputError
 from samon_core.models.tilting import MOST_ALPHAS
 from samon_core.notices import Notice
@@ -27,6 +27,7 @@ class PlausibleRange:
     cautions: tuple[Notice, ...] = ()
 
 
+@one_for_each_opinion
 def plausible_range(curve: GapCurve, judgement: Judgement, *, cache: Cache) -> PlausibleRange:
     if isinstance(judgement, OddsRange):
         return _from_odds(curve, judgement)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from samon_core.arrays import Floats, Ints
-from samon_core.cache import Cache
+from samon_core.cache import Cache, one_for_each_opinion
 from samon_core.models.fitted import FittedArm
 from samon_core.models.tilting import Tilting
 from samon_core.resampling.contrast import Contrast
@@ -115,6 +115,7 @@ class Surface:
             return int(sides(self.contrast, margin)[(self.tilting.alpha.index(0),) * 2])
         return int(sides(self.at(np.zeros(1), np.zeros(1), cache), margin)[0, 0])
 
+    @one_for_each_opinion
     def verdict(self, control: Pair, active: Pair, margin: float, *, cache: Cache) -> Verdict:
         axes = [np.unique(np.linspace(*ends, _REGION_POINTS)) for ends in (control, active)]
         region, benchmark = self.at(axes[0], axes[1], cache), self.benchmark_side(margin, cache=cache)

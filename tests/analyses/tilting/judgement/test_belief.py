@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.ndimage import map_coordinates
 
-from samon_core import Opinion, analyze
+from samon_core import Opinion, analyze, load_sample
 from samon_core.data.formats.table import Source
 from samon_core.output.export.json_results import analysis_json
 from samon_core.saved.read import from_source
@@ -80,3 +80,11 @@ def test_a_wider_opinion_adds_its_alpha_to_the_same_draws(draws):
     assert len(grown.alpha) > 3
     assert_allclose(grown.bootstrap.stored, expected, rtol=1e-10)
     assert totals[-1] == (draws, draws)
+
+
+def test_a_large_panel_is_worked_out_once():
+    trial = load_sample("bipolar")
+    panel = [Opinion(str(end), dict.fromkeys(trial.labels, (-end / 4, 0))) for end in range(1, 19)]
+    analysis = analyze(trial, alpha=[-5, 0, 5], interval="wald-if", opinions=panel)
+    first, again = ([analysis.belief("Quetiapine", each) for each in panel] for _ in range(2))
+    assert all(one is other for one, other in zip(first, again, strict=True))
