@@ -21,7 +21,7 @@ STEPS = {
     "who left were heading for higher scores, which on the PANSS is worse.",
     "treatment_contrast": "Each point of the plot is one assumption for each arm. The conclusion changes at "
     "the black line. Click on either side of it.",
-    "plausibility": "Now you are the clinician. Go through the six steps below, and say how much worse "
+    "plausibility": "Now you are the clinician. Click through the numbered steps, and say how much worse "
     "those who left would have done. The verdict comes last.",
     "influential_patients": "Last, check that the estimates do not hang on one patient: look for a dot "
     "beyond the dashed lines.",

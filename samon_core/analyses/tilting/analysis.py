@@ -164,7 +164,8 @@ def _with_opinions(analysis: Analysis) -> Analysis:
             caution.kind, "In the opinion {name}, {caution}", name=Typed(opinion.name), caution=caution
         )
         for opinion in analysis.opinions
-        for each in analysis.plausible_ranges(opinion).values()
+        for label, each in analysis.plausible_ranges(opinion).items()
+        if opinion.covers(label)
         for caution in each.cautions
     ]
     return replace(analysis, warnings=(*analysis.warnings, *found))

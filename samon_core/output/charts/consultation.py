@@ -11,7 +11,7 @@ from samon_core.analyses.tilting.results import Analysis
 from samon_core.data.reasons import reasons_in
 from samon_core.data.trial import Trial
 from samon_core.models.bias import BiasFunction
-from samon_core.output.charts.reasons import colour_of
+from samon_core.output.charts.reasons import colours_of
 from samon_core.output.charts.style import (
     HEIGHT,
     NEUTRAL,
@@ -40,9 +40,11 @@ def score_title(trial: Trial) -> str:
 def _typical_courses(analysis: Analysis, label: str) -> pd.DataFrame:
     trial, arm = analysis.trial, analysis.arms[label].fitted.spec.arm
     groups = dict.fromkeys(typical_finishers(arm), (reason_row(_FINISHED, arm.completers), NEUTRAL))
-    for each in typical_leavers(arm, trial.arm(label)):
+    leavers = typical_leavers(arm, trial.arm(label))
+    colours = colours_of(trial, [each.reason for each in leavers if each.reason])
+    for each in leavers:
         if each.reason:
-            groups[each.row] = reason_row(each.reason, each.stands_for), colour_of(trial, each.reason)
+            groups[each.row] = reason_row(each.reason, each.stands_for), colours[each.reason]
         else:
             groups[each.row] = reason_row("Left", arm.n - arm.completers), arm_colour(trial, label)
     seen = [

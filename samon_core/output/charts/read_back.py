@@ -36,9 +36,8 @@ def _ends(
     """Each end's α by its name, the better first. With negative weights, a higher α may be a lower score."""
     sign, _ = wording.worse_direction(trial)
     means = estimate_arm(fitted, Tilting(bias, alpha)).estimate
-    return dict(
-        zip(wording.range_ends(trial), np.take(alpha, np.argsort(sign * means)).tolist(), strict=True)
-    )
+    names = [f"Your range {end.lower()}" for end in wording.range_ends(trial)]
+    return dict(zip(names, np.take(alpha, np.argsort(sign * means)).tolist(), strict=True))
 
 
 def _shapes(names: list[str]) -> alt.Shape:

@@ -1,5 +1,7 @@
 """Why patients left, and how those who left for each reason were doing."""
 
+from collections.abc import Sequence
+
 import altair as alt
 import numpy as np
 import pandas as pd
@@ -49,11 +51,12 @@ def _colour(trial: Trial, drawn: pd.Series) -> alt.Color:
     return alt.Color("Reason:N", title=None, scale=_scale(trial, _COLOURS, NEUTRAL, drawn), legend=legend)
 
 
-def colour_of(trial: Trial, reason: str) -> str:
-    groups = _groups(trial)
-    return dict(zip(dict.fromkeys(groups.values()), _COLOURS, strict=False)).get(
-        groups.get(reason, ""), NEUTRAL
-    )
+def colours_of(trial: Trial, reasons: Sequence[str]) -> dict[str, str]:
+    """For a few reasons that are drawn apart. One that is pooled elsewhere takes a colour that is free."""
+    apart = [reason for reason, group in _groups(trial).items() if group != _OTHERS]
+    own = {reason: colour for reason, colour in zip(apart, _COLOURS, strict=False) if reason in reasons}
+    free = (colour for colour in reversed(_COLOURS) if colour not in own.values())
+    return {reason: own.get(reason) or next(free, NEUTRAL) for reason in reasons}
 
 
 def counts(trial: Trial, height: int = 320) -> Chart:

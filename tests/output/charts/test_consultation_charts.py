@@ -63,7 +63,9 @@ def test_the_answer_is_read_back_as_it_was_given(weights):
     analysis = analysed("higher", reason_weights=weights)
     arm, opinion = analysis.arms[analysis.control], Opinion("Lee", dict.fromkeys(analysis.arms, (-2, 1)))
     inputs = analysis.trial, arm.fitted, analysis.bias, analysis.plausible_ranges(opinion)[arm.label].alpha
-    expected = pytest.approx({"At best": arm.completers_mean + 1, "At worst": arm.completers_mean - 2})
+    expected = pytest.approx(
+        {"Your range at best": arm.completers_mean + 1, "Your range at worst": arm.completers_mean - 2}
+    )
     assert (
         frames_with(read_back.course(*inputs), "End")[-1].groupby("End")["Mean"].last().to_dict() == expected
     )

@@ -5,8 +5,9 @@ import streamlit as st
 from pages.state import opinions
 from pages.widgets import controls, display
 from samon_core.analyses.tilting.judgement.opinions import Opinion
+from samon_core.analyses.tilting.judgement.typical import MOST_LEAVERS
 from samon_core.analyses.tilting.results import Analysis
-from samon_core.data.reasons import has_reasons
+from samon_core.data.reasons import has_reasons, reasons_for_leaving
 from samon_core.output.charts import consultation, data
 from samon_core.output.sentences import wording
 from samon_core.output.tables import reason_tables
@@ -26,12 +27,12 @@ def show(analysis: Analysis, opinion: Opinion) -> None:
         with column:
             inputs = analysis, label, 390 if shown == arms else 340, len(shown) == 1
             display.chart(f"typical {label}", consultation.typical_patients, *inputs, downloads=False)
-    who = "typical of those who left"
-    if has_reasons(analysis.trial):
-        who += " for that reason"
-    display.caption(
-        f"Each coloured line is one patient, {who}, up to their last visit. Brackets say how many."
-    )
+    reasons = reasons_for_leaving(analysis.trial) if has_reasons(analysis.trial) else []
+    key = f"Each coloured line is one typical patient who left{' for that reason' if reasons else ''}."
+    key += " Brackets say how many there were."
+    if len(reasons) > MOST_LEAVERS:
+        key += " Rarer reasons are not drawn."
+    display.caption(key)
 
 
 def details(analysis: Analysis, opinion: Opinion) -> None:

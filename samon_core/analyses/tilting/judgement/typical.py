@@ -8,7 +8,7 @@ from samon_core.arrays import Ints
 from samon_core.data.arm import Arm
 from samon_core.data.reasons import reason_column, reasons_in
 
-_MOST_LEAVERS = 5
+MOST_LEAVERS = 5
 
 
 @dataclass(frozen=True)
@@ -34,13 +34,13 @@ def typical_leavers(arm: Arm, as_read: Arm) -> list[TypicalLeaver]:
     if reason_column(as_read) is None:
         last = arm.last_visit[left]
         in_order = left[np.lexsort((arm.values[left, last], last))]
-        groups = np.array_split(in_order, min(_MOST_LEAVERS, len(left)))
+        groups = np.array_split(in_order, min(MOST_LEAVERS, len(left)))
         return [TypicalLeaver(_most_typical(arm, rows), len(rows), None) for rows in groups]
     reasons = reasons_in(arm, as_read)[left]
     names, counts = np.unique(reasons, return_counts=True)
     return [
         TypicalLeaver(_most_typical(arm, left[reasons == names[at]]), int(counts[at]), str(names[at]))
-        for at in np.argsort(-counts, kind="stable")[:_MOST_LEAVERS]
+        for at in np.argsort(-counts, kind="stable")[:MOST_LEAVERS]
     ]
 
 
