@@ -36,6 +36,7 @@ def what_the_pages_say(page):
             settle(page)
         said[title] = user.main(page)
         said[f"{title}: answer"] = user.lead(page)
+        said[f"{title}: figures"] = page.locator(".st-key-card_figures").inner_text()
     return said
 
 
@@ -89,15 +90,21 @@ def test_a_saved_analysis_reopens_on_a_new_server_and_its_reports_agree_with_the
 
     reports = (
         "".join(sheet.extract_text() for sheet in pypdf.PdfReader(pdf).pages),
-        "".join(paragraph.text for paragraph in docx.Document(word).paragraphs),
+        "".join(docx.Document(word).element.xpath("//w:t/text()")),
         html.unescape(re.sub(r"<[^>]*>", "", web.read_text("utf-8"))),
     )
-    answer = before["Treatment contrast: answer"]
+    figures = re.findall(r"−?\d+\.\d\d\b", before["Treatment contrast: figures"])[:3]
+    assert len(figures) == 3  # the estimate and its limits
     tipping = before["Treatment contrast"].partition("Tipping point.")[2].strip().splitlines()[0]
     for report in reports:
-        for sentence in (answer, tipping, before["Sensitivity curves: answer"], "Wrong diagnosis"):
+        for sentence in (
+            *figures,
+            tipping,
+            *before["Sensitivity curves: answer"].splitlines(),
+            "Wrong diagnosis",
+        ):
             assert letters(sentence) in letters(report)
     again = run("analyze", saved, "--recompute")
     assert "every number is identical" in again.err
     assert letters(tipping) in letters(again.out)
-    assert all(number in again.out for number in re.findall(r"−?\d+\.\d\d", answer))
+    assert all(number in again.out for number in figures)
