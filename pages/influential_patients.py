@@ -6,9 +6,9 @@ from pages.panels.results import card_panel
 from pages.state import results
 from pages.state.workspace import workspace
 from pages.widgets import computed, controls, display, navigation, slow
+from samon_core.analyses.exclusions import Exclusion
 from samon_core.analyses.tilting.cautions import influence_warnings
 from samon_core.analyses.tilting.influence import with_and_without
-from samon_core.analyses.tilting.planning.exclusions import Exclusion
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.errors import InputError
 from samon_core.notices import joined

@@ -5,7 +5,7 @@ import streamlit as st
 
 from pages.panels.data import save_panel
 from pages.panels.results import card_panel
-from pages.state import opinions, replacing, saving
+from pages.state import compared, opinions, replacing, saving
 from pages.state.workspace import workspace
 from pages.widgets import computed, controls, display, navigation
 from samon_core.analyses.tilting.results import Analysis
@@ -14,7 +14,7 @@ from samon_core.data.reading.samples import sample_files
 from samon_core.errors import InputError
 from samon_core.output.export import reproduce
 from samon_core.output.report.files import render
-from samon_core.output.report.tilting.workbook import to_workbook
+from samon_core.output.report.workbook import to_workbook
 
 _REPORTS = {"pdf": "PDF report", "docx": "Word report", "html": "HTML report"}
 
@@ -46,11 +46,12 @@ def show_reports(analysis: Analysis) -> None:
         st.checkbox, "Include data on single patients", "report_subjects",
         help="Their identifiers, scores and pulls. Without this, a report holds summaries alone.",
     )  # fmt: skip
+    results = saving.with_the_others(analysis)
     makers: dict[str, tuple[str, Callable[[], bytes]]] = {
-        kind: (label, partial(render, analysis, kind, subjects=subjects, **cover))
+        kind: (label, partial(render, results, kind, subjects=subjects, **cover))
         for kind, label in _REPORTS.items()
     }
-    makers["xlsx"] = "All tables, as a workbook", partial(to_workbook, analysis, subjects=subjects, **cover)
+    makers["xlsx"] = "All tables, as a workbook", partial(to_workbook, results, subjects=subjects, **cover)
     seen = partial(opinions.note_verdicts_seen, analysis, analysis.opinions)
     with st.container(horizontal=True):
         for ending, (label, make) in makers.items():
@@ -69,7 +70,10 @@ def show_code(analysis: Analysis) -> None:
         with st.container(horizontal=True):
             for path, holds in zip(sample_files(sample), ("data", "reasons for leaving"), strict=False):
                 display.download(f"↓ The sample's {holds}", path.stem, path.stem, "csv", path.read_bytes)
-    st.code(reproduce.command_line(analysis), language=None, wrap_lines=True)
+    commands = reproduce.commands(analysis)
+    if other_methods := compared.if_ready(analysis.plan):
+        commands.append(reproduce.sibling_command("compare", other_methods))
+    st.code(reproduce.on_lines(commands), language=None, wrap_lines=True)
     st.code(reproduce.python_snippet(analysis), language="python", wrap_lines=True)
 
 

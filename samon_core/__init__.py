@@ -4,10 +4,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from samon_core.analyses.conventional.analysis import compare
+    from samon_core.analyses.exclusions import Exclusion
     from samon_core.analyses.tilting.analysis import analyze
     from samon_core.analyses.tilting.judgement.opinions import Opinion
     from samon_core.analyses.tilting.planning.alpha_grid import alpha_grid
-    from samon_core.analyses.tilting.planning.exclusions import Exclusion
     from samon_core.analyses.tilting.planning.settings import Settings
     from samon_core.analyses.tilting.results import Analysis
     from samon_core.analyses.tilting.simulation.study import simulate
@@ -30,6 +31,7 @@ __all__ = [
     "Trial",
     "alpha_grid",
     "analyze",
+    "compare",
     "load_sample",
     "open_analysis",
     "read_trial",
@@ -41,13 +43,14 @@ __all__ = [
 _HOMES = {
     "Analysis": "analyses.tilting.results",
     "BiasFunction": "models.bias",
-    "Exclusion": "analyses.tilting.planning.exclusions",
+    "Exclusion": "analyses.exclusions",
     "InputError": "errors",
     "Opinion": "analyses.tilting.judgement.opinions",
     "Settings": "analyses.tilting.planning.settings",
     "Trial": "data.trial",
     "alpha_grid": "analyses.tilting.planning.alpha_grid",
     "analyze": "analyses.tilting.analysis",
+    "compare": "analyses.conventional.analysis",
     "load_sample": "data.reading.samples",
     "open_analysis": "saved.files",
     "read_trial": "data.reading.read",

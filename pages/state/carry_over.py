@@ -1,8 +1,8 @@
 """What becomes of opinions, exclusions, weights and the chosen visit when the same files are mapped anew."""
 
 from pages.state.form import Form
+from samon_core.analyses.exclusions import Exclusion
 from samon_core.analyses.tilting.judgement.opinions import Opinion
-from samon_core.analyses.tilting.planning.exclusions import Exclusion
 from samon_core.analyses.tilting.planning.reason_weights import meaning_of
 from samon_core.data.reasons import reasons_for_leaving
 from samon_core.data.trial import Trial

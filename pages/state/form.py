@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from samon_core.analyses.conventional.covariances import UNSTRUCTURED
 from samon_core.analyses.tilting.planning.alpha_grid import alpha_grid
 from samon_core.analyses.tilting.planning.setting_kinds import AUTO, LEAVE_ONE_OUT
 from samon_core.analyses.tilting.planning.settings import Settings
@@ -59,6 +60,8 @@ def new_form(trial: Trial, sample: Sample | None = None) -> Form:
         "margin_kind": "none",
         "margin_size": 0.0,
         "interval": BEST,
+        "covariance": UNSTRUCTURED,
+        "delta": {},  # by arm; replaced, and never changed in place
         "draws": 1000,
         "study_trials": 200,
         "study_size": None,

@@ -4,6 +4,7 @@ from dataclasses import astuple
 
 from pages.state.carry_over import fit_weights_to
 from pages.state.form import AS_TYPED, Form, new_form, per_arm
+from samon_core.analyses.conventional.results import ConventionalAnalysis
 from samon_core.analyses.tilting.planning.alpha_grid import as_grid
 from samon_core.analyses.tilting.planning.setting_kinds import LEAVE_ONE_OUT
 from samon_core.analyses.tilting.results import Analysis
@@ -20,8 +21,7 @@ def _alpha(alpha: tuple[float, ...] | str) -> Form:
     return {"alpha_list": alpha} if len(set(alpha)) > 1 else {}
 
 
-def _margin(analysis: Analysis) -> Form:
-    margin, good = analysis.settings.margin, good_sign(analysis)
+def _margin(margin: float, good: int) -> Form:
     if margin and good:
         return {
             "margin_kind": "important" if margin * good > 0 else "non-inferior",
@@ -33,7 +33,7 @@ def _margin(analysis: Analysis) -> Form:
 def form_of(analysis: Analysis) -> Form:
     settings, bias, estimand = analysis.settings, analysis.bias, analysis.estimand
     form = new_form(analysis.trial) | {name: getattr(settings, name) for name in AS_TYPED}
-    form |= _alpha(settings.alpha) | _margin(analysis)
+    form |= _alpha(settings.alpha) | _margin(settings.margin, good_sign(analysis))
     form |= zip(("bias_lower", "bias_upper", "bias_a", "bias_b"), astuple(bias)[:4], strict=True)
     form.update(
         bias_shape="points" if bias.points else "beta",
@@ -63,3 +63,12 @@ def form_of(analysis: Analysis) -> Form:
             study_truth=None if study.design.truth == settings.model else study.design.truth,
         )
     return form
+
+
+def question_of(result: ConventionalAnalysis) -> Form:
+    """The settings that a comparison shares with our own analysis, for a file that holds it alone."""
+    settings = result.settings
+    shared = {name: getattr(settings, name) for name in ("target", "level", "estimand")}
+    return (
+        shared | {"exclusions": result.exclusions} | _margin(settings.margin, result.trial.outcome.good_sign)
+    )

@@ -3,15 +3,18 @@
 from collections.abc import Hashable
 from dataclasses import replace
 
-from pages.state import bootstraps, opinions, reopened, replacing, results, studies
+from pages.state import bootstraps, compared, opinions, reopened, replacing, results, studies
 from pages.state.workspace import Workspace, use, workspace
+from samon_core.analyses.conventional.results import ConventionalAnalysis
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.analyses.tilting.simulation.study import Study
+from samon_core.analyses.together import Result
 from samon_core.data.formats.table import Source
 from samon_core.errors import InputError
 from samon_core.notices import kind_of
+from samon_core.saved.compare import NOT_AS_SAVED
+from samon_core.saved.parts import CONVENTIONAL, TILTING
 from samon_core.saved.read import Saved, from_source
-from samon_core.saved.tilting import NOT_AS_SAVED
 from samon_core.text import counted
 
 
@@ -28,7 +31,7 @@ def contents() -> Hashable:
         return None
     plan, trials = chosen.plan, tuple((study.design, study.done) for study in workspace().studies)
     runs = chosen.bootstrap and chosen.bootstrap.recipe, trials, results.comparison(plan) is not None
-    return plan.trial, plan.settings, runs, tuple(cover().values())
+    return plan.trial, plan.settings, runs, *compared.choices().values(), *cover().values()
 
 
 def mark_saved(what: Hashable) -> None:
@@ -46,6 +49,8 @@ def held(analysis: Analysis) -> list[str]:
         parts.append(f"a bootstrap of {counted(analysis.bootstrap.count, 'draw')}")
     if analysis.comparison:
         parts.append("the parametric models' intervals")
+    if compared.if_ready(analysis.plan):
+        parts.append("the other methods' results")
     if analysis.simulation:
         parts.append(f"a simulation study of {counted(analysis.simulation.trials, 'trial')}")
     return parts + [f"the report's {name}" for name, words in cover().items() if words]
@@ -61,6 +66,8 @@ def left_out(analysis: Analysis) -> list[str]:
         )
     elif workspace().bootstraps and not analysis.bootstrap:
         notes.append("The bootstrap is left out, since it was run with other settings than the present ones.")
+    if compared.is_pending(analysis.plan):
+        notes.append("MMRM and reference-based imputation are left out until Other methods has run them.")
     if others := studies.others(analysis.plan):
         notes.append(f"Left out, since they are for other settings than the present ones: {others}.")
     if studies.is_running(analysis.plan):
@@ -102,6 +109,11 @@ def whole(analysis: Analysis) -> Analysis:
     return replace(analysis, warnings=warnings, plan=plan, simulation=simulation, comparison=comparison)
 
 
+def with_the_others(analysis: Analysis) -> list[Result]:
+    """A `whole` analysis, and the trial's other analyses that are ready."""
+    return [analysis, *filter(None, [compared.if_ready(analysis.plan)])]
+
+
 def open_saved(source: Source) -> None:
     """Raises InputError, before anything is changed, if the file cannot be opened."""
     saved, old, new = from_source(source), workspace(), Workspace()
@@ -114,10 +126,29 @@ def open_saved(source: Source) -> None:
 
 
 def _restore(saved: Saved, file_name: str) -> None:
-    work, analysis = workspace(), saved.analysis
-    work.open(analysis.trial)
-    work.form, work.opened = reopened.form_of(analysis), analysis.estimates
+    work = workspace()
+    work.open(saved.trial)
+    if TILTING in saved.parts:
+        _restore_tilting(saved.analysis, file_name)
+    if CONVENTIONAL in saved.parts:
+        _restore_conventional(saved.parts[CONVENTIONAL], is_alone=TILTING not in saved.parts)
     work.form.update(report_title=saved.title, report_author=saved.author)
+    warnings = [text for part in saved.parts.values() for text in part.warnings]
+    work.not_as_saved = [text for text in warnings if kind_of(text) == NOT_AS_SAVED]
+    mark_saved(contents())
+
+
+def _restore_conventional(result: ConventionalAnalysis, *, is_alone: bool) -> None:
+    work = workspace()
+    if is_alone:
+        work.form |= reopened.question_of(result)
+    work.form.update(covariance=result.settings.covariance, delta=dict(result.settings.delta))
+    work.keep_finished(result.spec, result.fits)
+
+
+def _restore_tilting(analysis: Analysis, file_name: str) -> None:
+    work = workspace()
+    work.form, work.opened = reopened.form_of(analysis), analysis.estimates
     opinions.take_caveats_back(analysis)
     if analysis.bootstrap:
         work.bootstraps.append(analysis.bootstrap)
@@ -136,7 +167,6 @@ def _restore(saved: Saved, file_name: str) -> None:
         study.truth, study.stored = simulation.truth, simulation.stored
     if analysis.comparison:
         work.finished[results.comparison_purpose(analysis.plan)] = analysis.comparison
-    work.not_as_saved = [text for text in analysis.warnings if kind_of(text) == NOT_AS_SAVED]
     if plan := results.plan_if_any():
         if plan.interval != analysis.interval:
             work.form["interval"] = analysis.interval
@@ -145,4 +175,3 @@ def _restore(saved: Saved, file_name: str) -> None:
                 f"The pages need α = 0 and one more value, so the grid of {file_name} was widened. A "
                 "bootstrap follows it. A study is for the saved grid alone; the command line shows that."
             )
-    mark_saved(contents())

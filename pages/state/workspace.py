@@ -70,6 +70,7 @@ class Workspace:
             self.slow_jackknives: deque[Hashable] = deque(maxlen=_KEPT_RUNS)  # run as jobs, now in the cache
             self.begun_jackknife: Hashable = None  # one that results wait for, until it has ended well
             self.begun_widening: Recipe | None = None  # of a bootstrap to more α, likewise
+            self.begun_unasked: Hashable = None  # the purpose of any other job that started by itself
             self.job_error: str | None = None
             # Each with its place, and what the form knew of its ranges.
             self.deleted_opinions: tuple[tuple[int, Opinion, Any], ...] = ()
@@ -140,6 +141,9 @@ class Workspace:
         if self.begun_widening and not any(run.lacks(self.begun_widening) for run in others):
             self.begun_widening = None
 
+    def keep_finished(self, purpose: Hashable, result: Any) -> None:
+        self.finished = dict([*list(self.finished.items())[1 - _KEPT_FINISHED :], (purpose, result)])
+
     def collect_job(self) -> None:
         """Keep the result of a job that has ended."""
         if self.job is None or self.job.running:
@@ -147,8 +151,7 @@ class Workspace:
         if self.job.error:
             self.job_error = f"{self.job.title} did not finish. {self.job.error}"
         elif self.job.purpose_of:
-            recent = list(self.finished.items())[1 - _KEPT_FINISHED :]
-            self.finished = dict([*recent, (self.job.purpose, self.job.result)])
+            self.keep_finished(self.job.purpose, self.job.result)
         elif isinstance(self.job.result, Bootstrap):
             self.keep_bootstrap(self.job.result)
             self.opening_notes = []

@@ -33,6 +33,8 @@ CONTROLS = {
 _OPTIONS = {
     **{option: f"“{label.partition(',')[0]}”" for option, label in CONTROLS.items()},
     "target": "“At”",
+    "estimand": "“Estimate”, under “Change what is estimated”,",
+    "covariance": "“Covariance”",
     "alpha": "the automatic range of α",
     "model": "the history model",
     "resample": "“By resampling patients”, under “Expert settings for intervals”",

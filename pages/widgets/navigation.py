@@ -4,6 +4,7 @@ import streamlit as st
 from streamlit.navigation.page import StreamlitPage
 
 from pages.state.workspace import workspace
+from samon_core.data.trial import Trial
 from samon_core.locations import app_folder
 
 TITLES = {
@@ -14,6 +15,7 @@ TITLES = {
     "sensitivity_curves": "Sensitivity curves",
     "treatment_contrast": "Treatment contrast",
     "plausibility": "Plausibility",
+    "other_methods": "Other methods",
     "influential_patients": "Influential patients",
     "simulation_study": "Simulation study",
     "save_and_report": "Save and report",
@@ -24,7 +26,7 @@ _GROUPS = {
     "Model": ("bandwidths", "goodness_of_fit"),
     "Results": ("sensitivity_curves", "treatment_contrast"),
     "Judgement": ("plausibility",),
-    "Checks": ("influential_patients", "simulation_study"),
+    "Checks": ("other_methods", "influential_patients", "simulation_study"),
     "Report": ("save_and_report",),
     "Help": ("how_it_works",),
 }
@@ -32,13 +34,17 @@ _ROUTED = "routed"
 _CURRENT = "current_page"
 
 
+def is_for(name: str, trial: Trial) -> bool:
+    """Whether the page has anything to say of this trial. Otherwise it is not listed."""
+    return {"missed_visits": trial.has_gaps, "other_methods": len(trial.arms) > 1}.get(name, True)
+
+
 def page(name: str) -> StreamlitPage:
-    is_listed = name != "missed_visits" or workspace().trial.has_gaps
     return st.Page(
         app_folder() / "pages" / f"{name}.py",
         title=TITLES[name],
         default=name == "data_check",
-        visibility="visible" if is_listed else "hidden",
+        visibility="visible" if is_for(name, workspace().trial) else "hidden",
     )
 
 

@@ -12,6 +12,7 @@ from pages.state.workspace import workspace
 from pages.widgets import display
 from samon_core.analyses.tilting.planning.plan import Plan
 from samon_core.output.numbers import duration
+from samon_core.workers import Progress
 
 Result = TypeVar("Result")
 _POLL_SECONDS = 1.0
@@ -48,6 +49,38 @@ def on_request(
         st.button(f"Run {title[0].lower()}{title[1:]} (about {duration(seconds)})", on_click=start)
         if note := results.stops_note():
             display.caption(note)
+    return None
+
+
+def by_itself(
+    title: str,
+    plan: Plan,
+    purpose_of: Callable[[Plan], Hashable],
+    seconds: float,
+    work: Callable[[Progress | None], Result],
+) -> Result | None:
+    """As `on_request`, but its job starts unasked: once, and only if that stops no other."""
+    space, purpose = workspace(), purpose_of(plan)
+    if purpose in space.finished:
+        return space.finished[purpose]
+    if seconds < results.LONGEST_SPINNER:
+        with st.spinner("Computing…", show_time=True):
+            return work(None)
+
+    def start() -> None:
+        space.start_job(Job(title, purpose, seconds, work, purpose_of))
+        space.begun_unasked = purpose
+
+    if space.job and space.job.purpose == purpose:
+        display.notices(
+            notes=[f"{title} is running. The sidebar shows its progress, and it will appear here."]
+        )
+    elif not space.job and space.begun_unasked != purpose:
+        start()
+        st.rerun()  # for the sidebar, which shows the job and was drawn before it began
+    else:
+        st.button(f"Run {title[0].lower()}{title[1:]} (about {duration(seconds)})", on_click=start)
+        display.caption(results.stops_note())
     return None
 
 

@@ -4,36 +4,25 @@ from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
+from samon_core.analyses.side_by_side import settings_like
 from samon_core.analyses.tilting import analysis
 from samon_core.analyses.tilting.results import Analysis
-from samon_core.cli.arguments import parse
+from samon_core.cli.compare import compared
 from samon_core.cli.console import announce_compiling, print_json, progress_bar, tell
 from samon_core.cli.inputs import cluster_of, settings_of, trial_of
 from samon_core.cli.outputs import check_destinations, write_files
-from samon_core.data.reading.read import read_source
+from samon_core.cli.reopening import reopened
 from samon_core.errors import InputError
-from samon_core.options.checks import whole
 from samon_core.output.checks import comparators, model_checks
-from samon_core.output.export import plain_text
+from samon_core.output.export import conventional, plain_text
 from samon_core.output.export.json_results import analysis_json
 from samon_core.output.numbers import few_indices
-from samon_core.saved import files
-from samon_core.saved.compare import differences, recomputed
-from samon_core.saved.read import from_source
-from samon_core.text import listing
-
-_WITH_A_SAVED_FILE = {
-    "files", "json", "save", "report", "report_subjects", "recompute", "workers", "scheduler",
-    "check_model", "comparators", "title", "author", "sheet_for_expert",
-}  # fmt: skip
+from samon_core.saved.parts import CONVENTIONAL, TILTING
 
 
 def _fresh(options: Namespace) -> Analysis:
-    if options.recompute:
-        raise InputError("--recompute is for a saved analysis. Give a .samon file, or leave it out.")
     settings, trial = settings_of(options), trial_of(options)
     tell("Note", trial.notes)
     with cluster_of(options) as executor:
@@ -41,38 +30,6 @@ def _fresh(options: Namespace) -> Analysis:
         with progress_bar(settings.bootstrap, "draws") as progress:
             aids = {"workers": options.workers, "executor": executor, "progress": progress}
             return analysis.analyze(trial, settings, **aids)
-
-
-def _reopened(options: Namespace) -> tuple[Analysis, list[str] | None]:
-    """With `--recompute`, also how the new results differ from the saved ones.
-
-    The saved title and author fill in those options, if they were left out.
-    """
-    defaults = vars(parse(["analyze", "FILE"]))
-    extra = [name for name, value in vars(options).items() if value != defaults[name]]
-    if len(options.files) > 1 or set(extra) - _WITH_A_SAVED_FILE:
-        raise InputError(
-            f"{listing(options.files)}: a saved analysis has its own data and settings. Give it alone, with "
-            "no data or analysis option. To change it, open it in the app."
-        )
-    source = read_source(options.files[0])
-    announce_compiling()
-    saved = from_source(source)
-    options.title = saved.title if options.title is None else options.title
-    options.author = saved.author if options.author is None else options.author
-    if not options.recompute:
-        return saved.analysis, None
-    workers = None if options.workers is None else whole("workers", options.workers, 1, 1024)
-    study = saved.analysis.simulation
-    runs = saved.analysis.settings.bootstrap or (study.trials if study else 0)
-    with cluster_of(options) as executor, progress_bar(runs, "runs") as progress:
-        result = recomputed(saved.analysis, workers=workers, executor=executor, progress=progress)
-    fresh, maker = analysis_json(result), f"samon-core {saved.software['samon-core']}"
-    if not (changed := differences(saved.results["tilting"], fresh)):
-        how = "equal but for rounding" if differences(saved.results["tilting"], fresh, 0) else "identical"
-        tell("Recomputed", [f"every number is {how} to that saved by {maker}."])
-    tell("Differs", changed)
-    return result, changed
 
 
 def _model_checks(result: Analysis, options: Namespace) -> Iterator[tuple[str, dict[str, Any], str]]:
@@ -98,10 +55,20 @@ def _with_comparators(result: Analysis, options: Namespace) -> Analysis:
     return result
 
 
+def _compared(parts: dict[str, Any], options: Namespace) -> tuple[dict[str, Any], str]:
+    """The conventional analyses' JSON and text. They are added to the parts, unless those hold them."""
+    own = parts[TILTING]
+    if CONVENTIONAL not in parts:
+        parts[CONVENTIONAL] = compared(own.trial, settings_like(own.settings), options.workers)
+    tell("Warning", [text for text in parts[CONVENTIONAL].warnings if text not in own.warnings])
+    return conventional.as_json(parts[CONVENTIONAL]), conventional.as_text(parts[CONVENTIONAL])
+
+
 def analyze(options: Namespace) -> int:
     check_destinations(options)
-    is_saved = any(Path(file).suffix.lower() in files.SAVED for file in options.files)
-    result, changed = _reopened(options) if is_saved else (_fresh(options), None)
+    saved = reopened(options, TILTING)
+    parts, changed = (saved.parts, saved.differences) if saved else ({TILTING: _fresh(options)}, None)
+    result = parts[TILTING]
     tell("Note", result.notes)
     tell("Warning", result.warnings)
     document = analysis_json(result) if options.json else {}
@@ -109,7 +76,12 @@ def analyze(options: Namespace) -> int:
         document["differences"] = changed
     texts = [] if options.json else [plain_text.analysis_text(result)]
     try:
-        write_files(_with_comparators(result, options), options)
+        try:
+            if options.compare:
+                document[CONVENTIONAL], text = _compared(parts, options)
+                texts.append(text)
+        finally:  # the files are written even where those methods do not apply
+            write_files(list((parts | {TILTING: _with_comparators(result, options)}).values()), options)
         for name, part, text in _model_checks(result, options):
             document[name] = part
             texts.append(text)

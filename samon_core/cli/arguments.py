@@ -74,6 +74,15 @@ def _add_analysis_options(command: argparse.ArgumentParser) -> None:
     add("--scheduler", metavar="ADDRESS", help="send the data and the work to this dask scheduler")
 
 
+def _add_comparison_options(command: argparse.ArgumentParser) -> None:
+    from samon_core.analyses.conventional.settings import ComparisonSettings
+    from samon_core.options.declared import add_flags
+
+    group = command.add_argument_group("analysis")
+    add_flags(ComparisonSettings, group)
+    group.add_argument("--workers", type=int, metavar="N", help="threads (all cores)")
+
+
 def _add_output_options(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("files").add_argument
     add("--save", metavar="X.samon", help="save the analysis, with the patient data")
@@ -123,15 +132,24 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     analyze = commands.add_parser("analyze", help="estimate each arm's mean and the contrasts", **strict)
     simulate = commands.add_parser("simulate", help="measure bias and coverage on trials like it", **strict)
     _add_study_options(simulate)
-    for name, command in {"analyze": analyze, "simulate": simulate}.items():
+    compare = commands.add_parser("compare", help="MMRM and reference-based imputation", **strict)
+    for name, command, add_settings in (
+        ("analyze", analyze, _add_analysis_options),
+        ("simulate", simulate, _add_analysis_options),
+        ("compare", compare, _add_comparison_options),
+    ):
         _add_data_options(command)
         if name in arguments:  # the settings load NumPy, which `samon --help` and the app's launch can skip
-            _add_analysis_options(command)
+            add_settings(command)
         _add_output_options(command)
     analyze.add_argument(
         "--sheet-for-expert", metavar="X.pdf", help="a page of questions about those who left, with no result"
     )
-    analyze.add_argument("--recompute", action="store_true", help="run a saved analysis afresh, and compare")
+    for command in (analyze, compare):
+        command.add_argument(
+            "--recompute", action="store_true", help="run a saved analysis afresh, and compare"
+        )
+    analyze.add_argument("--compare", action="store_true", help="add MMRM and reference-based imputation")
     add = analyze.add_argument_group("model checks").add_argument
     add("--check-model", action="store_true", help="test the model's fit and its Markov assumption")
     add("--comparators", type=int, metavar="B", help="add two parametric models, with B draws (0 for none)")

@@ -15,7 +15,7 @@ from samon_core.options.declared import from_flags
 
 
 def cluster_of(options: Namespace) -> AbstractContextManager[Any]:
-    if options.scheduler is None:
+    if getattr(options, "scheduler", None) is None:
         return nullcontext()
     tell("Note", [f"The trial's data go to the cluster at {options.scheduler}. Work waits for its workers."])
     return connected(options.scheduler)

@@ -1,9 +1,11 @@
 """The files that a command is asked to write."""
 
 from argparse import Namespace
+from collections.abc import Sequence
 from pathlib import Path
 
 from samon_core.analyses.tilting.results import Analysis
+from samon_core.analyses.together import Result, together
 from samon_core.cli.console import tell
 from samon_core.disk import destination, write_atomically
 from samon_core.errors import InputError
@@ -32,16 +34,17 @@ def check_destinations(options: Namespace) -> None:
         raise InputError(f"{listing(paths)} are not all different files. Give each a name of its own.")
 
 
-def write_files(analysis: Analysis, options: Namespace) -> None:
+def write_files(results: Sequence[Result], options: Namespace) -> None:
+    results = together(results)
     if options.save:
-        content = to_bytes(analysis, title=options.title, author=options.author)
+        content = to_bytes(*results, title=options.title, author=options.author)
         write_atomically(destination(options.save, SAVED), content)
         tell("Note", [f"Saved {options.save}. It holds patient data."])
     for path in options.report or ():
         write_report(
-            analysis, path, subjects=options.report_subjects, title=options.title, author=options.author
+            results, path, subjects=options.report_subjects, title=options.title, author=options.author
         )
-    if sheet := _sheet_path(options):
+    if (sheet := _sheet_path(options)) and isinstance(analysis := results[0], Analysis):
         from samon_core.output.report.sheet import sheet_pdf
 
         write_atomically(sheet, sheet_pdf(analysis))

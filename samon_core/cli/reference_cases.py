@@ -9,6 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from samon_core.analyses.conventional.analysis import compare
+from samon_core.analyses.conventional.settings import ComparisonSettings
 from samon_core.analyses.tilting.analysis import analyze
 from samon_core.analyses.tilting.arm_result import ArmResult
 from samon_core.analyses.tilting.planning.settings import Settings
@@ -17,12 +19,15 @@ from samon_core.cli.inputs import settings_of, trial_of
 from samon_core.data.trial import Trial
 from samon_core.models.markov.bandwidths import PARTS
 from samon_core.models.markov.model import Smoothing
+from samon_core.options.declared import from_flags
 
 REFERENCE = Path(__file__).parent / "reference"
 RIVAL = "samon 4.0.2"
 # No other software has the history model or weights for reasons, so those cases come from a separate, plain
 # reading of its formulas.
 RESTATED = "plain NumPy"
+R_PEERS = "mmrm 0.3.18, rbmi 1.5.2"
+_R_OPTIMISERS = 1e-3  # of a standard error, or of the df: they stop about this far from the maximum
 _SHARES = {"estimate": 0.005, "se_jk": 0.01, "plug_in": 1e-5, "se_if": 1e-5}  # of a standard error
 
 
@@ -97,9 +102,25 @@ def check_history_case(name: str, case: dict[str, Any], folder: Path) -> Iterato
             )
 
 
+def check_conventional_case(name: str, case: dict[str, Any], folder: Path) -> Iterator[Check]:
+    options = parse(
+        ["compare", *(str(folder / file) for file in case["files"]), *shlex.split(case["options"])]
+    )
+    methods = compare(trial_of(options), **vars(from_flags(ComparisonSettings, options))).methods
+    for method, by_arm in case["results"].items():
+        for label, expected in by_arm.items():
+            for quantity in filter(expected.get, ("estimate", "se", "df")):
+                ours, theirs = getattr(methods[method][label], quantity), expected[quantity]
+                tolerance = _R_OPTIMISERS * (theirs if quantity == "df" else expected["se"])
+                yield Check(
+                    f"compare, {name}", label, f"{method} {quantity}", None, ours, theirs, tolerance, R_PEERS
+                )
+
+
 def run_checks() -> list[Check]:
     checks: list[Check] = []
-    for file, check in (("expected.json", check_case), ("history.json", check_history_case)):
-        for name, case in json.loads((REFERENCE / file).read_text("utf-8")).items():
+    kinds = {"expected": check_case, "history": check_history_case, "conventional": check_conventional_case}
+    for kind, check in kinds.items():
+        for name, case in json.loads((REFERENCE / f"{kind}.json").read_text("utf-8")).items():
             checks += check(name, case, REFERENCE)
     return checks

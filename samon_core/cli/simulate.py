@@ -70,7 +70,7 @@ def simulate(options: Namespace) -> int:
         try:
             if options.save or options.report:
                 analysis = analyze(trial, settings, workers=options.workers, executor=executor)
-                write_files(analysis.with_simulation(result), options)
+                write_files([analysis.with_simulation(result)], options)
         finally:  # a file that cannot be written must not lose the results
             if options.json:
                 print_json({"format": FORMAT, **simulation.as_json(result)})

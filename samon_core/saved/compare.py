@@ -1,46 +1,17 @@
 """Whether two runs of one analysis gave the same numbers."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from samon_core.analyses.tilting.analysis import assemble
-from samon_core.analyses.tilting.planning.prepare import prepare
-from samon_core.analyses.tilting.results import Analysis
-from samon_core.analyses.tilting.simulation.study import Study
-from samon_core.cache import Cache
-from samon_core.resampling.bootstrap import run_bootstrap
-from samon_core.resampling.estimates import fitted_arms
-from samon_core.workers import Progress
+from samon_core.notices import Notice
+from samon_core.saved.archive import Folder
 
 # Processors round differently, and a bandwidth at a flat minimum passes that on.
 ROUNDING = 1e-6
-_COMPARED = ("alpha", "arms", "contrasts", "simulation", "comparators")
-
-
-def recomputed(saved: Analysis, *, progress: Progress | None = None, **aids: Any) -> Analysis:
-    """From the saved data and settings alone. `aids` are the workers and the executor."""
-    cache, bootstrap = Cache.for_arms(len(saved.arms)), None
-    plan = replace(prepare(saved.trial, saved.settings, cache=cache), jackknife=saved.plan.jackknife)
-    if earlier := saved.bootstrap:
-        recipe = plan.recipe(jackknife=earlier.recipe.jackknife)
-        bootstrap = run_bootstrap(
-            recipe, fitted_arms(plan.specs, cache=cache), earlier.count, progress=progress, **aids
-        )
-    fresh = assemble(plan, bootstrap, cache=cache, workers=aids.get("workers"))
-    if old := saved.simulation:
-        study = Study(
-            prepare(saved.trial, old.plan.settings, cache=cache),
-            old.design.sample_size,
-            old.design.truth,
-            cache=cache,
-        )
-        fresh = fresh.with_simulation(study.run(old.trials, progress=progress, **aids))
-    if saved.comparison:
-        fresh = fresh.with_comparators(saved.comparison.draws, workers=aids.get("workers"))
-    return fresh
+_COMPARED = ("alpha", "arms", "contrasts", "simulation", "comparators", "methods")
+NOT_AS_SAVED = "not-as-saved"  # a kind of warning
 
 
 def _numbers(document: Any, path: str) -> Iterator[tuple[str, np.ndarray]]:
@@ -66,3 +37,12 @@ def differences(saved: dict[str, Any], fresh: dict[str, Any], tolerance: float =
         elif (moved := np.nan_to_num(np.abs(new - old)).max()) > tolerance * np.nan_to_num(np.abs(old)).max():
             found.append(f"{name}: differs by up to {moved:.3g}.")
     return found
+
+
+def not_as_saved(folder: Folder, restored: dict[str, Any]) -> list[Notice]:
+    """A warning, if the JSON of a part as it was restored is not that which was saved with it."""
+    if not (changed := differences(folder.json("results.json"), restored)):
+        return []
+    template = "These results are not those saved by samon-core {version}. {changes}"
+    version = str(folder.manifest["software"]["samon-core"])
+    return [Notice(NOT_AS_SAVED, template, version=version, changes=" ".join(changed))]

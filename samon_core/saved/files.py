@@ -1,21 +1,27 @@
 """Saving an analysis to disk, and opening it again."""
 
+from collections.abc import Sequence
+from typing import Any, overload
+
 from samon_core.analyses.tilting.results import Analysis
+from samon_core.analyses.together import Result, together
 from samon_core.data.reading.read import read_source
 from samon_core.disk import FilePath, destination, write_atomically
+from samon_core.options.checks import choice
+from samon_core.saved.parts import PARTS, TILTING
 from samon_core.saved.read import from_source
 from samon_core.saved.write import to_bytes
 
 SAVED = (".samon",)
 
 
-def save_analysis(analysis: Analysis, path: FilePath) -> None:
+def save_analysis(analysis: Result | Sequence[Result], path: FilePath) -> None:
     """Write an analysis to a .samon file, **with its patient data**.
 
     Parameters
     ----------
-    analysis : Analysis
-        Its bootstrap, its simulation study and its comparators' bootstrap are saved with it.
+    analysis : Analysis, another result, or a list with one of each
+        They must be of one trial. A bootstrap, a simulation study and the comparators' bootstrap are kept.
     path : str or Path
         Must end in .samon. A file already there is replaced whole, or left as it was.
 
@@ -28,20 +34,26 @@ def save_analysis(analysis: Analysis, path: FilePath) -> None:
     >>> import samon_core as samon
     >>> samon.save_analysis(samon.analyze(samon.load_sample("bipolar"), alpha=0), "bipolar.samon")
     """
-    write_atomically(destination(path, SAVED), to_bytes(analysis))
+    write_atomically(destination(path, SAVED), to_bytes(*together(analysis)))
 
 
-def open_analysis(path: FilePath) -> Analysis:
+@overload
+def open_analysis(path: FilePath) -> Analysis: ...
+@overload
+def open_analysis(path: FilePath, *, part: str) -> Any: ...
+def open_analysis(path: FilePath, *, part: str = TILTING) -> Any:
     """Open a .samon file of this or any earlier release.
 
     Parameters
     ----------
     path : str or Path
         The file.
+    part : str, default "tilting"
+        Which result to return: that of `analyze`, or "conventional" for that of `compare`.
 
     Returns
     -------
-    Analysis
+    Analysis, or that part's result
         With the numbers that it was saved with. Nothing is drawn again.
 
     Examples
@@ -51,4 +63,4 @@ def open_analysis(path: FilePath) -> Analysis:
     >>> samon.open_analysis("bipolar.samon").control
     'Placebo'
     """
-    return from_source(read_source(path)).analysis
+    return from_source(read_source(path)).part(choice("part", part, list(PARTS)))

@@ -4,18 +4,38 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from samon_core.analyses.conventional.results import ConventionalAnalysis
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.data.trial import Trial
-from samon_core.saved import tilting
+from samon_core.output.export.conventional import as_json as conventional_json
+from samon_core.output.export.json_results import analysis_json
+from samon_core.saved import conventional, tilting
 from samon_core.saved.archive import Folder, Members
+
+TILTING, CONVENTIONAL = "tilting", "conventional"
 
 
 @dataclass(frozen=True)
 class Part:
     result: type  # which has the `trial`
+    command: str  # that makes it
     members: Callable[[Any], Members]
     restored: Callable[[Folder, Trial], Any]
+    recomputed: Callable[
+        ..., Any
+    ]  # from the saved data and settings alone; takes workers, executor, progress
+    as_json: Callable[[Any], dict[str, Any]]
 
 
 # By the folder's name.
-PARTS = {"tilting": Part(Analysis, tilting.members, tilting.restored)}
+PARTS = {
+    TILTING: Part(Analysis, "analyze", tilting.members, tilting.restored, tilting.recomputed, analysis_json),
+    CONVENTIONAL: Part(
+        ConventionalAnalysis,
+        "compare",
+        conventional.members,
+        conventional.restored,
+        conventional.recomputed,
+        conventional_json,
+    ),
+}

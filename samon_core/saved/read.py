@@ -5,10 +5,11 @@ from typing import Any
 
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.data.formats.table import Source
+from samon_core.data.trial import Trial
 from samon_core.errors import InputError
 from samon_core.saved import format_1
 from samon_core.saved.archive import COVER, Folder, opened
-from samon_core.saved.parts import PARTS
+from samon_core.saved.parts import PARTS, TILTING
 from samon_core.saved.trial import trial_from
 from samon_core.text import listing
 
@@ -22,8 +23,21 @@ class Saved:
     author: str = ""
 
     @property
+    def trial(self) -> Trial:
+        return next(iter(self.parts.values())).trial
+
+    @property
     def analysis(self) -> Analysis:
-        return self.parts["tilting"]
+        return self.part(TILTING)
+
+    def part(self, name: str) -> Any:
+        if name not in self.parts:
+            commands = listing([f"samon {PARTS[held].command}" for held in self.parts])
+            raise InputError(
+                f"That file holds no result of {PARTS[name].command}, only that of {commands}. Open it with "
+                "that command, or in the app."
+            )
+        return self.parts[name]
 
 
 def _cover(root: Folder) -> list[str]:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from samon_core.analyses.tilting.analysis import restore
+from samon_core.analyses.tilting.analysis import assemble, restore
 from samon_core.analyses.tilting.checks.comparators import Comparison
 from samon_core.analyses.tilting.planning.plan import Plan, make_plan
 from samon_core.analyses.tilting.planning.prepare import prepare
@@ -13,19 +13,20 @@ from samon_core.analyses.tilting.planning.settings import MOST_DRAWS
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.analyses.tilting.simulation.design import Design, study_settings
 from samon_core.analyses.tilting.simulation.results import Simulation
+from samon_core.analyses.tilting.simulation.study import Study
+from samon_core.cache import Cache
 from samon_core.data.trial import Trial
 from samon_core.models.estimand import Estimand
-from samon_core.notices import Notice
 from samon_core.options import checks
 from samon_core.options.checks import whole
 from samon_core.output.export.json_results import analysis_json
-from samon_core.resampling.bootstrap import Bootstrap
+from samon_core.resampling.bootstrap import Bootstrap, run_bootstrap
+from samon_core.resampling.estimates import fitted_arms
 from samon_core.saved.archive import Folder, Members, within
-from samon_core.saved.compare import differences
+from samon_core.saved.compare import not_as_saved
 from samon_core.saved.estimates import estimates_from, estimates_members
 from samon_core.saved.settings import settings_document, settings_from
-
-NOT_AS_SAVED = "not-as-saved"  # a kind of warning
+from samon_core.workers import Progress
 
 
 def members(analysis: Analysis) -> Members:
@@ -79,15 +80,7 @@ def restored(folder: Folder, trial: Trial) -> Analysis:
         analysis = analysis.with_simulation(_simulation(folder, arms, analysis))
     if "comparators.json" in folder:
         analysis = replace(analysis, comparison=_comparison(folder, analysis))
-    if changed := differences(results, analysis_json(analysis)):
-        warning = Notice(
-            NOT_AS_SAVED,
-            "These results are not those saved by samon-core {version}. {changes}",
-            version=str(folder.manifest["software"]["samon-core"]),
-            changes=" ".join(changed),
-        )
-        analysis = replace(analysis, warnings=(warning, *analysis.warnings))
-    return analysis
+    return replace(analysis, warnings=(*not_as_saved(folder, analysis_json(analysis)), *analysis.warnings))
 
 
 def _estimand(document: dict[str, Any]) -> Estimand:
@@ -128,3 +121,26 @@ def _comparison(folder: Folder, analysis: Analysis) -> Comparison:
             comparators[index] = replace(each, estimate=estimate, draws=draws)
     count = whole("comparators' draws", folder.json("comparators.json")["draws"], 1, MOST_DRAWS)
     return replace(fits, comparators=tuple(comparators), draws=count)
+
+
+def recomputed(saved: Analysis, *, progress: Progress | None = None, **aids: Any) -> Analysis:
+    """From the saved data and settings alone. `aids` are the workers and the executor."""
+    cache, bootstrap = Cache.for_arms(len(saved.arms)), None
+    plan = replace(prepare(saved.trial, saved.settings, cache=cache), jackknife=saved.plan.jackknife)
+    if earlier := saved.bootstrap:
+        recipe = plan.recipe(jackknife=earlier.recipe.jackknife)
+        bootstrap = run_bootstrap(
+            recipe, fitted_arms(plan.specs, cache=cache), earlier.count, progress=progress, **aids
+        )
+    fresh = assemble(plan, bootstrap, cache=cache, workers=aids.get("workers"))
+    if old := saved.simulation:
+        study = Study(
+            prepare(saved.trial, old.plan.settings, cache=cache),
+            old.design.sample_size,
+            old.design.truth,
+            cache=cache,
+        )
+        fresh = fresh.with_simulation(study.run(old.trials, progress=progress, **aids))
+    if saved.comparison:
+        fresh = fresh.with_comparators(saved.comparison.draws, workers=aids.get("workers"))
+    return fresh

@@ -38,7 +38,7 @@ def test_public_trials_match_samon(public, name):
 def test_validate_prints_ours_beside_samons_with_the_versions():
     status, out, _ = run("validate")
     assert status == 0
-    assert "All 128 checks passed" in out
+    assert "All 196 checks passed" in out
     assert all(word in out for word in ("samon 4.0.2", "Tolerance", "12.872624", f"numpy {np.__version__}"))
 
 
@@ -53,7 +53,8 @@ def test_validate_fails_just_beyond_each_tolerance(quantity, tolerance, relative
     arm[quantity] = (np.array(arm[quantity]) + 1.5 * tolerance * np.array(arm[relative_to])).tolist()
     shutil.copy(reference_cases.REFERENCE / "five_levels.csv", tmp_path)
     (tmp_path / "expected.json").write_text(json.dumps({"five_levels": case}))
-    (tmp_path / "history.json").write_text("{}")
+    for other in ("history", "conventional"):
+        (tmp_path / f"{other}.json").write_text("{}")
     monkeypatch.setattr(reference_cases, "REFERENCE", tmp_path)
     status, out, _ = run("validate", "--json")
     failed = [check["quantity"] for check in json.loads(out)["checks"] if not check["passed"]]

@@ -28,7 +28,7 @@ from samon_core.models.tilting import Tilting
 from samon_core.output.export.json_results import analysis_json
 from samon_core.output.export.plain_text import analysis_text
 from samon_core.output.report.contents import compose
-from samon_core.output.report.tilting.workbook import to_workbook
+from samon_core.output.report.workbook import to_workbook
 from samon_core.resampling.curves import estimate_arm
 from samon_core.resampling.jackknife import jackknife_arm
 from samon_core.saved.read import from_source

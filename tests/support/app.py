@@ -4,7 +4,7 @@ import re
 
 from streamlit.testing.v1 import AppTest
 
-from pages.widgets.navigation import TITLES
+from pages.widgets.navigation import TITLES, is_for
 from tests.support import uploads
 from tests.support.places import ROOT
 
@@ -85,8 +85,8 @@ def bootstrap(app, draws):
 
 
 def pages_of(app):
-    has_gaps = app.session_state["workspace"].trial.has_gaps
-    return [page for page in TITLES if page not in _WITHOUT_TABLES and (has_gaps or page != "missed_visits")]
+    trial = app.session_state["workspace"].trial
+    return [page for page in TITLES if page not in _WITHOUT_TABLES and is_for(page, trial)]
 
 
 def assert_every_page_has_results(app):

@@ -58,4 +58,6 @@ def show(analysis: Analysis, opinion: Opinion) -> None:
         # Here, since above they would move the sliders.
         display.notices(warning_panel.about_opinions(analysis))
     card_panel.show(analysis)
+    if not opinions.unanswered(analysis, opinion, active):
+        verdict_panel.other_methods(analysis, active, opinion)
     plausibility_views.tabs(analysis, opinion, plausibility_views.views(analysis))

@@ -2,14 +2,19 @@
 
 import streamlit as st
 
-from pages.state import opinions
-from pages.widgets import display
+from pages.state import compared, opinions
+from pages.widgets import display, navigation
 from samon_core.analyses.tilting.judgement.opinions import Opinion
 from samon_core.analyses.tilting.results import Analysis
-from samon_core.output.charts import contour, curves, panel
+from samon_core.output.charts import contour, curves, method_map, panel
 from samon_core.output.sentences import belief, conclusions, wording
 from samon_core.output.tables import belief_table, opinion_tables
 from samon_core.text import listing
+
+_MARKS = (
+    "The bar is your range. Each mark is how a method takes those who left to have ended. It places that "
+    "assumption; each method keeps its own interval."
+)
 
 
 def not_yet(waiting: list[str]) -> str:
@@ -31,6 +36,27 @@ def plot(analysis: Analysis, active: str | None, opinion: Opinion) -> None:
     display.caption(
         f"○ is what the scores before leaving suggest. {contour.key(analysis, active, opinion, True)}"
     )
+
+
+def other_methods(analysis: Analysis, active: str | None, opinion: Opinion) -> None:
+    """Where the conventional methods put those who left, on the scale that the ranges were given on."""
+    if active is None or compared.purpose(analysis.plan) is None:
+        return
+
+    def draw() -> None:
+        if (result := compared.if_ready(analysis.plan)) is None:
+            display.caption(
+                "The other methods have no result yet. Their page runs them, or says why it cannot."
+            )
+        for label in opinions.arms_to_judge(analysis):
+            if result and label in (analysis.control, active):
+                display.chart(
+                    f"methods on scale {label}", method_map.on_the_scale, analysis, result, label, opinion
+                )
+        display.caption(_MARKS if result else "")
+        navigation.link("other_methods")
+
+    display.folded("Do the usual analyses assume something that you find plausible?", draw)
 
 
 def whole_panel(analysis: Analysis, active: str | None) -> None:

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
+from samon_core.analyses.exclusions import Exclusion
 from samon_core.analyses.tilting.analysis import assemble
-from samon_core.analyses.tilting.planning.exclusions import Exclusion
 from samon_core.analyses.tilting.planning.plan import Plan
 from samon_core.analyses.tilting.planning.prepare import prepare
 from samon_core.analyses.tilting.results import Analysis

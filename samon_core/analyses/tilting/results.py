@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
+from samon_core.analyses.exclusions import Exclusion, located_all
 from samon_core.analyses.tilting.arm_result import ArmResult
 from samon_core.analyses.tilting.checks.comparators import Comparison, compare_models, scale_limits
 from samon_core.analyses.tilting.checks.model_checks import AnyCheck, check_model
@@ -15,8 +16,7 @@ from samon_core.analyses.tilting.judgement.gap_curve import GapCurve
 from samon_core.analyses.tilting.judgement.opinions import Opinion
 from samon_core.analyses.tilting.judgement.plausible import PlausibleRange
 from samon_core.analyses.tilting.judgement.surface import Surface, TippingPoint, Verdict
-from samon_core.analyses.tilting.planning.exclusions import Exclusion
-from samon_core.analyses.tilting.planning.plan import Plan, located_exclusions
+from samon_core.analyses.tilting.planning.plan import Plan
 from samon_core.analyses.tilting.planning.prepare import gap_curve, plausible_ranges
 from samon_core.analyses.tilting.planning.settings import MOST_DRAWS, Settings
 from samon_core.analyses.tilting.simulation.design import study_settings
@@ -108,7 +108,7 @@ class Analysis:
 
     @property
     def exclusions(self) -> tuple[Exclusion, ...]:
-        return located_exclusions(self.trial, self.settings)
+        return located_all(self.settings.exclusions, self.trial)
 
     @property
     def opinions(self) -> tuple[Opinion, ...]:

@@ -1,8 +1,7 @@
 """The treatment difference over both arms' α, with the boundary where the conclusion changes."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import pairwise
+from dataclasses import dataclass, replace
 
 import altair as alt
 import numpy as np
@@ -13,19 +12,16 @@ from samon_core.analyses.tilting.results import Analysis
 from samon_core.arrays import Floats, Ints
 from samon_core.output.charts import labels, outlines
 from samon_core.output.charts.outlines import Span
+from samon_core.output.charts.plane import Places, Plane, plausible_box
 from samon_core.output.charts.style import (
     FEW_DONORS_KEY,
     INK,
-    PLAUSIBLE_COLOUR,
     Chart,
     figure,
     tips,
-    x_axis,
-    y_axis,
 )
-from samon_core.output.numbers import Digits, round_levels
+from samon_core.output.numbers import Digits
 from samon_core.output.sentences import conclusions, wording
-from samon_core.text import plain_number
 
 PICK = "pick"  # the selection that reports a click
 # A browser takes a tenth of a second over every thousand cells. The sliders reach the α in between.
@@ -34,13 +30,12 @@ _TOO_NARROW_TO_SEE = 0.005  # of an axis
 
 
 @dataclass(frozen=True, eq=False)
-class Axis:
+class Axis(Places):
     """The α that an axis shows, in rising order, and where it puts each."""
 
-    title: str | list[str]
     index: Ints  # into the analysis's α
     alpha: Floats
-    place: Floats
+    is_in_points: bool = False
 
     @classmethod
     def of(cls, analysis: Analysis, label: str, in_points: bool) -> "Axis":
@@ -63,8 +58,8 @@ class Axis:
                     f"Those who left {wording.arm_name(label)}:",
                     f"points {word} than those who finished",
                 ]
-                return cls(title, kept, analysis.alpha[kept], sign * gaps[kept])
-        return cls(f"α in {wording.arm_name(label)}", index, alpha, alpha)
+                return cls(title, sign * gaps[kept], kept, analysis.alpha[kept], is_in_points=True)
+        return cls(f"α in {wording.arm_name(label)}", alpha, index, alpha)
 
     def at(self, alpha: float) -> float:
         return float(np.interp(alpha, self.alpha, self.place))
@@ -72,9 +67,13 @@ class Axis:
     def shows(self, alpha: float) -> bool:
         return bool(self.alpha[0] - 1e-9 <= alpha <= self.alpha[-1] + 1e-9)
 
-    @property
-    def span(self) -> Span:
-        return float(self.place.min()), float(self.place.max())
+    def cropped(self, low: float, high: float) -> "Axis":
+        """Cut down to the α that hold these two places between them, as far as it reaches."""
+        places = np.sort(self.place)
+        first = min(max(int((places <= low).sum()) - 1, 0), len(places) - 2)
+        last = min(max(int((places < high).sum()), first + 1), len(places) - 1)
+        kept = (places[first] <= self.place) & (self.place <= places[last])
+        return replace(self, place=self.place[kept], index=self.index[kept], alpha=self.alpha[kept])
 
     def stretch(self, low: float, high: float) -> Span | None:
         """Where the axis puts as much as it shows of this range of α."""
@@ -114,19 +113,10 @@ def _clickable(analysis: Analysis, active: str, base: alt.Chart, x: Axis, y: Axi
     )
 
 
-def _standing(analysis: Analysis, active: str, x: Axis, y: Axis) -> Floats:
-    """By y and x: the interval's distance above the margin, in half widths. From −1 to 1 it includes it."""
+def _plane(analysis: Analysis, active: str, x: Axis, y: Axis) -> Plane:
     contrast, shown = analysis.contrasts[active], np.ix_(x.index, y.index)
-    lower, upper = (limit[shown].T - analysis.settings.margin for limit in (contrast.lower, contrast.upper))
-    return (lower + upper) / np.maximum(upper - lower, 1e-9 * np.abs(upper).max() + 1e-300)
-
-
-def _veil(standing: Floats, x: Axis, y: Axis) -> list[Floats]:
-    return outlines.polygons(x.place, y.place, standing, -1, 1)
-
-
-def _border(standing: Floats, x: Axis, y: Axis) -> list[Floats]:
-    return [line for level in (-1, 1) for line in outlines.lines(x.place, y.place, standing, level)]
+    estimate, lower, upper = (each[shown] for each in (contrast.estimate, contrast.lower, contrast.upper))
+    return Plane(conclusions.question(analysis, active), x, y, estimate, lower, upper)
 
 
 def _thin_strips(analysis: Analysis, label: str, axis: Axis) -> list[Span]:
@@ -139,71 +129,7 @@ def _hatching(analysis: Analysis, active: str, x: Axis, y: Axis) -> pd.DataFrame
     return outlines.hatching(x.span, y.span, across, up)
 
 
-def _background(
-    analysis: Analysis, active: str, base: alt.Chart, x: Axis, y: Axis, height: int
-) -> list[Chart]:
-    """Bands of the difference, a veil where the interval includes the margin, hatching and the border."""
-    estimate = analysis.contrasts[active].estimate[np.ix_(x.index, y.index)].T
-    standing = _standing(analysis, active, x, y)
-
-    def drawn(paths: list[tuple[Floats, float]]) -> alt.Chart:
-        return base.properties(data=outlines.paths(paths)).encode(
-            detail=alt.Detail("path:N"), order=alt.Order("step:Q")
-        )
-
-    levels = round_levels(estimate.min(), estimate.max())
-    bands = [
-        (polygon, (low + high) / 2)
-        for low, high in pairwise(levels)
-        for polygon in outlines.polygons(
-            x.place, y.place, estimate, -np.inf if low == levels[0] else low, high
-        )
-    ]
-    reach = float(np.abs(levels).max())
-    # Green is always the side that favours the active arm.
-    colours = ["#3C9A5B", "#F7F7F7", "#9463A8"][:: -1 if conclusions.good_sign(analysis) > 0 else 1]
-    shades = alt.Fill(
-        "value:Q",
-        title="Difference",
-        scale=alt.Scale(domain=[-reach, 0, reach], range=colours, interpolate="lab"),
-        legend=alt.Legend(orient="right", gradientLength=min(200, height // 2)),
-    )
-    veil, border = ([(path, 0.0) for path in find(standing, x, y)] for find in (_veil, _border))
-    hatching = base.properties(data=_hatching(analysis, active, x, y))
-    return [
-        drawn(bands).mark_line(strokeWidth=0).encode(fill=shades),
-        drawn(veil).mark_line(fill="#9A9A9A", fillOpacity=0.6, strokeWidth=0),
-        hatching.mark_rule(color=INK, opacity=0.35, strokeWidth=1).encode(
-            x2=alt.X2("x2:Q"), y2=alt.Y2("y2:Q")
-        ),
-        drawn(border).mark_line(color=INK, strokeWidth=3),
-    ]
-
-
-def _label(analysis: Analysis, active: str, side: int) -> str:
-    """In two lines, the first saying of what it speaks."""
-    words = conclusions.finding(analysis, active, side)[1]
-    if analysis.settings.margin and not conclusions.good_sign(analysis):
-        return "not clear" if not side else f"difference\n{words}"
-    if side:
-        return f"{wording.arm_title(active)}\n{words}"
-    return {"not shown": "non-inferiority\nnot shown", "no clear difference": "no clear\ndifference"}.get(
-        words, words
-    )
-
-
-def _sides(analysis: Analysis, active: str, x: Axis, y: Axis, mesh: labels.Mesh) -> Ints:
-    """As drawn, on an even mesh, since the axes' own points may be bunched."""
-
-    def along(axis: Axis, places: Floats, rows: Floats) -> Floats:
-        order = np.argsort(axis.place)
-        return np.array([np.interp(places, axis.place[order], row[order]) for row in rows])
-
-    standing = along(y, mesh.y, along(x, mesh.x, _standing(analysis, active, x, y)).T)
-    return (standing > 1).astype(np.int64) - (standing < -1)
-
-
-def _box(analysis: Analysis, active: str, opinion: Opinion | None, x: Axis, y: Axis) -> labels.Box | None:
+def box_of(analysis: Analysis, active: str, opinion: Opinion | None, x: Axis, y: Axis) -> labels.Box | None:
     """As much of the plausible region as the axes hold, unless that is a point or nothing."""
     if opinion is None or not opinion.covers(analysis.control, active):
         return None
@@ -219,13 +145,13 @@ def _place(x: Axis, y: Axis, control: float, active: float) -> labels.Point | No
     return (x.at(control), y.at(active)) if x.shows(control) and y.shows(active) else None
 
 
-def _tip(analysis: Analysis, active: str, x: Axis, y: Axis) -> labels.Point | None:
+def tip_of(analysis: Analysis, active: str, x: Axis, y: Axis) -> labels.Point | None:
     tip = analysis.tipping_point(active) if analysis.spans_benchmark else None
     return _place(x, y, tip.control_alpha, tip.active_alpha) if tip else None
 
 
 def _box_key(analysis: Analysis, active: str, opinion: Opinion, x: Axis, y: Axis) -> str:
-    if (box := _box(analysis, active, opinion, x, y)) is None:
+    if (box := box_of(analysis, active, opinion, x, y)) is None:
         return ""
     ranges = analysis.plausible_ranges(opinion)
     is_whole = all(map(x.shows, ranges[analysis.control].alpha)) and all(map(y.shows, ranges[active].alpha))
@@ -236,17 +162,13 @@ def _box_key(analysis: Analysis, active: str, opinion: Opinion, x: Axis, y: Axis
 def key(analysis: Analysis, active: str, opinion: Opinion | None = None, in_points: bool = False) -> str:
     """What the plot's marks mean, for those that are drawn. The caller says what it has put the ○ on."""
     x, y = Axis.of(analysis, analysis.control, in_points), Axis.of(analysis, active, in_points)
-    standing = _standing(analysis, active, x, y)
-    margin = plain_number(analysis.settings.margin) if analysis.settings.margin else "zero"
-    if _border(standing, x, y):
-        parts = [
-            f"The conclusion changes at the black line; in the grey area the interval includes {margin}."
-        ]
-    elif _veil(standing, x, y):
-        parts = [f"The whole plot is grey: the interval includes {margin} throughout."]
-    else:
-        parts = [f"The interval excludes {margin} throughout the plot."]
-    if _tip(analysis, active, x, y):
+    return key_on(analysis, active, (x, y), opinion)
+
+
+def key_on(analysis: Analysis, active: str, axes: tuple[Axis, Axis], opinion: Opinion | None) -> str:
+    x, y = axes
+    parts = [_plane(analysis, active, x, y).key()]
+    if tip_of(analysis, active, x, y):
         parts.append("◇ is the nearest tipping point.")
     elif analysis.spans_benchmark and analysis.tipping_point(active):
         parts.append("The nearest tipping point is beyond these axes.")
@@ -267,23 +189,9 @@ def contour(
 ) -> Chart:
     """`chosen` is the (control, active) pair of α to mark, in place of 0, 0. It makes the plot clickable."""
     x, y = Axis.of(analysis, analysis.control, in_points), Axis.of(analysis, active, in_points)
-    boxes = []
-    if box := _box(analysis, active, opinion, x, y):
-        corners = pd.DataFrame([(*box[0], *box[1])], columns=["x", "x2", "y", "y2"])
-        region = on_axes(x, y).properties(data=corners).encode(x2=alt.X2("x2:Q"), y2=alt.Y2("y2:Q"))
-        boxes.append(
-            region.mark_rect(
-                fill=PLAUSIBLE_COLOUR, fillOpacity=0.4, stroke=INK, strokeWidth=2, strokeDash=[5, 3]
-            )
-        )
+    box = box_of(analysis, active, opinion, x, y)
+    boxes = [plausible_box(x, y, box)] if box else []
     return plot(analysis, active, (x, y), boxes, box, height, chosen)
-
-
-def on_axes(x: Axis, y: Axis) -> alt.Chart:
-    return alt.Chart().encode(
-        x=x_axis("x", x.title, domain=list(x.span), nice=False),
-        y=y_axis("y", y.title, domain=list(y.span), nice=False),
-    )
 
 
 def plot(
@@ -294,22 +202,17 @@ def plot(
     box: labels.Box | None,
     height: int,
     chosen: tuple[float, float] | None = None,
-) -> Chart:
-    """The contours under the layers `boxes`, with the regions' names kept clear of the edge of `box`."""
-    (x, y), base = axes, on_axes(*axes)
-    layers = [*_background(analysis, active, base, x, y, height), *boxes]
-    places = {"diamond": _tip(analysis, active, x, y), "circle": _place(x, y, *(chosen or (0, 0)))}
+    taken: Sequence[labels.Point] = (),
+) -> alt.LayerChart:
+    """The contours under the layers `boxes`. The regions' names keep clear of `taken` and of `box`'s edge."""
+    x, y = axes
+    plane = _plane(analysis, active, x, y)
+    hatching = plane.base.properties(data=_hatching(analysis, active, x, y))
+    hatching = hatching.mark_rule(color=INK, opacity=0.35, strokeWidth=1)
+    layers = plane.background(height, hatching.encode(x2=alt.X2("x2:Q"), y2=alt.Y2("y2:Q")))
+    places = {"diamond": tip_of(analysis, active, x, y), "circle": _place(x, y, *(chosen or (0, 0)))}
     points = {shape: place for shape, place in places.items() if place}
-    mesh = labels.Mesh.over(x.span, y.span, height)
-    sides = _sides(analysis, active, x, y, mesh)
-    regions = [(_label(analysis, active, side), sides == side) for side in (-1, 0, 1)]
-    layers.append(labels.layer(base, mesh, regions, list(points.values()), box))
-    rows = [(*place, shape) for shape, place in points.items()]
-    marks = base.properties(data=pd.DataFrame(rows, columns=["x", "y", "shape"]))
-    marks = marks.mark_point(size=200, fill="white", stroke=INK, strokeWidth=2.5, opacity=1)
-    layers.append(marks.encode(shape=alt.Shape("shape:N", scale=None)))
+    layers += [*boxes, plane.names(height, [*points.values(), *taken], box), plane.marks(points)]
     if chosen:
-        layers.append(_clickable(analysis, active, base, x, y))
-    return figure(
-        f"{wording.arm_title(active)} minus {wording.arm_name(analysis.control)}", *layers, height=height
-    )
+        layers.append(_clickable(analysis, active, plane.base, x, y))
+    return figure(plane.question.name, *layers, height=height)

@@ -12,6 +12,7 @@ from samon_core.analyses.tilting.results import Analysis
 from samon_core.output.charts import contour
 from samon_core.output.charts.contour import Axis
 from samon_core.output.charts.labels import Box
+from samon_core.output.charts.plane import on_axes
 from samon_core.output.charts.style import Chart, by_arm, figure, reference_line, tips, x_axis
 from samon_core.output.numbers import Digits
 from samon_core.output.sentences import belief, wording
@@ -119,7 +120,7 @@ def boxes(analysis: Analysis, active: str, height: int = 440) -> Chart:
     axes, found = _axes(analysis, active), _boxes(analysis, active)
     # An opinion keeps its colour in every contrast.
     numbers = {opinion.name: number for number, opinion in enumerate(analysis.opinions)}
-    drawn = [_named_box(contour.on_axes(*axes), name, box, numbers[name]) for name, box in found.items()]
+    drawn = [_named_box(on_axes(*axes), name, box, numbers[name]) for name, box in found.items()]
     layers = [layer for same_kind in zip(*drawn, strict=True) for layer in same_kind]
     around = None
     if found:

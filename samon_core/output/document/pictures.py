@@ -14,9 +14,9 @@ _TALLEST = {1: 320, 2: 250}
 _LETTERS_A_TITLE = {1: 70, 2: 40}
 
 
-def figure(title: str, *charts: Chart, note: str = "") -> Figure:
-    """Of one chart, or two side by side."""
-    return Figure(title, tuple(_for_paper(chart, len(charts)) for chart in charts), note)
+def figure(title: str, *charts: Chart, note: str = "", **size: int) -> Figure:
+    """Of one chart, or two side by side. `size` is the plot's `width` or `height`, if the usual will not do."""
+    return Figure(title, tuple(_for_paper(chart, len(charts)) | size for chart in charts), note)
 
 
 def _for_paper(chart: Chart, across: int) -> dict[str, Any]:

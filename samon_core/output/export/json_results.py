@@ -23,7 +23,7 @@ def _listed(values: Floats | None) -> Any:
     return None if values is None else values.tolist()
 
 
-def _notices(texts: tuple[str, ...]) -> list[dict[str, str]]:
+def notices_json(texts: tuple[str, ...]) -> list[dict[str, str]]:
     return [{"kind": kind_of(text), "text": str(text)} for text in texts]
 
 
@@ -34,7 +34,7 @@ def check_json(trial: Trial) -> dict[str, Any]:
         "control": trial.control,
         "warnings": list(trial.warnings),
         "notes": list(trial.notes),
-        "notices": _notices((*trial.warnings, *trial.notes)),
+        "notices": notices_json((*trial.warnings, *trial.notes)),
         "account": asdict(trial.account) if trial.account else None,
         "sources": [{"name": name, "sha256": digest} for name, digest in trial.sources],
         "options": dict(trial.options),
@@ -73,7 +73,7 @@ def analysis_json(analysis: Analysis) -> dict[str, Any]:
         "control": analysis.control,
         "warnings": list(analysis.warnings),
         "notes": [*analysis.trial.notes, *analysis.notes],
-        "notices": _notices((*analysis.warnings, *analysis.trial.notes, *analysis.notes)),
+        "notices": notices_json((*analysis.warnings, *analysis.trial.notes, *analysis.notes)),
         "arms": {label: _arm_json(arm, ranges.get(label)) for label, arm in analysis.arms.items()},
         "contrasts": {label: _contrast_json(analysis, label) for label in analysis.contrasts},
         "simulation": analysis.simulation and simulation.as_json(analysis.simulation),

@@ -3,12 +3,15 @@
 import os
 import shlex
 import subprocess
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 from samon_core.analyses.tilting.planning.settings import Settings
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.analyses.tilting.simulation.results import Simulation
+from samon_core.analyses.together import Result
+from samon_core.data.trial import Trial
 from samon_core.options.declared import changed
 from samon_core.options.syntax import argument
 from samon_core.output.export import shell
@@ -16,8 +19,8 @@ from samon_core.output.export import shell
 _HIDDEN_SUBJECT = "SUBJECT"
 
 
-def _data_options(analysis: Analysis) -> dict[str, Any]:
-    trial, outcome = analysis.trial, analysis.trial.outcome
+def _data_options(trial: Trial) -> dict[str, Any]:
+    outcome = trial.outcome
     described = {"outcome_name": outcome.name, "limits": outcome.limits, "better": outcome.better}
     options = dict(trial.options) | {"control": trial.control} | described
     return {name: value for name, value in options.items() if value is not None}
@@ -35,9 +38,9 @@ def _stated_settings(analysis: Analysis) -> dict[str, Any]:
     return always | changed(settings)
 
 
-def _data_arguments(analysis: Analysis) -> list[str]:
-    found = []
-    for name, value in _data_options(analysis).items():
+def _data_arguments(trial: Trial) -> list[str]:
+    found = [f"./{name}" if name.startswith("-") else name for name in _file_names(trial)]
+    for name, value in _data_options(trial).items():
         flag = f"--{name.replace('_', '-')}"
         if name == "where":
             found += [argument(flag, "=".join(condition)) for condition in value]
@@ -50,12 +53,13 @@ def _data_arguments(analysis: Analysis) -> list[str]:
     return found
 
 
+def _exclusions(result: Result, subjects: bool) -> dict[str, Any]:
+    shown = [each if subjects else replace(each, subject=_HIDDEN_SUBJECT) for each in result.exclusions]
+    return {"exclusions": shown} if shown else {}
+
+
 def _setting_arguments(analysis: Analysis, subjects: bool) -> list[str]:
-    values = _stated_settings(analysis)
-    if "exclusions" in values:
-        values["exclusions"] = [
-            each if subjects else replace(each, subject=_HIDDEN_SUBJECT) for each in analysis.exclusions
-        ]
+    values = _stated_settings(analysis) | _exclusions(analysis, subjects)
     # No flag names the opinion in use: it is the first, so a range for all arms must become one of them.
     if values.pop("opinion", None):
         values.pop("plausible_gap", None)
@@ -63,15 +67,21 @@ def _setting_arguments(analysis: Analysis, subjects: bool) -> list[str]:
     return [each for name, value in values.items() for each in Settings.declared[name].arguments(value)]
 
 
-def _file_names(analysis: Analysis) -> list[str]:
-    subject_file = dict(analysis.trial.options).get("subject_file")
-    return [name for name, _ in analysis.trial.sources if name != subject_file] or ["FILE"]
+def _file_names(trial: Trial) -> list[str]:
+    subject_file = dict(trial.options).get("subject_file")
+    return [name for name, _ in trial.sources if name != subject_file] or ["FILE"]
 
 
 def arguments(analysis: Analysis, *, subjects: bool = True) -> list[str]:
     """What follows `samon` to give this analysis. Unless `subjects`, those excluded are not named."""
-    files = [f"./{name}" if name.startswith("-") else name for name in _file_names(analysis)]
-    return ["analyze", *files, *_data_arguments(analysis), *_setting_arguments(analysis, subjects)]
+    return ["analyze", *_data_arguments(analysis.trial), *_setting_arguments(analysis, subjects)]
+
+
+def sibling_command(command: str, result: Result, *, subjects: bool = True) -> list[str]:
+    """The whole command that gives another analysis's result, with the settings that are not the default."""
+    values, declared = changed(result.settings) | _exclusions(result, subjects), result.settings.declared
+    settings = [each for name, value in values.items() for each in declared[name].arguments(value)]
+    return ["samon", command, *_data_arguments(result.trial), *settings]
 
 
 def study_arguments(analysis: Analysis, simulation: Simulation, *, subjects: bool = True) -> list[str]:
@@ -95,22 +105,27 @@ def _other_truth(simulation: Simulation) -> str | None:
     return None if simulation.design.truth == simulation.plan.settings.model else simulation.design.truth
 
 
-def _commands(analysis: Analysis, subjects: bool) -> list[list[str]]:
-    commands = [arguments(analysis, subjects=subjects)]
+def commands(analysis: Analysis, *, subjects: bool = True) -> list[list[str]]:
+    """The analysis's, and its study's if it has one."""
+    found = [arguments(analysis, subjects=subjects)]
     if analysis.simulation:
-        commands.append(study_arguments(analysis, analysis.simulation, subjects=subjects))
-    return [["samon", *command] for command in commands]
+        found.append(study_arguments(analysis, analysis.simulation, subjects=subjects))
+    return [["samon", *command] for command in found]
+
+
+def on_lines(commands: Sequence[list[str]]) -> str:
+    """Quoted for this system's shell, to run in the folder that holds the data."""
+    join = subprocess.list2cmdline if os.name == "nt" else shlex.join
+    return "\n".join(map(join, commands))
+
+
+def for_a_page(commands: Sequence[list[str]]) -> str:
+    """The same, on lines that are short enough for paper."""
+    return "\n".join(shell.wrapped(each, shell.of_this_system()) for each in commands)
 
 
 def command_line(analysis: Analysis, *, subjects: bool = True) -> str:
-    """Quoted for this system's shell, to run in the folder that holds the data. A study adds a line."""
-    join = subprocess.list2cmdline if os.name == "nt" else shlex.join
-    return "\n".join(map(join, _commands(analysis, subjects)))
-
-
-def command_for_a_page(analysis: Analysis, *, subjects: bool = True) -> str:
-    """The same, on lines that are short enough for paper."""
-    return "\n".join(shell.wrapped(each, shell.of_this_system()) for each in _commands(analysis, subjects))
+    return on_lines(commands(analysis, subjects=subjects))
 
 
 def _expression(name: str, value: Any) -> str:
@@ -138,7 +153,7 @@ def python_snippet(analysis: Analysis) -> str:
         study += "print(study.summary())\n"
     return (
         "import samon_core as samon\n\n"
-        f"trial = {call('read_trial', repr(_file_names(analysis)), _data_options(analysis))}\n"
+        f"trial = {call('read_trial', repr(_file_names(analysis.trial)), _data_options(analysis.trial))}\n"
         f"result = {call('analyze', 'trial', _stated_settings(analysis))}\n"
         f"print(result.summary())\n{study}"
     )

@@ -1,11 +1,11 @@
 """A report of one trial's analyses: each one's sections in turn, numbered throughout."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
-from samon_core.analyses.tilting.results import Analysis
+from samon_core.analyses.together import together
 from samon_core.output.document.blocks import (
     Block,
     Caution,
@@ -19,26 +19,23 @@ from samon_core.output.document.blocks import (
     printable,
     rewritten,
 )
-from samon_core.output.report.tilting import contents as tilting
-from samon_core.output.report.tilting import (
-    facts,
-)
-from samon_core.output.report.tilting.privacy import as_typed
-
-# Each kind of result, with what makes its blocks from it and from whether subjects may be shown.
-BLOCKS: dict[type, Callable[[Any, bool], Iterable[Block]]] = {Analysis: tilting.blocks}
+from samon_core.output.report import provenance, record
+from samon_core.output.report.censor import as_typed
+from samon_core.output.report.chapters import chapters
 
 
 def compose(
     *results: Any, subjects: bool = False, title: str | None = None, author: str | None = None
 ) -> Report:
-    trial, footer = results[0].trial, facts.privacy(subjects)
-    blocks = [block for result in results for block in BLOCKS[type(result)](result, subjects)]
-    if facts.is_synthetic(trial):
-        blocks, footer = [Caution(facts.SYNTHETIC), *blocks], f"Synthetic data. {footer}"
+    results = together(results)
+    trial, footer, own = results[0].trial, provenance.privacy(subjects), chapters(results, subjects)
+    blocks = [block for chapter in own for block in chapter.blocks()]
+    blocks += [*record.reproduction(own, subjects), *record.references(own)]
+    if provenance.is_synthetic(trial):
+        blocks, footer = [Caution(provenance.SYNTHETIC), *blocks], f"Synthetic data. {footer}"
     blocks = _with_contents(list(_numbered(blocks)))
-    title, author = map(as_prose, as_typed(results[0], subjects, title, author))
-    topic, body = as_prose(f"Sensitivity to drop-out: {trial.name}"), tuple(map(_tidied, blocks))
+    title, author = map(as_prose, as_typed(results, subjects, title, author))
+    topic, body = as_prose(f"{provenance.TOPIC}: {trial.name}"), tuple(map(_tidied, blocks))
     return Report(title or topic, footer, body, subtitle=topic if title else "", author=author)
 
 

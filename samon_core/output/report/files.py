@@ -1,8 +1,9 @@
 """An analysis as a report or a workbook. Sections make blocks, and a writer makes those a file."""
 
+from collections.abc import Sequence
 from importlib import import_module
 
-from samon_core.analyses.tilting.results import Analysis
+from samon_core.analyses.together import Result, together
 from samon_core.disk import FilePath, destination, write_atomically
 from samon_core.errors import InputError
 from samon_core.text import listing
@@ -12,7 +13,7 @@ _WRITERS = {"pdf": "pdf", "docx": "word", "html": "web"}
 
 
 def render(
-    analysis: Analysis,
+    analysis: Result | Sequence[Result],
     kind: str,
     *,
     subjects: bool = False,
@@ -25,11 +26,11 @@ def render(
     if kind not in _WRITERS:
         raise InputError(f"There is no report of the kind {kind!r}. The kinds are {listing(list(_WRITERS))}.")
     writer = import_module(f"samon_core.output.document.{_WRITERS[kind]}")
-    return writer.write(compose(analysis, subjects=subjects, title=title, author=author))
+    return writer.write(compose(*together(analysis), subjects=subjects, title=title, author=author))
 
 
 def write_report(
-    analysis: Analysis,
+    analysis: Result | Sequence[Result],
     path: FilePath,
     *,
     subjects: bool = False,
@@ -40,8 +41,8 @@ def write_report(
 
     Parameters
     ----------
-    analysis : Analysis
-        What to report.
+    analysis : Analysis, another result, or a list with one of each
+        What to report. They must be of one trial.
     path : str or Path
         Its ending gives the kind: .pdf, .docx or .html for a report, and .xlsx for the workbook.
     subjects : bool, default False
@@ -62,7 +63,7 @@ def write_report(
     """
     path = destination(path, REPORTS + WORKBOOK)
     if path.suffix.lower() in WORKBOOK:
-        from samon_core.output.report.tilting.workbook import to_workbook
+        from samon_core.output.report.workbook import to_workbook
 
         content = to_workbook(analysis, subjects=subjects, title=title, author=author)
     else:

@@ -13,8 +13,8 @@ from samon_core.output.charts.range_scale import range_scale
 from samon_core.output.document import pictures
 from samon_core.output.document.sheet import Scale, Sheet, write
 from samon_core.output.numbers import Digits
-from samon_core.output.report.tilting import facts
-from samon_core.output.report.tilting.privacy import as_typed
+from samon_core.output.report import provenance
+from samon_core.output.report.censor import as_typed
 from samon_core.output.sentences import wording
 from samon_core.output.sentences.consultation import WEIGHT_WORDS
 from samon_core.text import counted
@@ -65,7 +65,7 @@ def _reason_rows(analysis: Analysis, tags: dict[str, str], columns: list[Counter
     names = [each[0] if len(each) == 1 else counted(len(each), "rarer reason") for each in groups.values()]
     return [
         [tag, _short(name), *(f"{sum(column[reason] for reason in reasons):,}" for column in columns)]
-        for (tag, reasons), name in zip(groups.items(), as_typed(analysis, False, *names), strict=True)
+        for (tag, reasons), name in zip(groups.items(), as_typed([analysis], False, *names), strict=True)
     ]
 
 
@@ -131,7 +131,7 @@ def _sheet(analysis: Analysis) -> Sheet:
             _scale(analysis, label, name, 62 if len(arms) > 2 else 80) for label, (name, _) in arms.items()
         ],
         scales_on_first_page=MOST_ARMS,
-        footer=("Synthetic data. " if facts.is_synthetic(trial) else "")
+        footer=("Synthetic data. " if provenance.is_synthetic(trial) else "")
         + "This sheet shows no treatment result. Its lines are single patients' scores, without identifiers.",
     )
 

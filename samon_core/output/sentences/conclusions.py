@@ -9,8 +9,10 @@ from samon_core.analyses.tilting.cautions import LARGE_PULL
 from samon_core.analyses.tilting.judgement.opinions import GapRange, Opinion
 from samon_core.analyses.tilting.judgement.surface import sides
 from samon_core.analyses.tilting.results import Analysis
+from samon_core.data.trial import Trial
 from samon_core.output.numbers import Digits, level_text
 from samon_core.output.sentences import wording
+from samon_core.output.sentences.question import Question
 from samon_core.output.sentences.wording import arm_name
 from samon_core.resampling.curves import estimate_arm
 from samon_core.text import listing, plain_number
@@ -24,33 +26,12 @@ def good_sign(analysis: Analysis) -> int:
     return analysis.trial.outcome.good_sign * analysis.estimand.direction
 
 
+def question(analysis: Analysis, active: str) -> Question:
+    return Question(active, analysis.control, analysis.settings.margin, good_sign(analysis))
+
+
 def finding(analysis: Analysis, active: str, side: int) -> tuple[str, str]:
-    """What an interval on this side of the margin shows: as a clause, and as a label for a chart."""
-    active, control = arm_name(active), arm_name(analysis.control)
-    margin, good = analysis.settings.margin, good_sign(analysis)
-    size, favours = plain_number(abs(margin)), side * good
-    if not margin:
-        if not side:
-            return f"there is no clear difference between {active} and {control}", "no clear difference"
-        word = ("better" if favours > 0 else "worse") if good else ("higher" if side > 0 else "lower")
-        return f"{active} is {word} than {control}", word
-    if not good:
-        place = {1: "above", -1: "below", 0: "not clearly above or below"}[side]
-        return (
-            f"{active} minus {control} is {place} {plain_number(margin)}",
-            f"{place} {plain_number(margin)}",
-        )
-    if margin * good < 0:
-        return {
-            1: (f"{active} is non-inferior to {control} (margin {size})", "non-inferior"),
-            0: (f"{active} is not shown to be non-inferior to {control} (margin {size})", "not shown"),
-            -1: (f"{active} is worse than {control} by more than {size}", "inferior"),
-        }[favours]
-    return {
-        1: (f"{active} is better than {control} by more than {size}", f"better by over {size}"),
-        0: (f"{active} may or may not be better than {control} by {size}", "not clear"),
-        -1: (f"{active} is not better than {control} by as much as {size}", f"falls short of {size}"),
-    }[favours]
+    return question(analysis, active).finding(side)
 
 
 def _clause(analysis: Analysis, active: str, side: int) -> str:
@@ -108,8 +89,12 @@ def headline(analysis: Analysis) -> list[str]:
 
 
 def gap_text(analysis: Analysis, low: float, high: float | None = None) -> str:
-    """A non-completer gap, or a range of them: '3.1 points worse', '2.0 points better to 5.5 worse'."""
-    digits, better = Digits.of(analysis.trial).coarser(), analysis.trial.outcome.better
+    return points_text(analysis.trial, low, high)
+
+
+def points_text(trial: Trial, low: float, high: float | None = None) -> str:
+    """A difference in the outcome, or a range: '3.1 points worse', '2.0 points better to 5.5 worse'."""
+    digits, better = Digits.of(trial).coarser(), trial.outcome.better
 
     def word(gap: float) -> str:
         direction = "higher" if gap > 0 else "lower"

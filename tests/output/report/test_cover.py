@@ -13,7 +13,7 @@ from samon_core import InputError, analyze, read_trial
 from samon_core.data.formats.table import Source
 from samon_core.output.report.contents import compose
 from samon_core.output.report.files import render
-from samon_core.output.report.tilting.workbook import to_workbook
+from samon_core.output.report.workbook import to_workbook
 from samon_core.saved.read import from_source
 from samon_core.saved.write import to_bytes
 from tests.support.command import run_json

@@ -24,7 +24,8 @@ from samon_core.output.numbers import Digits
 from samon_core.output.report.contents import compose
 from samon_core.output.report.tilting.estimand import attributes
 from samon_core.output.report.tilting.result_card import card_rows
-from samon_core.output.report.tilting.workbook import all_tables, to_workbook
+from samon_core.output.report.tilting.workbook import all_tables
+from samon_core.output.report.workbook import to_workbook
 from samon_core.output.sentences.card import p_value, result_card
 from samon_core.output.tables import result_tables, tipping_table, two_way
 from tests.support.trials import frame_of, make_arm, trial_of

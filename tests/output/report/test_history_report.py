@@ -11,7 +11,8 @@ from samon_core.output.report.contents import compose
 from samon_core.output.report.files import render
 from samon_core.output.report.tilting import methods, summary
 from samon_core.output.report.tilting.privacy import without_identifiers
-from samon_core.output.report.tilting.workbook import all_tables, to_workbook
+from samon_core.output.report.tilting.workbook import all_tables
+from samon_core.output.report.workbook import to_workbook
 from tests.support.trials import binary, frame_of, make_arm, trial_of, with_completers, with_gaps
 
 ARMS = make_arm(1, 50, 4, leaving=0.12), make_arm(2, 50, 4, leaving=0.12)

@@ -12,7 +12,7 @@ from samon_core import Exclusion, Opinion, analyze, read_trial
 from samon_core.notices import Notice, Private
 from samon_core.output.report.contents import compose
 from samon_core.output.report.tilting.privacy import without_identifiers
-from samon_core.output.report.tilting.workbook import to_workbook
+from samon_core.output.report.workbook import to_workbook
 from tests.support.places import ROOT
 from tests.support.untidy import IDENTIFIER, UNTIDY
 

@@ -31,9 +31,9 @@ from samon_core.output.checks import simulation
 from samon_core.output.document import pdf
 from samon_core.output.document.blocks import Caution, Figure, Heading, Paragraph, Report, Table
 from samon_core.output.export import reproduce
+from samon_core.output.report import provenance
 from samon_core.output.report.contents import compose
 from samon_core.output.report.files import render
-from samon_core.output.report.tilting import facts
 from samon_core.output.report.tilting.privacy import without_identifiers
 from samon_core.output.report.tilting.result_card import card_rows
 from samon_core.output.report.tilting.workbook import all_tables
@@ -141,13 +141,13 @@ def test_the_pages_tables_are_in_each_report(analysis, text):
 def test_each_report_has_every_warning_and_can_be_reproduced_but_names_nobody(analysis, text):
     anonymous = without_identifiers(analysis)
     assert len(anonymous.warnings) == len(analysis.warnings) >= 3
-    command = reproduce.command_for_a_page(anonymous, subjects=False)
+    command = reproduce.for_a_page(reproduce.commands(anonymous, subjects=False))
     needed = [
         *anonymous.warnings,
         command,
         analysis.trial.sources[0][1],
         "The seed is 2018",
-        facts.software(),
+        provenance.software(),
     ]
     assert [each for each in needed if squeezed(each) not in text] == []
     assert re.findall(r"S\d\d", text) == []
@@ -331,7 +331,9 @@ def test_long_tables_are_cut_to_fit_a_page_and_lose_no_subject():
 def test_a_sample_is_said_to_be_synthetic_under_any_name(analysis):
     renamed = read_trial(Source("mine.csv", sample_path("bipolar").read_bytes()))
     for trial in (load_sample("bipolar"), renamed):
-        assert compose(analyze(trial, alpha=[0], interval="wald-if")).blocks[0] == Caution(facts.SYNTHETIC)
+        assert compose(analyze(trial, alpha=[0], interval="wald-if")).blocks[0] == Caution(
+            provenance.SYNTHETIC
+        )
     assert compose(analysis).blocks[0] == Heading("1. Conclusion")
 
 

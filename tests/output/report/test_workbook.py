@@ -10,7 +10,8 @@ import pandas as pd
 import pytest
 
 from samon_core import Exclusion, Opinion, analyze, load_sample
-from samon_core.output.report.tilting.workbook import all_tables, to_workbook
+from samon_core.output.report.tilting.workbook import all_tables
+from samon_core.output.report.workbook import to_workbook
 from tests.support.trials import make_arm, trial_of, with_gaps
 
 OPINIONS = [

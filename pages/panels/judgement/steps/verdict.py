@@ -83,6 +83,7 @@ def afterwards(analysis: Analysis, opinion: Opinion) -> None:
     """Other people's answers wait, like the verdict, until this person has given theirs."""
     opinion_list.show(analysis, opinion)
     if not opinions.unanswered(analysis, opinion, _active(analysis)):
+        verdict_panel.other_methods(analysis, _active(analysis), opinion)
         verdict_panel.whole_panel(analysis, _active(analysis))
 
 

@@ -26,23 +26,6 @@ def suggested_rounding(trial: Trial) -> float:
     return 10.0 ** np.floor(np.log10(np.ptp(trial.distinct_values) / 100))
 
 
-def target_visit(trial: Trial, name: str | None) -> int:
-    if name is None:
-        return len(trial.visits) - 1
-    if name not in trial.visits[1:]:
-        raise InputError(
-            Notice(
-                "unknown-target",
-                "{trial} has no follow-up visit called {name}. Set {option} to one of {visits}.",
-                trial=trial.name,
-                name=repr(name),
-                option=Option("target"),
-                visits=listing(trial.visits[1:], 40),
-            )
-        )
-    return trial.visits.index(name, 1)
-
-
 def truncation_warning(arm: Arm) -> Notice:
     return Notice(
         "truncated",

@@ -4,17 +4,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from samon_core.analyses.exclusions import exclusion_warning, located_all, without
+from samon_core.analyses.inputs import target_visit
+from samon_core.analyses.predictors import completed
 from samon_core.analyses.tilting.judgement.opinions import Opinion
 from samon_core.analyses.tilting.planning.arms import (
     check_arm,
     needed_visits,
     observed_range,
     rounded_to,
-    target_visit,
     truncation_warning,
 )
-from samon_core.analyses.tilting.planning.covariates import completed, roles_used, unused_columns
-from samon_core.analyses.tilting.planning.exclusions import Exclusion, located, without
+from samon_core.analyses.tilting.planning.covariates import roles_used, unused_columns
 from samon_core.analyses.tilting.planning.models import models_by_arm, unused_settings
 from samon_core.analyses.tilting.planning.reason_weights import weighted, weights_note
 from samon_core.analyses.tilting.planning.settings import Settings
@@ -28,7 +29,7 @@ from samon_core.models.fitted import ArmSpec
 from samon_core.models.protocol import OutcomeModel
 from samon_core.models.tilting import LARGEST_TILT, Tilting
 from samon_core.models.weights import largest_weight
-from samon_core.notices import Notice, Option, Private, Typed
+from samon_core.notices import Notice, Option
 from samon_core.resampling.bootstrap import Recipe
 from samon_core.resampling.interval_kinds import INTERVALS, uses_influence, uses_jackknife
 from samon_core.text import counted, listing, plain_number
@@ -162,8 +163,8 @@ def plan_arms(trial: Trial, settings: Settings) -> tuple[tuple[ArmSpec, ...], tu
         template = "Outcomes were rounded to the nearest {step}."
         warnings.append(Notice("rounded", template, step=plain_number(settings.round_to)))
     models = models_by_arm(trial, settings)
-    target, exclusions = target_visit(trial, settings.target), located_exclusions(trial, settings)
-    warnings += map(_exclusion_warning, exclusions)
+    target, exclusions = target_visit(trial, settings.target), located_all(settings.exclusions, trial)
+    warnings += map(exclusion_warning, exclusions)
     arms = []
     for arm, model in zip(trial.arms, models, strict=True):
         arm = without(arm, exclusions)
@@ -185,24 +186,6 @@ def plan_arms(trial: Trial, settings: Settings) -> tuple[tuple[ArmSpec, ...], tu
         for arm, model in zip(arms, models, strict=True)
     )
     return specs, tuple(warnings)
-
-
-def _exclusion_warning(each: Exclusion) -> Notice:
-    return Notice(
-        "excluded",
-        "Excluded: {subject} of {arm}. Reason: {reason}",
-        subject=Private(each.subject, (each.subject,)),
-        arm=str(each.arm),
-        reason=Typed(each.reason),
-    )
-
-
-def located_exclusions(trial: Trial, settings: Settings) -> tuple[Exclusion, ...]:
-    """One for each subject, with every reason that was given."""
-    reasons: dict[tuple[str, str | None], dict[str, None]] = {}
-    for each in (located(exclusion, trial) for exclusion in settings.exclusions):
-        reasons.setdefault((each.subject, each.arm), {})[each.reason] = None
-    return tuple(Exclusion(subject, "; ".join(given), arm) for (subject, arm), given in reasons.items())
 
 
 def _largest_weight(specs: tuple[ArmSpec, ...]) -> float:

@@ -2,15 +2,12 @@
 
 from argparse import ArgumentTypeError
 from dataclasses import asdict, astuple
-from functools import partial
 from typing import Any
 
 from samon_core.analyses.tilting.judgement.opinions import GapRange, Opinion
 from samon_core.analyses.tilting.planning.alpha_grid import alpha_grid, as_grid
-from samon_core.analyses.tilting.planning.exclusions import Exclusion
 from samon_core.errors import InputError
 from samon_core.models.bias import BiasFunction
-from samon_core.models.estimand import Estimand
 from samon_core.models.filling_rule import PREDICTORS
 from samon_core.models.tilting import MOST_ALPHAS
 from samon_core.notices import Notice, Option
@@ -168,45 +165,12 @@ def _checked_predictors(name: str, given: Any) -> tuple[str, ...]:
 GAP_PREDICTORS = Kind("sequence of str", _checked_predictors, syntax.names)
 
 
-def _checked_estimand(_: str, value: Any) -> str:
-    Estimand.named(value)
-    return str(value)
-
-
-ESTIMAND = Kind("str", _checked_estimand)
-
-
 def _checked_gap(name: str, values: Any) -> Pair:
     gap = GapRange(*checks.numbers(name, values, 2))
     return gap.low, gap.high
 
 
 GAP_RANGE = Kind("(low, high)", _checked_gap, syntax.pair)
-
-
-class _Exclusions(Kind):
-    def from_flags(self, *parsed: Any) -> Any:
-        return [Exclusion(subject, reason) for subject, reason in parsed[0] or ()]
-
-    def to_arguments(self, flag: str, value: tuple[Exclusion, ...]) -> list[str]:
-        def who(each: Exclusion) -> str:
-            return each.subject if each.arm is None else f"{each.arm}:{each.subject}"
-
-        return [argument(flag, joined([who(each), each.reason], "=")) for each in value]
-
-    def to_python(self, value: tuple[Exclusion, ...]) -> str:
-        return python_list(f"samon.Exclusion{astuple(each)!r}" for each in value)
-
-    def to_json(self, value: tuple[Exclusion, ...]) -> Any:
-        return [asdict(each) for each in value]
-
-    def from_json(self, saved: Any) -> list[Exclusion]:
-        return [Exclusion(**each) for each in saved]
-
-
-EXCLUSIONS = _Exclusions(
-    "sequence of Exclusion", partial(checks.instances, of=Exclusion), syntax.two_parts, repeatable=True
-)
 
 
 def _checked_opinions(name: str, given: Any) -> tuple[Opinion, ...]:

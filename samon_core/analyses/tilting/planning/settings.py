@@ -5,10 +5,11 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
+from samon_core.analyses.estimand_setting import ESTIMAND
+from samon_core.analyses.exclusions import EXCLUSIONS, Exclusion
 from samon_core.analyses.tilting.judgement.opinions import Opinion
 from samon_core.analyses.tilting.planning import setting_kinds as own
 from samon_core.analyses.tilting.planning.alpha_grid import alpha_grid
-from samon_core.analyses.tilting.planning.exclusions import Exclusion
 from samon_core.analyses.tilting.planning.reason_weights import REASON_WEIGHTS, ReasonWeights
 from samon_core.analyses.tilting.planning.setting_kinds import Pair
 from samon_core.errors import InputError
@@ -94,13 +95,13 @@ class Settings(Declared):
         f"what a missed visit is matched on, among {', '.join(PREDICTORS)}", default_text="all",
     )
     estimand: str = setting(
-        MEAN, own.ESTIMAND, "NAME", "what is estimated: mean, change, adjusted, at-most:C or at-least:C",
+        MEAN, ESTIMAND, "NAME", "what is estimated: mean, change, adjusted, at-most:C or at-least:C",
     )
     target: str | None = setting(
         None, LABEL, "VISIT", "the visit that the results are about", default_text="the last",
     )
     exclusions: tuple[Exclusion, ...] = setting(
-        (), own.EXCLUSIONS, "[ARM:]SUBJECT=REASON", "subjects to leave out, each with a reason",
+        (), EXCLUSIONS, "[ARM:]SUBJECT=REASON", "subjects to leave out, each with a reason",
         flag="--exclude",
     )
     bootstrap: int = setting(0, whole_number(0, MOST_DRAWS), "B", "the number of bootstrap draws")

@@ -3,9 +3,10 @@
 from collections.abc import Callable, Iterable
 
 from samon_core.analyses.tilting.results import Analysis
-from samon_core.output.document.blocks import (
-    Block,
-)
+from samon_core.output.document.blocks import Block
+from samon_core.output.export import reproduce
+from samon_core.output.report import rare_reasons
+from samon_core.output.report.chapter import Chapter
 from samon_core.output.report.tilting import (
     checks,
     data,
@@ -15,8 +16,8 @@ from samon_core.output.report.tilting import (
     methods,
     model,
     reasons,
-    record,
     summary,
+    workbook,
 )
 from samon_core.output.report.tilting.privacy import without_identifiers
 
@@ -38,11 +39,20 @@ SECTIONS: tuple[Section, ...] = (
     judgement.plausibility,
     findings.influence,
     checks.study,
-    record.reproduction,
-    methods.references,
 )
 
 
-def blocks(analysis: Analysis, subjects: bool) -> list[Block]:
+def chapter(analysis: Analysis, subjects: bool) -> Chapter:
     shown = analysis if subjects else without_identifiers(analysis)
-    return [block for section in SECTIONS for block in section(shown, subjects)]
+    hides_reasons = any(rare_reasons.is_in(name) for name, _ in shown.settings.reason_weights)
+    return Chapter(
+        shown.trial,
+        lambda: [block for section in SECTIONS for block in section(shown, subjects)],
+        lambda: workbook.tables(shown, subjects),
+        lambda: workbook.lists(shown, subjects),
+        reproduce.commands(shown, subjects=subjects),
+        methods.references(shown),
+        bool(analysis.exclusions),
+        analysis.settings.seed,
+        ["In place of each withheld reason, put its words as the data have them."] * hides_reasons,
+    )

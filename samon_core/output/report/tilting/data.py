@@ -12,6 +12,7 @@ from samon_core.data.trial import Trial
 from samon_core.output.charts import data as charts
 from samon_core.output.document.blocks import Block, Heading, Paragraph, Table
 from samon_core.output.document.pictures import figure
+from samon_core.output.report import provenance
 from samon_core.output.report.tilting import facts, summaries
 from samon_core.output.sentences import wording
 from samon_core.output.tables import covariate_tables, result_tables
@@ -49,15 +50,15 @@ def account(analysis: Analysis, subjects: bool) -> Iterator[Block]:
             drawn.append(charts.trajectories(shown, arm.label))
             note += "Each line is the mean of those with the same last visit. "
         if shown.arm(arm.label).n < arm.n:
-            note += f"Lines that rest on fewer than {facts.SMALLEST_GROUP} patients are withheld."
+            note += f"Lines that rest on fewer than {provenance.SMALLEST_GROUP} patients are withheld."
         yield figure(f"Who left {wording.arm_name(arm.label)}, and when", *drawn, note=note.strip())
 
 
 def _covariates(trial: Trial, subjects: bool, before: str) -> Table:
-    table = covariate_tables.by_arm_and_leaving(trial, 1 if subjects else facts.SMALLEST_GROUP)
+    table = covariate_tables.by_arm_and_leaving(trial, 1 if subjects else provenance.SMALLEST_GROUP)
     note = f"{before}{covariate_tables.KEY}"
     if (table.frame == covariate_tables.WITHHELD).any(axis=None):
-        note += f" Figures that would describe fewer than {facts.SMALLEST_GROUP} patients are withheld."
+        note += f" Figures that would describe fewer than {provenance.SMALLEST_GROUP} patients are withheld."
     return Table.of(table, note)
 
 
@@ -85,5 +86,5 @@ def _large_groups(arm: Arm) -> Arm:
     kept = np.zeros(arm.n, bool)
     for last in np.unique(arm.last_visit):
         counts = arm.seen[arm.last_visit == last].sum(axis=0)
-        kept[arm.last_visit == last] = counts[counts > 0].min() >= facts.SMALLEST_GROUP
+        kept[arm.last_visit == last] = counts[counts > 0].min() >= provenance.SMALLEST_GROUP
     return arm.take(np.flatnonzero(kept))

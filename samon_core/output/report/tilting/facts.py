@@ -1,32 +1,13 @@
 """What both a report and a workbook need to know about an analysis."""
 
-import hashlib
-
 import numpy as np
 
 from samon_core.analyses.tilting.planning.alpha_grid import as_grid
 from samon_core.analyses.tilting.results import Analysis
-from samon_core.data.reading.samples import SAMPLES, sample_path
 from samon_core.data.trial import Trial
 from samon_core.models.filling_rule import TRUNCATE
 from samon_core.output.sentences.card import central_alpha
 from samon_core.text import listing, plain_number
-from samon_core.versions import software_versions
-
-SMALLEST_GROUP = 3  # the means of fewer are as good as a subject's own values
-SYNTHETIC = "This is a sample trial. Its data are synthetic: they describe no real patient or treatment."
-
-
-def is_synthetic(trial: Trial) -> bool:
-    """Whether it was opened as a sample, or read from a sample's file under any name."""
-    files = filter(lambda path: path.is_file(), map(sample_path, SAMPLES))
-    digests = {hashlib.sha256(path.read_bytes()).hexdigest() for path in files}
-    titles = [sample.title for sample in SAMPLES.values()]
-    return trial.name in titles or any(digest in digests for _, digest in trial.sources)
-
-
-def privacy(subjects: bool) -> str:
-    return "Holds data on single patients." if subjects else "Data on single patients are withheld."
 
 
 def has_benchmark(analysis: Analysis) -> bool:
@@ -62,9 +43,3 @@ def grid_text(alpha: tuple[float, ...]) -> str:
     if grid := as_grid(tuple(distinct)):
         return f"{ends} in steps of {plain_number(grid[2])}"
     return f"{len(distinct)} values from {ends}"
-
-
-def software() -> str:
-    versions = software_versions()
-    system = versions.pop("system")
-    return f"{listing([f'{name} {version}' for name, version in versions.items()])}, on {system}"

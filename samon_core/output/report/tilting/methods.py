@@ -17,10 +17,10 @@ from samon_core.resampling.interval_kinds import INTERVALS, Shape, needs_bootstr
 from samon_core.text import listing, plain_number
 
 _REFERENCES = (
-    "[1] Scharfstein, McDermott, Díaz, Carone, Lunardon and Turkoz. Global sensitivity analysis for repeated "
+    "Scharfstein, McDermott, Díaz, Carone, Lunardon and Turkoz. Global sensitivity analysis for repeated "
     "measures studies with informative drop-out: a semi-parametric approach. Biometrics 74 (2018) 207–219.",
-    "[2] Scharfstein and McDermott. samon, version 4.0.2. R package.",
-    "[3] Scharfstein and colleagues. Report to the Patient-Centered Outcomes Research Institute, 2019.",
+    "Scharfstein and McDermott. samon, version 4.0.2. R package.",
+    "Scharfstein and colleagues. Report to the Patient-Centered Outcomes Research Institute, 2019.",
 )
 
 
@@ -31,9 +31,9 @@ def methods(analysis: Analysis, subjects: bool) -> Iterator[Block]:
             yield Paragraph(" ".join(sentences))
 
 
-def references(analysis: Analysis, subjects: bool) -> Iterator[Block]:
-    yield Heading("References")
-    yield from map(Paragraph, _REFERENCES[: 2 + analysis.plan.imputes])
+def references(analysis: Analysis) -> tuple[str, ...]:
+    """They come first in a report, so that the numbers by which its text cites them hold."""
+    return _REFERENCES[: 2 + analysis.plan.imputes]
 
 
 def _target(analysis: Analysis) -> Iterator[str]:

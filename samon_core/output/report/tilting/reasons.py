@@ -7,7 +7,8 @@ from samon_core.data.reasons import has_reasons, reasons_for_leaving
 from samon_core.output.charts import reasons as charts
 from samon_core.output.document.blocks import Block, Heading, Paragraph, Table
 from samon_core.output.document.pictures import figure
-from samon_core.output.report.tilting import facts, rare_reasons
+from samon_core.output.report import provenance, rare_reasons
+from samon_core.output.report.tilting import facts
 from samon_core.output.sentences import wording
 from samon_core.output.tables import reason_tables
 
@@ -19,7 +20,7 @@ def reasons(analysis: Analysis, subjects: bool) -> Iterator[Block]:
     yield Heading("Reasons for leaving")
     withheld = rare_reasons.KEY * any(map(rare_reasons.is_in, reasons_for_leaving(trial)))
     yield from Table.of(reason_tables.by_arm_and_visit(trial), f"{before}{withheld}".strip()).by_page()
-    smallest = 1 if subjects else facts.SMALLEST_GROUP
+    smallest = 1 if subjects else provenance.SMALLEST_GROUP
     means, note = charts.seen_means(trial, smallest), f"{before}{charts.COURSES_KEY}"
     if len(means) < len(charts.seen_means(trial)):
         note += f" Means of fewer than {smallest} patients are withheld."

@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import fields, replace
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -15,12 +14,13 @@ from samon_core.data.reasons import has_reasons
 from samon_core.errors import InputError
 from samon_core.models.fitted import goodness_by_arm
 from samon_core.output.checks import comparators, model_checks, simulation
-from samon_core.output.export import reproduce
 from samon_core.output.numbers import level_text
+from samon_core.output.report import provenance
+from samon_core.output.report.chapter import Lists, setting_rows
 from samon_core.output.report.models.views import view_of
 from samon_core.output.report.tilting import facts, summaries
 from samon_core.output.report.tilting.estimand import attributes
-from samon_core.output.report.tilting.privacy import as_typed, without_identifiers
+from samon_core.output.report.tilting.privacy import without_identifiers
 from samon_core.output.report.tilting.result_card import card_rows
 from samon_core.output.sentences import belief, wording
 from samon_core.output.sentences.card import central_alpha
@@ -44,27 +44,13 @@ _SAID_ELSEWHERE = {"bias", "alpha", "interval", "exclusions", "opinions", "plaus
 
 def all_tables(analysis: Analysis, *, subjects: bool = False) -> dict[str, ResultTable]:
     """By the name of the sheet, which holds no label of the user's. `subjects` adds single subjects' data."""
-    return _tables(analysis if subjects else without_identifiers(analysis), subjects)
+    return tables(analysis if subjects else without_identifiers(analysis), subjects)
 
 
-def _tables(analysis: Analysis, subjects: bool) -> dict[str, ResultTable]:
+def tables(analysis: Analysis, subjects: bool) -> dict[str, ResultTable]:
     parts = [*_results(analysis), *_opinions(analysis), *_data(analysis, subjects), *_model(analysis)]
     parts += _checks(analysis)
     return dict(parts + list(_single_subjects(analysis) if subjects else ()))
-
-
-def to_workbook(
-    analysis: Analysis, *, subjects: bool = False, title: str | None = None, author: str | None = None
-) -> bytes:
-    from samon_core.output.document.spreadsheet import Spreadsheet
-
-    shown = analysis if subjects else without_identifiers(analysis)
-    title, author = as_typed(analysis, subjects, title, author)
-    book, found = Spreadsheet(title, author), _tables(shown, subjects)
-    book.add_lists("Contents", _contents(shown, found, subjects, {"Title": title, "Author": author}))
-    for name, table in found.items():
-        book.add_table(name, table.frame)
-    return book.to_bytes()
 
 
 def _results(analysis: Analysis) -> Named:
@@ -145,7 +131,7 @@ def _data(analysis: Analysis, subjects: bool) -> Named:
     if wording.reason_weights(analysis.plan):
         yield "Weights", reason_tables.weights(analysis)
     if covariate_tables.has_covariates(analysis.trial):
-        smallest = 1 if subjects else facts.SMALLEST_GROUP
+        smallest = 1 if subjects else provenance.SMALLEST_GROUP
         yield "Covariates", as_read(covariate_tables.by_arm_and_leaving(analysis.trial, smallest))
 
 
@@ -205,29 +191,11 @@ def _single_subjects(analysis: Analysis) -> Named:
     yield "Outcomes", ResultTable("Every outcome seen, before any exclusion or rounding", frame)
 
 
-def _setting(value: Any) -> Any:
-    if isinstance(value, tuple):
-        return ", ".join(f"({_setting(v)})" if isinstance(v, tuple) else str(v) for v in value) or "none"
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    return "default" if value is None else value
-
-
-def _contents(
-    analysis: Analysis, found: dict[str, ResultTable], subjects: bool, cover: dict[str, str]
-) -> dict[str, list[tuple[str, Any]]]:
+def lists(analysis: Analysis, subjects: bool) -> Lists:
     trial, settings, bias = analysis.trial, analysis.settings, analysis.bias
     points = "".join(f"; r({plain_number(y)}) = {plain_number(r)}" for y, r in bias.points or ())
-    others = [each.name for each in fields(settings) if each.name not in _SAID_ELSEWHERE]
     return {
-        "Sensitivity to drop-out": [
-            *((name, text) for name, text in cover.items() if text),
-            ("Trial", trial.name),
-            *[("Sample", facts.SYNTHETIC)] * facts.is_synthetic(trial),
-            ("Privacy", facts.privacy(subjects)),
-            ("Model", wording.sentence_case(view_of(analysis).name(analysis))),
-            ("Control arm", analysis.control),
-        ],
+        provenance.TOPIC: [("Model", wording.sentence_case(view_of(analysis).name(analysis)))],
         "Result": [(row.name, row.text) for row in card_rows(analysis)],
         "Estimand": [(row.name, row.text) for row in attributes(analysis)],
         "Warnings and notes": [
@@ -238,17 +206,11 @@ def _contents(
             (f"{each.subject} of {each.arm}" if subjects else f"A subject of {each.arm}", each.reason)
             for each in analysis.exclusions
         ],
-        "Sheets": [(name, table.title) for name, table in found.items()],
         "Settings": [
             ("bias", f"{bias}{points}"),
             ("alpha", facts.grid_text(analysis.plan.tilting.alpha)),
             ("interval", wording.interval_name(analysis.plan)),
-            *((name, _setting(getattr(settings, name))) for name in others),
+            *setting_rows(settings, _SAID_ELSEWHERE),
         ],
         "Opinions": [(each.name, each.note or "No reasons were given.") for each in analysis.opinions],
-        "To reproduce": [
-            *((f"SHA-256 of {name}", digest) for name, digest in trial.sources),
-            ("Command", reproduce.command_line(analysis, subjects=subjects)),
-            ("Software", facts.software()),
-        ],
     }

@@ -10,7 +10,7 @@ from samon_core.data.describe import leavers_by_reason
 from samon_core.data.reasons import NOT_RECORDED, has_reasons, is_death
 from samon_core.data.roles import REASON
 from samon_core.data.trial import Trial
-from samon_core.output.report.tilting.facts import SMALLEST_GROUP
+from samon_core.output.report.provenance import SMALLEST_GROUP
 from samon_core.text import folded
 
 KEY = (

@@ -1,12 +1,18 @@
 """Subjects whom the analyst leaves out."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, astuple, dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from samon_core.data.arm import Arm
 from samon_core.data.trial import Trial
 from samon_core.errors import InputError
+from samon_core.notices import Notice, Private, Typed
+from samon_core.options import checks, syntax
+from samon_core.options.kinds import Kind, python_list
+from samon_core.options.syntax import argument, joined
 from samon_core.text import composed, listing
 
 
@@ -75,3 +81,46 @@ def without(arm: Arm, exclusions: tuple[Exclusion, ...]) -> Arm:
         return arm
     kept = [row for row, subject in enumerate(arm.subjects) if subject not in names]
     return arm.take(np.array(kept, np.int64))
+
+
+def exclusion_warning(each: Exclusion) -> Notice:
+    return Notice(
+        "excluded",
+        "Excluded: {subject} of {arm}. Reason: {reason}",
+        subject=Private(each.subject, (each.subject,)),
+        arm=str(each.arm),
+        reason=Typed(each.reason),
+    )
+
+
+def located_all(exclusions: tuple[Exclusion, ...], trial: Trial) -> tuple[Exclusion, ...]:
+    """One for each subject, with every reason that was given."""
+    reasons: dict[tuple[str, str | None], dict[str, None]] = {}
+    for each in (located(exclusion, trial) for exclusion in exclusions):
+        reasons.setdefault((each.subject, each.arm), {})[each.reason] = None
+    return tuple(Exclusion(subject, "; ".join(given), arm) for (subject, arm), given in reasons.items())
+
+
+class _Exclusions(Kind):
+    def from_flags(self, *parsed: Any) -> Any:
+        return [Exclusion(subject, reason) for subject, reason in parsed[0] or ()]
+
+    def to_arguments(self, flag: str, value: tuple[Exclusion, ...]) -> list[str]:
+        def who(each: Exclusion) -> str:
+            return each.subject if each.arm is None else f"{each.arm}:{each.subject}"
+
+        return [argument(flag, joined([who(each), each.reason], "=")) for each in value]
+
+    def to_python(self, value: tuple[Exclusion, ...]) -> str:
+        return python_list(f"samon.Exclusion{astuple(each)!r}" for each in value)
+
+    def to_json(self, value: tuple[Exclusion, ...]) -> Any:
+        return [asdict(each) for each in value]
+
+    def from_json(self, saved: Any) -> list[Exclusion]:
+        return [Exclusion(**each) for each in saved]
+
+
+EXCLUSIONS = _Exclusions(
+    "sequence of Exclusion", partial(checks.instances, of=Exclusion), syntax.two_parts, repeatable=True
+)
