@@ -58,6 +58,8 @@ class Trial:
         Each file's name and SHA-256 checksum.
     options : tuple of (str, object)
         The arguments of `read_trial` that read the files this way, with those that were inferred.
+    duration : float or None
+        The study's length, if the arms have survival times.
 
     Attributes
     ----------
@@ -90,6 +92,7 @@ class Trial:
     account: Account | None = field(default=None, compare=False)
     sources: tuple[tuple[str, str], ...] = field(default=(), compare=False)
     options: tuple[tuple[str, Any], ...] = field(default=(), compare=False)
+    duration: float | None = None
 
     @property
     def labels(self) -> tuple[str, ...]:

@@ -15,7 +15,7 @@ _LETTERS_A_TITLE = {1: 70, 2: 40}
 
 
 def figure(title: str, *charts: Chart, note: str = "", **size: int) -> Figure:
-    """Of one chart, or two side by side. `size` is the plot's `width` or `height`, if the usual will not do."""
+    """Of one chart, or two side by side. `size` may give the plot's `width` or `height`."""
     return Figure(title, tuple(_for_paper(chart, len(charts)) | size for chart in charts), note)
 
 
