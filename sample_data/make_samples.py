@@ -2,7 +2,8 @@
 
 The data are synthetic, and hold no real subject. Four trials resemble the summaries that Scharfstein and
 colleagues published, and do not reproduce the published estimates. Where a figure below was not published,
-it was chosen to be plausible. The depression trial is made up, to show the Markov assumption failing.
+it was chosen to be plausible. The depression trial is made up, to show the Markov assumption failing,
+and so is the intensive-care trial, to show deaths.
 """
 
 from dataclasses import dataclass
@@ -263,12 +264,52 @@ def schizophrenia_subjects(trial: pd.DataFrame, random: RandomState) -> pd.DataF
     return trial[["subject"]].assign(reason=reasons)
 
 
+CARE_DAYS = (0, 30, 90, 180)
+# Each arm's size, its deaths, and its mean scores by visit had everybody lived and been seen.
+CARE_ARMS = {
+    "Placebo": (150, 60, (30.0, 38.0, 45.0, 49.0)),
+    "Treatment": (152, 47, (30.0, 41.0, 50.0, 55.0)),
+}
+# Which visits after the baseline a survivor lacks, and the share of survivors who do.
+CARE_PATTERNS = {(1,): 0.05, (2,): 0.02, (3,): 0.08, (2, 3): 0.06, (1, 2, 3): 0.04}
+
+
+def care_arm(label: str, random: RandomState) -> pd.DataFrame:
+    """The old and the weak die more often, most of them early. Survivors who fare badly miss more visits."""
+    size, deaths, means = CARE_ARMS[label]
+    age = np.clip(np.round(62 + 13 * standardised(random.standard_normal(size))), 18, 92)
+    latent = np.empty((size, len(CARE_DAYS)))
+    latent[:, 0] = standardised(random.standard_normal(size) - 0.3 * standardised(age))
+    for k in range(1, len(CARE_DAYS)):
+        carried = 0.7 * latent[:, k - 1] - 0.12 * standardised(age)
+        latent[:, k] = standardised(carried + 0.65 * random.standard_normal(size))
+    values = np.clip(np.round(means + latent * (9.0, 12.0, 14.0, 15.0)), 1, 99)
+    dead = pick(0.6 * standardised(age) - 0.5 * latent[:, 0], deaths, random)
+    survival = np.full(size, CARE_DAYS[-1])
+    survival[dead] = np.ceil((CARE_DAYS[-1] - 1) * random.beta(0.6, 1.8, deaths))
+    values[survival[:, None] < CARE_DAYS] = np.nan
+    complete = np.delete(np.arange(size), dead)
+    for visits, share in CARE_PATTERNS.items():
+        chosen = pick(-0.5 * latent[complete, -1], round(share * (size - deaths)), random)
+        values[np.ix_(complete[chosen], visits)] = np.nan
+        complete = np.delete(complete, chosen)
+    died = np.where(np.isin(np.arange(size), dead), "yes", "no")
+    known = pd.DataFrame({"arm": label, "age": age.astype(int), "died": died, "survival": survival})
+    return known.join(pd.DataFrame(values, columns=[f"Day {day}" for day in CARE_DAYS]).astype("Int64"))
+
+
+def make_intensive_care() -> pd.DataFrame:
+    random = RandomState([SEED, len(STUDIES) + 1, 0])
+    return enrolled([care_arm(label, random) for label in CARE_ARMS], random)
+
+
 def write_samples(folder: Path) -> None:
     frames = {key: make_study(STUDIES[key], RandomState([SEED, n])) for n, key in enumerate(STUDIES)}
     frames["schizophrenia_subjects"] = schizophrenia_subjects(
         frames["schizophrenia"], RandomState([SEED, 0, 1])
     )
-    for key, frame in (frames | {"depression": make_depression()[0]}).items():
+    frames |= {"depression": make_depression()[0], "intensive_care": make_intensive_care()}
+    for key, frame in frames.items():
         frame.to_csv(folder / f"{key}.csv", index=False, lineterminator="\n")
 
 

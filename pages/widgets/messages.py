@@ -29,6 +29,9 @@ CONTROLS = {
     "changes": "Values after the baseline",
     "event": "Counts as 1",
     "reason": "Reason for leaving",
+    "survival": "Survival time",
+    "duration": "Study's length",
+    "died": "Died",
 }
 _OPTIONS = {
     **{option: f"“{label.partition(',')[0]}”" for option, label in CONTROLS.items()},

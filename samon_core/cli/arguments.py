@@ -41,6 +41,13 @@ def _add_data_options(command: argparse.ArgumentParser) -> None:
     )
     add("--event", metavar="WORD", help="for an outcome of two words, the one that counts as 1")
     add("--reason", metavar="COL", help="why a subject left")
+    add("--survival", metavar="COL", help="the time to death, or to the last contact")
+    add("--duration", type=float, metavar="T", help="the study's length, in the unit of --survival")
+    add(
+        "--died",
+        metavar="COL",
+        help="whether a subject died; without it, any time up to --duration is a death",
+    )
     add("--subject-file", metavar="FILE", help="a table with a row for each subject, such as ADSL or DM")
     add("--common-baseline", action="store_true", help="with no baseline, start all subjects from one value")
     add("--where", action="append", metavar="COL=VALUE", help="keep matching rows; repeatable")

@@ -8,6 +8,7 @@ import numpy as np
 from samon_core.data import account
 from samon_core.data.arm import Arm, Column
 from samon_core.data.reading.read import check_limits
+from samon_core.data.roles import DIED, SURVIVAL
 from samon_core.data.trial import Outcome, Trial
 from samon_core.saved.archive import Folder, Members
 from samon_core.saved.notices import notice_document, notice_from
@@ -46,7 +47,7 @@ def _document(trial: Trial) -> dict[str, Any]:
         "notes": list(map(notice_document, trial.notes)),
         "warnings": list(map(notice_document, trial.warnings)),
         "sorting_warning": trial.sorting_warning,
-    }
+    } | ({} if trial.duration is None else {"duration": trial.duration})
 
 
 def _frozen(value: Any) -> Any:
@@ -86,6 +87,18 @@ def _account(document: dict[str, Any]) -> account.Account:
     return replace(account.Account(**document), exclusions=tuple(steps))
 
 
+def _duration(duration: Any, arms: tuple[Arm, ...]) -> float | None:
+    if duration is None:
+        return None
+    for arm in arms:
+        own = {c.role: c.values for c in arm.columns if c.values.ndim == 1 and np.isfinite(c.values).all()}
+        if not (SURVIVAL in own and DIED in own and np.isin(own[DIED], (0, 1)).all()):
+            raise ValueError("an arm lacks its survival times")
+    if not 0 < duration < np.inf:
+        raise ValueError("the study's length is not a positive number")
+    return float(duration)
+
+
 def trial_from(root: Folder) -> Trial:
     document = root.json("trial.json")
     outcome, visits = document["outcome"], _texts(document["visits"])
@@ -110,6 +123,7 @@ def trial_from(root: Folder) -> Trial:
         account=document["account"] and _account(document["account"]),
         sources=tuple((source["name"], source["sha256"]) for source in document["sources"]),
         options=tuple((option, _frozen(value)) for option, value in document["mapping"].items()),
+        duration=_duration(document.get("duration"), arms),
     )
     check_limits(trial)
     return trial

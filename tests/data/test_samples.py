@@ -30,8 +30,8 @@ def test_a_sample_opens_ready_to_analyse(key):
     bias = BiasFunction(*sample.bias)
     assert bias.lower <= trial.outcome.limits[0] < trial.outcome.limits[1] <= bias.upper
     assert (trial.control, trial.labels[0]) == ("Placebo", "Placebo")
-    # The pain trial is there to show missed visits.
-    assert ["missed a visit" in text for text in trial.warnings] == ([True, True] if key == "pain" else [])
+    has_gaps = key in ("pain", "intensive_care")
+    assert ["missed a visit" in text for text in trial.warnings] == ([True, True] if has_gaps else [])
     assert "synthetic" in trial.name
     assert "synthetic" in sample.description
 

@@ -23,6 +23,7 @@ from samon_core.data.reading.reason_column import death_warnings, read_reasons
 from samon_core.data.reading.rows import Rows
 from samon_core.data.reading.selection import EMPTY, filtered_out
 from samon_core.data.reading.subjects import NO_ROW, Subjects, check_size
+from samon_core.data.reading.survival_columns import read_survival
 from samon_core.data.reading.wide import read_wide
 from samon_core.data.trial import Outcome, Trial
 from samon_core.errors import InputError
@@ -42,11 +43,11 @@ def finish(draft: Draft) -> Trial:
     """Complete a fresh draft, and read the trial that it describes."""
     complete(draft)
     files = read_subjects(draft)
-    by_file = zip(files, read_predictors(draft, files), read_reasons(draft, files), strict=True)
+    columns = read_predictors(draft, files), read_reasons(draft, files), read_survival(draft, files)
     mapping, visits = draft.mapping, files[0].visits
     arms = [
-        _arm(draft, subjects, label, (*predictors, *reasons))
-        for subjects, predictors, reasons in by_file
+        _arm(draft, subjects, label, (*predictors, *reasons, *survival))
+        for subjects, predictors, reasons, survival in zip(files, *columns, strict=True)
         for label in (arm_labels(draft) if mapping.arm else [subjects.rows.table.label])
     ]
     account = combined(
@@ -62,13 +63,14 @@ def finish(draft: Draft) -> Trial:
         sorting_warning=suspicions.sorting_warning(arms, visits),
         account=account,
         options=tuple((k, v) for k, v in asdict(mapping).items() if v != getattr(Mapping(), k)),
+        duration=mapping.duration,
     )
     warnings = [
         *code_warnings(trial, _outcome_labels(draft)),
         *draft.warnings,
         *suspicions.attendance_warnings(trial),
         *_arm_warnings(draft, arms),
-        *death_warnings(arms),
+        *(() if mapping.survival else death_warnings(arms)),
         trial.sorting_warning,
     ]
     return replace(trial, warnings=tuple(dict.fromkeys(filter(None, warnings))))

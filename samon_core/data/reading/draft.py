@@ -48,6 +48,9 @@ class Mapping:
     changes: bool | None = None
     event: str | None = None
     reason: str | None = None  # "" for none
+    survival: str | None = None
+    duration: float | None = None
+    died: str | None = None
 
     def __post_init__(self) -> None:
         # One sheet has one spelling, in JSON and in saved work too.
@@ -72,6 +75,10 @@ class Mapping:
     def predictors(self) -> tuple[str, ...]:
         """The columns of the covariates and the auxiliary variables."""
         return *self.all_covariates, *self.auxiliary_columns
+
+    @property
+    def survival_columns(self) -> tuple[str, ...]:
+        return tuple(filter(None, (self.survival, self.died)))
 
 
 class Draft:
@@ -102,7 +109,7 @@ class Draft:
         """The columns that the mapping does not use yet."""
         m = self.mapping
         taken = {m.arm, m.visit, m.outcome, m.baseline, *(m.subject or ()), *(m.visits or ()), *m.predictors}
-        return [column for column in self.columns if column not in taken]
+        return [column for column in self.columns if column not in taken and column not in m.survival_columns]
 
     @property
     def likely_subject(self) -> tuple[str, ...]:

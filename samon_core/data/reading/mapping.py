@@ -6,7 +6,7 @@ import numpy as np
 
 from samon_core.data.choice import NeedsChoice
 from samon_core.data.formats.table import Table
-from samon_core.data.reading import adam, guess_long, predictor_names, redcap, stacked
+from samon_core.data.reading import adam, guess_long, predictor_names, redcap, stacked, survival_names
 from samon_core.data.reading.draft import Draft, Mapping
 from samon_core.data.reading.guess_arm import settle_arm, settle_control
 from samon_core.data.reading.guess_baseline import settle_baseline
@@ -42,6 +42,7 @@ def complete(draft: Draft) -> None:
     redcap.split_events(draft, draft.likely_subject)
     _check_columns(draft)
     predictor_names.check_named(draft)
+    survival_names.check_named(draft)
     select_rows(draft)
     stacked.check_named_copies(draft)
     _settle_subject(draft)
@@ -54,6 +55,7 @@ def complete(draft: Draft) -> None:
     settle_control(draft)
     adam.warn_of_population(draft)
     predictor_names.check_parts(draft)
+    survival_names.offer(draft)
     unused = [column for table in draft.tables for column in table.columns if column in draft.free_columns]
     unused = [column for column in unused if column != given.reason]
     if unused and None in (given.arm, given.visits or given.outcome) and not adam.is_adam(draft):
@@ -229,6 +231,7 @@ def _settle_visits(draft: Draft) -> None:
     if mapping.visits is not None:
         return
     taken = {mapping.arm or "", *(mapping.subject or ()), *(column for column, _ in mapping.where)}
+    taken |= set(mapping.survival_columns)
     predictor_names.check_not_in_series(draft, taken)
     taken |= set(mapping.predictors)
     in_words = [c for c in draft.free_columns if visit_name(c) and 0 < len(words_of(draft, [c])) <= 2]

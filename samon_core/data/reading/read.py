@@ -55,6 +55,9 @@ def read_trial(
     changes: bool | None = None,
     event: str | None = None,
     reason: str | None = None,
+    survival: str | None = None,
+    duration: float | None = None,
+    died: str | None = None,
 ) -> Trial:
     """Read a trial from wide data (a row for each subject) or long data (a row for each visit).
 
@@ -120,6 +123,12 @@ def read_trial(
     reason : str, optional
         The column that says why a subject left, on any of their rows. ADaM's DCSREAS and DCDECOD are
         recognised; "" says that there is none.
+    survival : str, optional
+        The column of survival times, on any of a subject's rows. This is never inferred.
+    duration : float, optional
+        The study's length, in the unit of `survival`, which needs it. A time up to it is a death.
+    died : str, optional
+        The column that says who died. With it, a survivor's time may be blank, or equal to `duration`.
 
     Returns
     -------
@@ -169,6 +178,9 @@ def read_trial(
         changes=None if changes is None else bool(changes),
         reason=None if reason is None else label_of(reason),
         event=None if event is None else label_of(event),
+        survival=None if survival is None else label_of(survival) or None,
+        duration=None if duration is None else _length(duration),
+        died=None if died is None else label_of(died) or None,
     )
     frames = _frames(source)
     sources = () if frames else _sources(source)
@@ -287,6 +299,13 @@ def _times(windows: Any) -> tuple[float, ...]:
         raise InputError(
             f"The windows are given as {windows!r}. Give the scheduled times as numbers."
         ) from None
+
+
+def _length(duration: Any) -> float:
+    try:
+        return float(duration)
+    except (TypeError, ValueError):
+        raise InputError(f"The study's length is given as {duration!r}. Give a number.") from None
 
 
 def _names(given: object) -> tuple[str, ...]:

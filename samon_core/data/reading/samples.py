@@ -25,6 +25,9 @@ class Sample:
     covariates: tuple[str, ...] = ()
     reason: str | None = None  # the column
     subject_file: str | None = None
+    survival: str | None = None
+    duration: float | None = None
+    died: str | None = None
 
 
 _SYNTHETIC = "The data are synthetic: they resemble a published trial and do not reproduce its results."
@@ -77,6 +80,19 @@ SAMPLES = {
             ("previous episodes", "site"),
             reason="reason",
         ),
+        Sample(
+            "intensive_care",
+            "Intensive care (synthetic)",
+            "A treatment against placebo in critical illness, with physical function scored over 180 days. "
+            "About a third of patients die, and a quarter of the survivors lack a score. The data are "
+            "synthetic, and describe no real trial.",
+            Outcome("physical function", (0.0, 100.0), "higher"),
+            (0.0, 100.0, 1.0, 1.0),
+            ("age",),
+            survival="survival",
+            duration=180.0,
+            died="died",
+        ),
     )
 }
 
@@ -98,9 +114,10 @@ def load_sample(key: str) -> Trial:
 
     Parameters
     ----------
-    key : {"schizophrenia", "bipolar", "schizoaffective", "pain", "depression"}
-        The sample's name. Only in "pain" do subjects miss a visit and come back. Only "depression" has
-        covariates, and on it the Markov assumption fails. It and "schizophrenia" have reasons for leaving.
+    key : {"schizophrenia", "bipolar", "schizoaffective", "pain", "depression", "intensive_care"}
+        The sample's name. Only "intensive_care" has deaths. In it and "pain", subjects miss a visit and come
+        back. It and "depression" have covariates. On "depression" the Markov assumption fails, and it and
+        "schizophrenia" have reasons for leaving.
 
     Returns
     -------
@@ -132,6 +149,9 @@ def sample_reading(key: str) -> tuple[list[Source], Mapping]:
         covariates=sample.covariates,
         reason=sample.reason,
         subject_file=sample.subject_file,
+        survival=sample.survival,
+        duration=sample.duration,
+        died=sample.died,
     )
 
 

@@ -24,7 +24,9 @@ def warned_of(trial):
 
 @pytest.mark.parametrize("path", list(map(sample_path, SAMPLES)), ids=lambda path: path.stem)
 def test_a_sample(path):
-    assert warned_of(read_trial(path)) == ({"missed-visits"} if path.stem == "pain" else set())
+    assert warned_of(read_trial(path)) == (
+        {"missed-visits"} if path.stem in ("pain", "intensive_care") else set()
+    )
 
 
 @pytest.mark.skipif(not PUBLIC.is_dir(), reason="the public reference trials are not present")
