@@ -34,6 +34,8 @@ def what_the_pages_say(page):
         if title == "Plausibility":
             page.get_by_text("All on one screen").click()
             settle(page)
+        page.get_by_text("The model is being checked").wait_for(state="detached")
+        settle(page)
         said[title] = user.main(page)
         said[f"{title}: answer"] = user.lead(page)
         said[f"{title}: figures"] = page.locator(".st-key-card_figures").inner_text()
@@ -106,5 +108,6 @@ def test_a_saved_analysis_reopens_on_a_new_server_and_its_reports_agree_with_the
             assert letters(sentence) in letters(report)
     again = run("analyze", saved, "--recompute")
     assert "every number is identical" in again.err
-    assert letters(tipping) in letters(again.out)
+    in_full = re.search(r"The nearest tipping point is where.*", before["Treatment contrast"])[0]
+    assert letters(in_full) in letters(again.out)
     assert all(number in again.out for number in figures)
