@@ -5,9 +5,11 @@ from pages.panels.model import missed_visit_panel
 from pages.panels.results import card_panel
 from pages.state.workspace import workspace
 from pages.widgets import computed, controls, display, navigation
+from samon_core.notices import kind_of
 from samon_core.output.charts import data as charts
-from samon_core.output.sentences import wording
+from samon_core.output.sentences import vital_status, wording
 from samon_core.output.tables import covariate_tables, result_tables
+from samon_core.output.tables import vital_status as vital_tables
 
 navigation.enter("data_check")
 display.caption("SAMON shows how far a trial's conclusion depends on the patients who left before its end.")
@@ -15,7 +17,9 @@ work = workspace()
 trial = work.trial
 if work.upload.problem:
     display.notices(notes=[f"These results are still those of “{trial.name}”. See below for why."])
-display.lead(wording.drop_out(trial))
+has_deaths = vital_status.has_deaths(trial)
+display.lead(vital_status.deaths_and_missing(trial) if has_deaths else wording.drop_out(trial))
+display.notices([warning for warning in trial.warnings if kind_of(warning) == "deaths-left-out"])
 if excluded := len(work.form["exclusions"]):
     display.caption(
         f"The counts and charts on this page are of all patients. The results leave out {excluded} whom you "
@@ -40,6 +44,9 @@ if trial.has_gaps:
 findings_panel.show(trial)
 
 st.subheader("Who left, and how they were doing", anchor=False)
+if has_deaths:
+    display.table("deaths", vital_tables.by_arm(trial))
+    display.caption(vital_status.AMONG_LEAVERS)
 for label in display.side_by_side(trial.labels):
     display.chart(f"patterns {label}", charts.patterns, trial, label)
     display.chart(f"trajectories {label}", charts.trajectories, trial, label)

@@ -291,7 +291,7 @@ def care_arm(label: str, random: RandomState) -> pd.DataFrame:
     complete = np.delete(np.arange(size), dead)
     for visits, share in CARE_PATTERNS.items():
         chosen = pick(-0.5 * latent[complete, -1], round(share * (size - deaths)), random)
-        values[np.ix_(complete[chosen], visits)] = np.nan
+        values[complete[chosen, None], list(visits)] = np.nan
         complete = np.delete(complete, chosen)
     died = np.where(np.isin(np.arange(size), dead), "yes", "no")
     known = pd.DataFrame({"arm": label, "age": age.astype(int), "died": died, "survival": survival})

@@ -33,6 +33,7 @@ CONTROLS = {
     "duration": "Study's length",
     "died": "Died",
 }
+SOME_DIED = "Some patients died"
 _OPTIONS = {
     **{option: f"“{label.partition(',')[0]}”" for option, label in CONTROLS.items()},
     "target": "“At”",
@@ -70,6 +71,13 @@ _TEMPLATES = {
         "both {flag}=Y and {flag}=(blank) in {option}."
     ),
     "no-reasons": "{file}: nobody who left has a reason in the column {column}. Change {--reason}.",
+    "may-be-survival": (
+        "{columns} may say who died. Those who did count as drop-outs, unless you tick “" + SOME_DIED + "”."
+    ),
+    "duration-not-given": "Now give the study's length, in the unit of {column}.",
+    "deaths-as-drop-outs": (
+        "This treats {count} who died as drop-outs, and estimates their scores at {visit}."
+    ),
     "shuffle-folds": "Shuffle the folds on Data check",
     "too-few-completers": (
         "{where} has {completers} at {visit}, and a mean there needs at least {least}. "

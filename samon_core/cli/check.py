@@ -5,8 +5,15 @@ from argparse import Namespace
 from samon_core.cli.console import print_json, tell
 from samon_core.cli.inputs import trial_of
 from samon_core.data.reasons import has_reasons
+from samon_core.data.survival import has_survival
 from samon_core.output.export import json_results
-from samon_core.output.tables import account_table, covariate_tables, reason_tables, result_tables
+from samon_core.output.tables import (
+    account_table,
+    covariate_tables,
+    reason_tables,
+    result_tables,
+    vital_status,
+)
 
 
 def check(options: Namespace) -> int:
@@ -17,6 +24,8 @@ def check(options: Namespace) -> int:
         print_json(json_results.check_json(trial))
     else:
         print(result_tables.visits(trial).to_text())
+        if has_survival(trial):
+            print(f"\n{vital_status.by_arm(trial).to_text()}")
         if has_reasons(trial):
             print(f"\n{reason_tables.by_arm_and_visit(trial).to_text()}")
         if covariate_tables.has_covariates(trial):

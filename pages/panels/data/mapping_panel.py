@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from pages.panels.data import windows_panel
+from pages.panels.data import survival_panel, windows_panel
 from pages.state import uploading
 from pages.state.workspace import Upload
 from pages.widgets import controls
@@ -56,6 +56,7 @@ def show(upload: Upload) -> None:
             help="Blanks, NA, N/A, NaN, a dot and .A to .Z always count as missing.",
         )  # fmt: skip
         st.button("Guess again", on_click=uploading.start_again, help="Forgets the choices made here.")
+    survival_panel.show(upload, draft)
 
 
 def _plain(names: Sequence[str]) -> dict[str, str]:

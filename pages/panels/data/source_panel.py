@@ -3,7 +3,7 @@
 import pandas as pd
 import streamlit as st
 
-from pages.panels.data import mapping_panel, question_panel
+from pages.panels.data import mapping_panel, question_panel, survival_panel
 from pages.state import predictors, replacing, uploading
 from pages.state.workspace import Upload, workspace
 from pages.widgets import controls, display
@@ -40,7 +40,8 @@ def show() -> None:
     _refusal(still)
     if isinstance(work.upload.problem, NeedsChoice):
         question_panel.show(work.upload.problem)
-    elif work.upload.problem and not predictors.refused():  # which is said beside its controls
+    # Those two are said beside their controls.
+    elif work.upload.problem and not (predictors.refused() or survival_panel.is_refused(work.upload)):
         st.error(literal(f"{on_a_page(work.upload.problem)} {still}"))
     _files(work.upload, is_folded=False)
 

@@ -29,6 +29,7 @@ def show(analysis: Analysis) -> None:
             _answer(card, result)
             interval_panel.bootstrap(analysis)
         with st.container(key="card_limits", gap="xsmall"):
+            warning_panel.deaths(analysis)
             if result.tipping_point:
                 st.markdown(f"**Tipping point.** {literal(result.tipping_point)}")
             warning_panel.narrow_grid(analysis)

@@ -10,6 +10,7 @@ from samon_core.analyses.conventional.covariances import COVARIANCES
 from samon_core.analyses.conventional.fits import Fits, Spec, fit_all
 from samon_core.analyses.conventional.results import ConventionalAnalysis
 from samon_core.analyses.conventional.settings import ComparisonSettings
+from samon_core.analyses.deaths import deaths_as_drop_outs, without_survival
 from samon_core.analyses.exclusions import exclusion_warning, located_all, without
 from samon_core.analyses.inputs import checked_trial, target_visit
 from samon_core.analyses.predictors import completed
@@ -89,9 +90,14 @@ def plan(trial: Trial, settings: ComparisonSettings) -> tuple[Spec, list[Notice]
         )
     exclusions = located_all(settings.exclusions, trial)
     in_order = sorted(trial.arms, key=lambda arm: arm.label != trial.control)
-    arms, missing = completed([without(arm, exclusions) for arm in in_order], [COVARIATE])
+    kept = [without(arm, exclusions) for arm in in_order]
+    arms, missing = completed(list(map(without_survival, kept)), [COVARIATE])
     spec = Spec(tuple(arms), trial.visits, target_visit(trial, settings.target), settings.covariance)
-    return spec, [*map(exclusion_warning, exclusions), *missing]
+    return spec, [
+        *deaths_as_drop_outs(trial, kept, spec.target),
+        *map(exclusion_warning, exclusions),
+        *missing,
+    ]
 
 
 def assemble(trial: Trial, settings: ComparisonSettings, fits: Fits) -> ConventionalAnalysis:

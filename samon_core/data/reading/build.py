@@ -16,6 +16,7 @@ from samon_core.data.reading.codes import code_warnings
 from samon_core.data.reading.draft import Draft, Mapping
 from samon_core.data.reading.guess_arm import arm_labels
 from samon_core.data.reading.long import BASELINE, read_long
+from samon_core.data.reading.lost_deaths import lost_death_warnings
 from samon_core.data.reading.mapping import complete
 from samon_core.data.reading.names import names_a_change, outcome_name
 from samon_core.data.reading.predictors import read_predictors
@@ -24,6 +25,7 @@ from samon_core.data.reading.rows import Rows
 from samon_core.data.reading.selection import EMPTY, filtered_out
 from samon_core.data.reading.subjects import NO_ROW, Subjects, check_size
 from samon_core.data.reading.survival_columns import read_survival
+from samon_core.data.reading.survival_conflicts import conflict_warnings
 from samon_core.data.reading.wide import read_wide
 from samon_core.data.trial import Outcome, Trial
 from samon_core.errors import InputError
@@ -66,8 +68,10 @@ def finish(draft: Draft) -> Trial:
         duration=mapping.duration,
     )
     warnings = [
+        *lost_death_warnings(draft, files),
         *code_warnings(trial, _outcome_labels(draft)),
         *draft.warnings,
+        *conflict_warnings(draft, trial),
         *suspicions.attendance_warnings(trial),
         *_arm_warnings(draft, arms),
         *(() if mapping.survival else death_warnings(arms)),

@@ -93,6 +93,7 @@ class Draft:
         self.notes = [note for table in tables for note in table.notes]
         self.warnings = [warning for table in tables for warning in table.warnings]
         self.unlisted: Notice | None = None  # the subjects whom the subject file lacks
+        self.absent: tuple[Rows, np.ndarray] | None = None  # its rows and names of those left out
         self.actual_times: Floats | None = None  # of the outcome's values, before they went to windows
 
     @property

@@ -9,7 +9,7 @@ import pandas as pd
 from samon_core.data.formats.table import Table
 from samon_core.data.reading.draft import Draft
 from samon_core.data.reading.guess_visits import series_in
-from samon_core.data.reading.names import names_a_baseline, names_a_covariate, names_a_subject
+from samon_core.data.reading.names import names_a_baseline, names_a_covariate, names_a_subject, names_an_arm
 from samon_core.data.reading.rows import Rows
 from samon_core.data.reading.selection import values_by_column
 from samon_core.data.reading.unrandomised import is_unassigned
@@ -47,10 +47,11 @@ def join_subject_file(draft: Draft) -> None:
     added = [c for c in subjects.columns if c not in keys[0][1] and not any(c in t.columns for t in tables)]
     absent = _in_the_trial(draft, subjects, ~np.isin(listed, np.concatenate(owners)) & (listed != ""))
     _warn_of_unlisted(draft, subjects, [name for name in pd.unique(np.concatenate(owners)) if name], listed)
-    if len(absent) and len(tables) == 1 and _may_hold_the_baseline(draft, added):
+    if len(absent) and len(tables) == 1 and (_may_hold_the_baseline(draft, added) or _need_no_score(draft)):
         tables = [_with_rows_for(draft, tables[0], absent, keys[0])]
         owners = [np.concatenate([owners[0], listed[absent.index]])]
     elif len(absent):
+        draft.absent = absent, listed[absent.index]
         _warn_of_absent(draft, subjects, tables, listed[absent.index].tolist())
     draft.start_from([_joined(t, o, subjects, listed, added) for t, o in zip(tables, owners, strict=True)])
     note = Notice(
@@ -169,10 +170,28 @@ def _may_hold_the_baseline(draft: Draft, added: Sequence[str]) -> bool:
     return any(names_a_baseline(column) and not names_a_covariate(column) for column in added)
 
 
+def _need_no_score(draft: Draft) -> bool:
+    """Whether those with no row can be ranked: by their death, or as survivors who missed every visit."""
+    return bool(draft.given.survival and draft.given.common_baseline)
+
+
+def _known_of_the_absent(draft: Draft, data: Table, subjects: Table) -> list[tuple[str, str]]:
+    """The data's columns that an early death's row must have, each with its source in the subject file."""
+    given = draft.given
+    if not given.survival:
+        return []
+    wanted = {*given.survival_columns, *given.all_covariates, given.arm, *filter(names_an_arm, data.columns)}
+    theirs = {column.upper(): column for column in subjects.columns}
+    theirs = {"TRTP": theirs.get("TRT01P", "")} | theirs
+    return [
+        (ours, source) for ours in data.columns if ours in wanted and (source := theirs.get(ours.upper()))
+    ]
+
+
 def _with_rows_for(draft: Draft, data: Table, absent: Rows, keys: Keys) -> Table:
     """The data with a blank row for each absent subject, who may have left straight after the baseline."""
     cells: dict[str, object] = {c: v for c, v in draft.given.where if c in data.columns}
-    for ours, theirs in zip(*keys, strict=True):
+    for ours, theirs in (*_known_of_the_absent(draft, data, absent.table), *zip(*keys, strict=True)):
         cells[ours] = absent.table.frame[theirs].to_numpy()[absent.index]
     draft.notes.append(
         Notice(

@@ -8,6 +8,7 @@ from samon_core.arrays import Bools
 from samon_core.data.arm import Column, Columns, rows_of
 from samon_core.data.reading.draft import Draft
 from samon_core.data.reading.subjects import Subjects
+from samon_core.data.reading.survival_names import checked_duration
 from samon_core.data.reading.vital_cells import Vital, in_words, is_reversed, marks_only_deaths, read_vital
 from samon_core.data.roles import DIED, SURVIVAL
 from samon_core.errors import InputError
@@ -19,12 +20,12 @@ def read_survival(draft: Draft, files: Sequence[Subjects]) -> list[Columns]:
     """For each file, its subjects' survival times and deaths; or nothing, if they were not asked for."""
     mapping = draft.mapping
     # With nobody to analyse, the error to give is the one about the baseline.
-    if not mapping.survival or mapping.duration is None or not all(each.analysed.any() for each in files):
+    if not mapping.survival or not all(each.analysed.any() for each in files):
         return [() for _ in files]
-    status = _Status(draft, files, mapping.duration)
+    status = _Status(draft, files, checked_duration(draft))
     status.require_known()
     status.remark()
-    times = np.where(np.isnan(status.times), mapping.duration, status.times)
+    times = np.where(np.isnan(status.times), status.duration, status.times)
     columns = (
         Column(SURVIVAL, mapping.survival, times),
         Column(DIED, mapping.died or "died", status.dead.astype(float)),

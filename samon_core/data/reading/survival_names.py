@@ -38,18 +38,23 @@ def check_named(draft: Draft) -> None:
                     )
                 )
     _check_parts(draft)
+
+
+def checked_duration(draft: Draft) -> float:
+    given = draft.given
     if given.duration is None:
         raise InputError(
             Notice(
                 "duration-not-given",
                 "Survival times need the study's length, in the unit of {column}: a death by then ranks "
                 "below every survivor. Give it with {--duration}.",
-                column=given.survival,
+                column=given.survival or "",
             )
         )
     if not (math.isfinite(given.duration) and given.duration > 0):
         template = "The study's length is given as {duration}. Give {--duration} a number above 0."
         raise InputError(Notice("bad-duration", template, duration=plain_number(given.duration)))
+    return given.duration
 
 
 def _check_parts(draft: Draft) -> None:

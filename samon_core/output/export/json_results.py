@@ -10,11 +10,13 @@ from samon_core.analyses.tilting.judgement.plausible import PlausibleRange
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.arrays import Floats
 from samon_core.data.reasons import has_reasons, reasons_of
+from samon_core.data.survival import has_survival
 from samon_core.data.trial import Trial
 from samon_core.notices import kind_of
 from samon_core.output.checks import simulation
 from samon_core.output.checks.comparators import comparison_json
 from samon_core.output.sentences import conclusions
+from samon_core.output.tables import vital_status
 
 FORMAT = 1
 
@@ -45,6 +47,7 @@ def check_json(trial: Trial) -> dict[str, Any]:
                 "observed": arm.seen.sum(axis=0).tolist(),
                 "with_gaps": arm.with_gaps,
                 **({"reasons": Counter(reasons_of(arm)[~arm.seen[:, -1]])} if has_reasons(trial) else {}),
+                **(vital_status.counts(arm) if has_survival(trial) else {}),
             }
             for arm in trial.arms
         },

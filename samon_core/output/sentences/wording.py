@@ -6,6 +6,7 @@ from samon_core.analyses.tilting.planning.plan import Plan
 from samon_core.analyses.tilting.planning.reason_weights import weights_text
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.data.roles import WEIGHT
+from samon_core.data.survival import died, has_survival
 from samon_core.data.trial import Trial
 from samon_core.models.estimand import ADJUSTED, AT_MOST, CHANGE, MEAN
 from samon_core.models.filling_rule import TRUNCATE
@@ -134,6 +135,8 @@ def drop_out(trial: Trial) -> str:
         ending = f".{gaps}" if gaps else ", so nothing depends on drop-out."
         return f"All {subjects:,} patients stayed until {last}{ending}"
     shares = [f"{percent(1 - arm.completers / arm.n)} in {arm_name(arm.label)}" for arm in trial.arms]
+    if has_survival(trial) and (dead := sum(int((died(arm) & ~arm.seen[:, -1]).sum()) for arm in trial.arms)):
+        last += f", counting {dead:,} who died"
     return f"{left:,} of {counted(subjects, 'patient')} left before {last}: {listing(shares)}.{gaps}"
 
 

@@ -45,6 +45,7 @@ def _words(analysis: Analysis, opinion: Opinion, active: str | None) -> None:
         st.markdown(literal(sentence))
     if limits := _limits(analysis, opinion, active):
         display.notices([" ".join(limits)])
+    warning_panel.deaths(analysis)
     if warnings := warning_panel.further(analysis):
         display.caption(
             f"⚠ Details, at the foot, has {counted(len(warnings), 'warning')} about this analysis."

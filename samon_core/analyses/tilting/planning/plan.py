@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from samon_core.analyses.deaths import deaths_as_drop_outs, without_survival
 from samon_core.analyses.exclusions import exclusion_warning, located_all, without
 from samon_core.analyses.inputs import target_visit
 from samon_core.analyses.predictors import completed
@@ -165,9 +166,9 @@ def plan_arms(trial: Trial, settings: Settings) -> tuple[tuple[ArmSpec, ...], tu
     models = models_by_arm(trial, settings)
     target, exclusions = target_visit(trial, settings.target), located_all(settings.exclusions, trial)
     warnings += map(exclusion_warning, exclusions)
-    arms = []
-    for arm, model in zip(trial.arms, models, strict=True):
-        arm = without(arm, exclusions)
+    kept, arms = [without(arm, exclusions) for arm in trial.arms], []
+    warnings += deaths_as_drop_outs(trial, kept, target)
+    for arm, model in zip(map(without_survival, kept), models, strict=True):
         if settings.gaps == TRUNCATE and arm.gaps[:, : target + 1].any():
             warnings.append(truncation_warning(arm))
             arm = arm.truncated()
