@@ -76,7 +76,7 @@ _TEMPLATES = {
     ),
     "duration-not-given": "Now give the study's length, in the unit of {column}.",
     "deaths-as-drop-outs": (
-        "This treats {count} who died as drop-outs, and estimates their scores at {visit}."
+        "This treats {count} who died as drop-outs, as if they could have a score at {visit}."
     ),
     "shuffle-folds": "Shuffle the folds on Data check",
     "too-few-completers": (

@@ -16,13 +16,13 @@ from samon_core.text import counted
 
 _NO_BASELINE = Notice(
     "keep-deaths-without-baseline",
-    "they have no baseline. Fill one in (a death's rank does not depend on it), or do without a baseline, "
-    "with {--common-baseline}",
+    "they have no baseline. Fill one in (a death's rank does not depend on it), or leave the baseline out "
+    "and use {--common-baseline}",
 )
 _NO_ROW = Notice(
     "keep-deaths-without-rows",
     "only the subject file lists them. Give each a row with a baseline, put the baseline in the subject "
-    "file, or do without one, with {--common-baseline}",
+    "file, or leave the baseline out and use {--common-baseline}",
 )
 _NO_ROW_OR_ARM = Notice(
     "keep-deaths-without-files", "only the subject file lists them. Give each a row in their arm's file"
