@@ -7,9 +7,17 @@ from pathlib import Path
 
 from samon_core.workers import available_cores
 
-SECTIONS = ("speed", "history", "conventional", "scaling", "kernels", "app", "reading")
+SECTIONS = ("speed", "history", "conventional", "deaths", "scaling", "kernels", "app", "reading")
 # Of accuracy, not speed; run only when named.
-STUDIES = ("donors", "history_checks", "imputation", "model_checks", "models", "sample_bias")
+STUDIES = (
+    "death_coverage",
+    "donors",
+    "history_checks",
+    "imputation",
+    "model_checks",
+    "models",
+    "sample_bias",
+)
 
 
 def processor() -> str:

@@ -5,7 +5,7 @@ import streamlit as st
 
 from pages.panels.data import save_panel
 from pages.panels.results import card_panel
-from pages.state import compared, opinions, replacing, saving
+from pages.state import compared, deaths, opinions, replacing, saving
 from pages.state.workspace import workspace
 from pages.widgets import computed, controls, display, navigation
 from samon_core.analyses.tilting.results import Analysis
@@ -73,6 +73,8 @@ def show_code(analysis: Analysis) -> None:
     commands = reproduce.commands(analysis)
     if other_methods := compared.if_ready(analysis.plan):
         commands.append(reproduce.sibling_command("compare", other_methods))
+    if of_deaths := deaths.if_any():
+        commands.append(reproduce.sibling_command("composite", of_deaths))
     st.code(reproduce.on_lines(commands), language=None, wrap_lines=True)
     st.code(reproduce.python_snippet(analysis), language="python", wrap_lines=True)
 

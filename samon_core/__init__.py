@@ -4,11 +4,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from samon_core.analyses.composite.analysis import composite
     from samon_core.analyses.conventional.analysis import compare
     from samon_core.analyses.exclusions import Exclusion
+    from samon_core.analyses.grids import alpha_grid
     from samon_core.analyses.tilting.analysis import analyze
     from samon_core.analyses.tilting.judgement.opinions import Opinion
-    from samon_core.analyses.tilting.planning.alpha_grid import alpha_grid
     from samon_core.analyses.tilting.planning.settings import Settings
     from samon_core.analyses.tilting.results import Analysis
     from samon_core.analyses.tilting.simulation.study import simulate
@@ -32,6 +33,7 @@ __all__ = [
     "alpha_grid",
     "analyze",
     "compare",
+    "composite",
     "load_sample",
     "open_analysis",
     "read_trial",
@@ -48,9 +50,10 @@ _HOMES = {
     "Opinion": "analyses.tilting.judgement.opinions",
     "Settings": "analyses.tilting.planning.settings",
     "Trial": "data.trial",
-    "alpha_grid": "analyses.tilting.planning.alpha_grid",
+    "alpha_grid": "analyses.grids",
     "analyze": "analyses.tilting.analysis",
     "compare": "analyses.conventional.analysis",
+    "composite": "analyses.composite.analysis",
     "load_sample": "data.reading.samples",
     "open_analysis": "saved.files",
     "read_trial": "data.reading.read",

@@ -45,12 +45,14 @@ def show(title: str) -> None:
         facts["No results"] = "the data or a setting needs attention"
     else:
         job_is_current = results.job_is_current(plan)
-        if title != navigation.TITLES["plausibility"] or not consultation.is_in_steps():
+        is_in_steps = title == navigation.TITLES["plausibility"] and consultation.is_in_steps()
+        is_of_deaths = title == navigation.TITLES["trials_with_deaths"]  # to which none of these applies
+        if not (is_in_steps or is_of_deaths):
             facts["Bias function"] = str(plan.tilting.bias)
             facts["Interval"] = wording.interval_name(plan)
         if plan.settings.exclusions:
             facts["Excluded"] = listing([each.subject for each in plan.settings.exclusions], 4)
-        if trial.has_gaps:
+        if trial.has_gaps and not is_of_deaths:
             facts["Missed visits"] = wording.gap_handling(plan)
     if work.is_unsaved:
         facts["Not saved"] = "see Save and report"

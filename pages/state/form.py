@@ -5,9 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from samon_core.analyses.composite.completers import NORMAL
+from samon_core.analyses.composite.subjects import LAST
 from samon_core.analyses.conventional.covariances import UNSTRUCTURED
-from samon_core.analyses.tilting.planning.alpha_grid import alpha_grid
-from samon_core.analyses.tilting.planning.setting_kinds import AUTO, LEAVE_ONE_OUT
+from samon_core.analyses.grids import AUTO, alpha_grid
+from samon_core.analyses.tilting.planning.setting_kinds import LEAVE_ONE_OUT
 from samon_core.analyses.tilting.planning.settings import Settings
 from samon_core.analyses.tilting.simulation.design import (
     JACKKNIFE_IN_DRAWS,
@@ -60,6 +62,12 @@ def new_form(trial: Trial, sample: Sample | None = None) -> Form:
         "margin_kind": "none",
         "margin_size": 0.0,
         "interval": BEST,
+        "endpoint": LAST,
+        "residuals": NORMAL,
+        "survivor_bias": 0.0,
+        "death_delta": "",  # as typed; blank is automatic
+        "death_ranges": (),  # each arm, with the lower and upper gap; None for an end not yet typed
+        "death_draws": 1000,
         "covariance": UNSTRUCTURED,
         "delta": {},  # by arm; replaced, and never changed in place
         "draws": 1000,

@@ -5,7 +5,7 @@ from dataclasses import astuple
 from pages.state.carry_over import fit_weights_to
 from pages.state.form import AS_TYPED, Form, new_form, per_arm
 from samon_core.analyses.conventional.results import ConventionalAnalysis
-from samon_core.analyses.tilting.planning.alpha_grid import as_grid
+from samon_core.analyses.grids import as_grid
 from samon_core.analyses.tilting.planning.setting_kinds import LEAVE_ONE_OUT
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.output.sentences.conclusions import good_sign

@@ -3,7 +3,7 @@
 from collections.abc import Hashable
 from dataclasses import replace
 
-from pages.state import bootstraps, compared, opinions, reopened, replacing, results, studies
+from pages.state import bootstraps, compared, deaths, opinions, reopened, replacing, results, studies
 from pages.state.workspace import Workspace, use, workspace
 from samon_core.analyses.conventional.results import ConventionalAnalysis
 from samon_core.analyses.tilting.results import Analysis
@@ -13,7 +13,7 @@ from samon_core.data.formats.table import Source
 from samon_core.errors import InputError
 from samon_core.notices import kind_of
 from samon_core.saved.compare import NOT_AS_SAVED
-from samon_core.saved.parts import CONVENTIONAL, TILTING
+from samon_core.saved.parts import COMPOSITE, CONVENTIONAL, TILTING
 from samon_core.saved.read import Saved, from_source
 from samon_core.text import counted
 
@@ -31,7 +31,9 @@ def contents() -> Hashable:
         return None
     plan, trials = chosen.plan, tuple((study.design, study.done) for study in workspace().studies)
     runs = chosen.bootstrap and chosen.bootstrap.recipe, trials, results.comparison(plan) is not None
-    return plan.trial, plan.settings, runs, *compared.choices().values(), *cover().values()
+    # That bootstrap starts by itself, and the same settings give it again, so it is no change of the user's.
+    others = *compared.choices().values(), *(workspace().form[name] for name in deaths.OWN)
+    return plan.trial, plan.settings, runs, others, tuple(cover().values())
 
 
 def mark_saved(what: Hashable) -> None:
@@ -49,6 +51,8 @@ def held(analysis: Analysis) -> list[str]:
         parts.append(f"a bootstrap of {counted(analysis.bootstrap.count, 'draw')}")
     if analysis.comparison:
         parts.append("the parametric models' intervals")
+    if deaths.if_any():
+        parts.append("the analysis of death and missing scores")
     if compared.if_ready(analysis.plan):
         parts.append("the other methods' results")
     if analysis.simulation:
@@ -66,6 +70,8 @@ def left_out(analysis: Analysis) -> list[str]:
         )
     elif workspace().bootstraps and not analysis.bootstrap:
         notes.append("The bootstrap is left out, since it was run with other settings than the present ones.")
+    if (of_deaths := deaths.if_any()) and of_deaths.draws is None:
+        notes.append("“Death and scores” has no intervals until its page has run its bootstrap.")
     if compared.is_pending(analysis.plan):
         notes.append("MMRM and reference-based imputation are left out until Other methods has run them.")
     if others := studies.others(analysis.plan):
@@ -111,7 +117,7 @@ def whole(analysis: Analysis) -> Analysis:
 
 def with_the_others(analysis: Analysis) -> list[Result]:
     """A `whole` analysis, and the trial's other analyses that are ready."""
-    return [analysis, *filter(None, [compared.if_ready(analysis.plan)])]
+    return [analysis, *filter(None, [compared.if_ready(analysis.plan), deaths.if_any()])]
 
 
 def open_saved(source: Source) -> None:
@@ -132,6 +138,10 @@ def _restore(saved: Saved, file_name: str) -> None:
         _restore_tilting(saved.analysis, file_name)
     if CONVENTIONAL in saved.parts:
         _restore_conventional(saved.parts[CONVENTIONAL], is_alone=TILTING not in saved.parts)
+    if of_deaths := saved.parts.get(COMPOSITE):
+        work.form |= deaths.form_of(of_deaths, is_alone=len(saved.parts) == 1)
+        if of_deaths.draws:
+            work.keep_finished(of_deaths.plan.recipe, of_deaths.draws)
     work.form.update(report_title=saved.title, report_author=saved.author)
     warnings = [text for part in saved.parts.values() for text in part.warnings]
     work.not_as_saved = [text for text in warnings if kind_of(text) == NOT_AS_SAVED]

@@ -4,6 +4,7 @@ import streamlit as st
 from streamlit.navigation.page import StreamlitPage
 
 from pages.state.workspace import workspace
+from samon_core.data.survival import has_survival
 from samon_core.data.trial import Trial
 from samon_core.locations import app_folder
 
@@ -12,6 +13,7 @@ TITLES = {
     "missed_visits": "Missed visits",
     "bandwidths": "Bandwidths",
     "goodness_of_fit": "Goodness of fit",
+    "trials_with_deaths": "Death and scores",
     "sensitivity_curves": "Sensitivity curves",
     "treatment_contrast": "Treatment contrast",
     "plausibility": "Plausibility",
@@ -24,7 +26,7 @@ TITLES = {
 _GROUPS = {
     "Data": ("data_check", "missed_visits"),
     "Model": ("bandwidths", "goodness_of_fit"),
-    "Results": ("sensitivity_curves", "treatment_contrast"),
+    "Results": ("trials_with_deaths", "sensitivity_curves", "treatment_contrast"),
     "Judgement": ("plausibility",),
     "Checks": ("other_methods", "influential_patients", "simulation_study"),
     "Report": ("save_and_report",),
@@ -36,7 +38,8 @@ _CURRENT = "current_page"
 
 def is_for(name: str, trial: Trial) -> bool:
     """Whether the page has anything to say of this trial. Otherwise it is not listed."""
-    return {"missed_visits": trial.has_gaps, "other_methods": len(trial.arms) > 1}.get(name, True)
+    needs = {"missed_visits": trial.has_gaps, "other_methods": len(trial.arms) > 1}
+    return (needs | {"trials_with_deaths": has_survival(trial)}).get(name, True)
 
 
 def page(name: str) -> StreamlitPage:

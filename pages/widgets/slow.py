@@ -59,13 +59,26 @@ def by_itself(
     seconds: float,
     work: Callable[[Progress | None], Result],
 ) -> Result | None:
-    """As `on_request`, but its job starts unasked: once, and only if that stops no other."""
+    """As `on_request`, but without a button."""
     space, purpose = workspace(), purpose_of(plan)
     if purpose in space.finished:
         return space.finished[purpose]
     if seconds < results.LONGEST_SPINNER:
         with st.spinner("Computing…", show_time=True):
             return work(None)
+    as_a_job(title, purpose, purpose_of, seconds, work)
+    return None
+
+
+def as_a_job(
+    title: str,
+    purpose: Hashable,
+    purpose_of: Callable[[Plan], Hashable],
+    seconds: float,
+    work: Callable[[Progress], object],
+) -> None:
+    """It starts unasked: once, and only if that stops no other job. Its result goes into `finished`."""
+    space = workspace()
 
     def start() -> None:
         space.start_job(Job(title, purpose, seconds, work, purpose_of))
@@ -81,7 +94,6 @@ def by_itself(
     else:
         st.button(f"Run {title[0].lower()}{title[1:]} (about {duration(seconds)})", on_click=start)
         display.caption(results.stops_note())
-    return None
 
 
 def await_jackknife(plan: Plan) -> None:

@@ -6,12 +6,12 @@ from typing import Any
 
 from samon_core.analyses.conventional.results import ConventionalAnalysis
 from samon_core.analyses.conventional.settings import ComparisonSettings
+from samon_core.analyses.grids import AUTO
 from samon_core.analyses.tilting.analysis import assemble
 from samon_core.analyses.tilting.judgement.opinions import Opinion
 from samon_core.analyses.tilting.planning.models import MODELS
 from samon_core.analyses.tilting.planning.plan import Plan, make_plan
 from samon_core.analyses.tilting.planning.prepare import prepare
-from samon_core.analyses.tilting.planning.setting_kinds import AUTO
 from samon_core.analyses.tilting.planning.settings import Settings
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.cache import Cache

@@ -2,12 +2,14 @@
 
 from typing import Any
 
+from samon_core.analyses.composite.results import CompositeAnalysis
 from samon_core.analyses.conventional.results import ConventionalAnalysis
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.errors import InputError
 
-Result = Analysis | ConventionalAnalysis
-_IN_ORDER = (Analysis, ConventionalAnalysis)
+Result = Analysis | ConventionalAnalysis | CompositeAnalysis
+# Where patients died, the analysis that allows for it comes first.
+_IN_ORDER = (CompositeAnalysis, Analysis, ConventionalAnalysis)
 
 
 def together(given: Any) -> tuple[Result, ...]:
@@ -15,7 +17,9 @@ def together(given: Any) -> tuple[Result, ...]:
     results = list(given) if isinstance(given, list | tuple) else [given]
     kinds = [type(result) for result in results]
     if not results or not set(kinds) <= set(_IN_ORDER) or len(set(kinds)) < len(kinds):
-        raise InputError("Give the result of analyze or compare, or a list with at most one of each.")
+        raise InputError(
+            "Give the result of analyze, compare or composite, or a list with at most one of each."
+        )
     if any(result.trial != results[0].trial for result in results):
         raise InputError("These results are of different trials. Save or report each on its own.")
     return tuple(sorted(results, key=lambda result: _IN_ORDER.index(type(result))))

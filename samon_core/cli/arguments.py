@@ -3,10 +3,13 @@
 import argparse
 import re
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from samon_core import __version__
 from samon_core.options import syntax
+
+if TYPE_CHECKING:
+    from samon_core.options.declared import Declared
 
 
 def _add_data_options(command: argparse.ArgumentParser) -> None:
@@ -81,13 +84,24 @@ def _add_analysis_options(command: argparse.ArgumentParser) -> None:
     add("--scheduler", metavar="ADDRESS", help="send the data and the work to this dask scheduler")
 
 
-def _add_comparison_options(command: argparse.ArgumentParser) -> None:
-    from samon_core.analyses.conventional.settings import ComparisonSettings
+def _add_sibling_options(command: argparse.ArgumentParser, settings: "type[Declared]") -> None:
     from samon_core.options.declared import add_flags
 
     group = command.add_argument_group("analysis")
-    add_flags(ComparisonSettings, group)
+    add_flags(settings, group)
     group.add_argument("--workers", type=int, metavar="N", help="threads (all cores)")
+
+
+def _add_comparison_options(command: argparse.ArgumentParser) -> None:
+    from samon_core.analyses.conventional.settings import ComparisonSettings
+
+    _add_sibling_options(command, ComparisonSettings)
+
+
+def _add_composite_options(command: argparse.ArgumentParser) -> None:
+    from samon_core.analyses.composite.settings import CompositeSettings
+
+    _add_sibling_options(command, CompositeSettings)
 
 
 def _add_output_options(command: argparse.ArgumentParser) -> None:
@@ -140,10 +154,12 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     simulate = commands.add_parser("simulate", help="measure bias and coverage on trials like it", **strict)
     _add_study_options(simulate)
     compare = commands.add_parser("compare", help="MMRM and reference-based imputation", **strict)
+    composite = commands.add_parser("composite", help="compare arms in which patients die", **strict)
     for name, command, add_settings in (
         ("analyze", analyze, _add_analysis_options),
         ("simulate", simulate, _add_analysis_options),
         ("compare", compare, _add_comparison_options),
+        ("composite", composite, _add_composite_options),
     ):
         _add_data_options(command)
         if name in arguments:  # the settings load NumPy, which `samon --help` and the app's launch can skip
@@ -152,7 +168,7 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     analyze.add_argument(
         "--sheet-for-expert", metavar="X.pdf", help="a page of questions about those who left, with no result"
     )
-    for command in (analyze, compare):
+    for command in (analyze, compare, composite):
         command.add_argument(
             "--recompute", action="store_true", help="run a saved analysis afresh, and compare"
         )

@@ -44,8 +44,9 @@ def write_files(results: Sequence[Result], options: Namespace) -> None:
         write_report(
             results, path, subjects=options.report_subjects, title=options.title, author=options.author
         )
-    if (sheet := _sheet_path(options)) and isinstance(analysis := results[0], Analysis):
+    if sheet := _sheet_path(options):
         from samon_core.output.report.sheet import sheet_pdf
 
+        analysis = next(result for result in results if isinstance(result, Analysis))
         write_atomically(sheet, sheet_pdf(analysis))
         tell("Note", [f"Wrote {sheet}. It shows a few patients' scores, without their identifiers."])

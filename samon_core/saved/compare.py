@@ -10,8 +10,14 @@ from samon_core.saved.archive import Folder
 
 # Processors round differently, and a bandwidth at a flat minimum passes that on.
 ROUNDING = 1e-6
-_COMPARED = ("alpha", "arms", "contrasts", "simulation", "comparators", "methods")
+_COMPARED = ("alpha", "arms", "contrasts", "simulation", "comparators", "methods", "delta")
 NOT_AS_SAVED = "not-as-saved"  # a kind of warning
+
+
+def _holds_names(items: list[Any]) -> bool:
+    return bool(items) and (
+        _holds_names(items[0]) if isinstance(items[0], list) else isinstance(items[0], dict)
+    )
 
 
 def _numbers(document: Any, path: str) -> Iterator[tuple[str, np.ndarray]]:
@@ -19,6 +25,11 @@ def _numbers(document: Any, path: str) -> Iterator[tuple[str, np.ndarray]]:
         for name, part in document.items():
             if name != "warnings":
                 yield from _numbers(part, f"{path} {name}")
+    elif isinstance(document, list) and _holds_names(document):
+        # Quantiles: each is a day or a score, and its name says which.
+        pairs = [pair for each in document for pair in _numbers(each, path)]
+        for name in dict.fromkeys(name for name, _ in pairs):
+            yield name, np.concatenate([np.ravel(values) for own, values in pairs if own == name])
     elif not isinstance(document, str):
         yield path, np.array(document, float)
 

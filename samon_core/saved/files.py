@@ -49,7 +49,7 @@ def open_analysis(path: FilePath, *, part: str = TILTING) -> Any:
     path : str or Path
         The file.
     part : str, default "tilting"
-        Which result to return: that of `analyze`, or "conventional" for that of `compare`.
+        Which result to return: that of `analyze`; "conventional", of `compare`; or "composite".
 
     Returns
     -------

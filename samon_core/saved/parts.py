@@ -4,15 +4,17 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from samon_core.analyses.composite.results import CompositeAnalysis
 from samon_core.analyses.conventional.results import ConventionalAnalysis
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.data.trial import Trial
+from samon_core.output.export.composite import as_json as composite_json
 from samon_core.output.export.conventional import as_json as conventional_json
 from samon_core.output.export.json_results import analysis_json
-from samon_core.saved import conventional, tilting
+from samon_core.saved import composite, conventional, tilting
 from samon_core.saved.archive import Folder, Members
 
-TILTING, CONVENTIONAL = "tilting", "conventional"
+TILTING, CONVENTIONAL, COMPOSITE = "tilting", "conventional", "composite"
 
 
 @dataclass(frozen=True)
@@ -37,5 +39,13 @@ PARTS = {
         conventional.restored,
         conventional.recomputed,
         conventional_json,
+    ),
+    COMPOSITE: Part(
+        CompositeAnalysis,
+        "composite",
+        composite.members,
+        composite.restored,
+        composite.recomputed,
+        composite_json,
     ),
 }

@@ -9,7 +9,7 @@ import streamlit as st
 from pages.state import form, results
 from pages.state.workspace import workspace
 from pages.widgets import controls, display
-from samon_core.analyses.tilting.planning.alpha_grid import as_grid
+from samon_core.analyses.grids import as_grid
 from samon_core.analyses.tilting.planning.settings import DEFAULT_ALPHA
 from samon_core.errors import InputError
 from samon_core.models.bias import BiasFunction

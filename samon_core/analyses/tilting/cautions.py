@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from samon_core.analyses.grids import AUTO
 from samon_core.analyses.tilting.arm_result import ArmResult
 from samon_core.analyses.tilting.judgement.donors import FEW_DONORS, effective_donors, few_donors
 from samon_core.analyses.tilting.judgement.reach import outcome_spread
 from samon_core.analyses.tilting.planning.plan import Plan
-from samon_core.analyses.tilting.planning.setting_kinds import AUTO
 from samon_core.arrays import Floats
 from samon_core.models.fitted import FittedArm
 from samon_core.models.history.model import History

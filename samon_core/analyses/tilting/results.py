@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
+from samon_core.analyses.borders import TippingPoint, Verdict
 from samon_core.analyses.exclusions import Exclusion, located_all
 from samon_core.analyses.tilting.arm_result import ArmResult
 from samon_core.analyses.tilting.checks.comparators import Comparison, compare_models, scale_limits
@@ -15,7 +16,7 @@ from samon_core.analyses.tilting.judgement.donors import few_donors
 from samon_core.analyses.tilting.judgement.gap_curve import GapCurve
 from samon_core.analyses.tilting.judgement.opinions import Opinion
 from samon_core.analyses.tilting.judgement.plausible import PlausibleRange
-from samon_core.analyses.tilting.judgement.surface import Surface, TippingPoint, Verdict
+from samon_core.analyses.tilting.judgement.surface import Surface
 from samon_core.analyses.tilting.planning.plan import Plan
 from samon_core.analyses.tilting.planning.prepare import gap_curve, plausible_ranges
 from samon_core.analyses.tilting.planning.settings import MOST_DRAWS, Settings

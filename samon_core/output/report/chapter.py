@@ -25,6 +25,7 @@ class Chapter:
     has_exclusions: bool
     seed: int | None = None
     placeholders: Sequence[str] = ()  # a sentence for what else the commands withhold
+    cites_by_number: bool = False  # so its references must come first
 
 
 def setting_rows(settings: Declared, said_elsewhere: Iterable[str] = ()) -> list[tuple[str, Any]]:

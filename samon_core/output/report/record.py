@@ -35,5 +35,6 @@ def reproduction(chapters: Sequence[Chapter], subjects: bool) -> Iterator[Block]
 
 def references(chapters: Sequence[Chapter]) -> Iterator[Block]:
     yield Heading("References")
-    works = (work for chapter in chapters for work in chapter.references)
+    in_order = sorted(chapters, key=lambda chapter: not chapter.cites_by_number)
+    works = (work for chapter in in_order for work in chapter.references)
     yield from (Paragraph(f"[{number}] {work}") for number, work in enumerate(works, 1))

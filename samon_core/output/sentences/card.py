@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from samon_core.analyses.borders import sides
 from samon_core.analyses.tilting.influence import with_everybody
-from samon_core.analyses.tilting.judgement.surface import sides
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.errors import InputError
 from samon_core.output.numbers import Digits, level_text, p_text

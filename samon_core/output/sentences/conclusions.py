@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from samon_core.analyses.borders import sides
 from samon_core.analyses.tilting.cautions import LARGE_PULL
 from samon_core.analyses.tilting.judgement.opinions import GapRange, Opinion
-from samon_core.analyses.tilting.judgement.surface import sides
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.data.trial import Trial
 from samon_core.output.numbers import Digits, level_text

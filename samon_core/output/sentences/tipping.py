@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from samon_core.analyses.borders import TippingPoint
 from samon_core.analyses.tilting.judgement.donors import FEW_DONORS
-from samon_core.analyses.tilting.judgement.surface import TippingPoint
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.output.numbers import Digits
 from samon_core.output.sentences.conclusions import finding, gap_text

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from samon_core.analyses.borders import Verdict
 from samon_core.analyses.tilting.arm_result import ArmResult
 from samon_core.analyses.tilting.judgement.opinions import Opinion
-from samon_core.analyses.tilting.judgement.surface import Verdict
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.output.numbers import Digits, level_text
 from samon_core.output.sentences import conclusions, wording

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from samon_core.analyses.borders import sides
 from samon_core.analyses.tilting.judgement.donors import FEW_DONORS
-from samon_core.analyses.tilting.judgement.surface import sides
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.arrays import Floats
 from samon_core.output.numbers import Digits, level_text

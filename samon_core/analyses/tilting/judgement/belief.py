@@ -10,8 +10,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from samon_core.analyses.borders import Pair, sides
 from samon_core.analyses.tilting.judgement.gap_curve import GapCurve
-from samon_core.analyses.tilting.judgement.surface import Pair, Surface, sides
+from samon_core.analyses.tilting.judgement.surface import Surface
 from samon_core.arrays import Floats
 from samon_core.cache import Cache, one_for_each_opinion
 from samon_core.resampling.contrast import Contrast

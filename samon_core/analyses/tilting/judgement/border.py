@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from samon_core.analyses.tilting.judgement.surface import Surface, TippingPoint, clearance, sides
+from samon_core.analyses.borders import TippingPoint, clearance, sides
+from samon_core.analyses.tilting.judgement.surface import Surface
 from samon_core.arrays import Bools, Floats
 from samon_core.resampling.contrast import Contrast, contrast_limits
 from samon_core.resampling.interval_kinds import INTERVALS, Shape, needs_bootstrap

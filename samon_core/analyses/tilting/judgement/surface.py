@@ -1,12 +1,12 @@
 """A contrast between the grid's points: where its conclusion tips, and what holds over a region."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from samon_core.arrays import Floats, Ints
+from samon_core.analyses.borders import Pair, TippingPoint, Verdict, nearest_change, sides, verdict_over
+from samon_core.arrays import Floats
 from samon_core.cache import Cache, one_for_each_opinion
 from samon_core.models.fitted import FittedArm
 from samon_core.models.tilting import Tilting
@@ -15,45 +15,10 @@ from samon_core.resampling.curves import estimate_arm, estimate_of
 from samon_core.resampling.intervals import Quantity
 from samon_core.resampling.jackknife import jackknife_arm
 
-Pair = tuple[float, float]
 _REGION_POINTS = 16
 _SLOW = 1.0  # seconds, by the model's own reckoning, so that results are the same on every machine
 _CUTS, _MOST_ZOOMS = 5, 6
 _FINE_ENOUGH = 0.01  # a cell's width, as a share of the tipping point's distance
-
-
-def sides(contrast: Contrast, margin: float) -> Ints:
-    """1 where the interval lies wholly above the margin, -1 wholly below, and 0 where it includes it."""
-    return (contrast.lower > margin).astype(np.int64) - (contrast.upper < margin)
-
-
-def clearance(contrast: Contrast, margin: float, side: int) -> Floats:
-    """How far the interval is from leaving that side; negative where it is not on it."""
-    above, below = contrast.lower - margin, margin - contrast.upper
-    return {1: above, -1: below, 0: -np.maximum(above, below)}[side]
-
-
-@dataclass(frozen=True)
-class TippingPoint:
-    control_alpha: float
-    active_alpha: float
-    side_beyond: int
-
-
-@dataclass(frozen=True)
-class Verdict:
-    """Over a plausible region. Sides are as in `sides`, and pairs of α are (control, active)."""
-
-    benchmark_side: int
-    sides: tuple[int, ...]  # that occur in the region
-    estimates: Pair  # the lowest and highest difference
-    limits: Pair  # the outer confidence limits
-    weakest: Pair  # the α that are hardest on the benchmark conclusion
-    weakest_side: int
-
-    @property
-    def holds(self) -> bool:
-        return self.sides == (self.benchmark_side,)
 
 
 @dataclass(frozen=True)
@@ -119,16 +84,7 @@ class Surface:
     def verdict(self, control: Pair, active: Pair, margin: float, *, cache: Cache) -> Verdict:
         axes = [np.unique(np.linspace(*ends, _REGION_POINTS)) for ends in (control, active)]
         region, benchmark = self.at(axes[0], axes[1], cache), self.benchmark_side(margin, cache=cache)
-        found = sides(region, margin)
-        row, column = np.unravel_index(clearance(region, margin, benchmark).argmin(), found.shape)
-        return Verdict(
-            benchmark_side=benchmark,
-            sides=tuple(np.unique(found).tolist()),
-            estimates=(float(region.estimate.min()), float(region.estimate.max())),
-            limits=(float(region.lower.min()), float(region.upper.max())),
-            weakest=(float(axes[0][row]), float(axes[1][column])),
-            weakest_side=int(found[row, column]),
-        )
+        return verdict_over(axes, region, margin, benchmark)
 
     def tipping_point(self, margin: float, *, cache: Cache) -> TippingPoint | None:
         """The pair of α nearest to (0, 0) at which the benchmark conclusion changes, within the grid."""
@@ -138,13 +94,13 @@ class Surface:
         if 0 not in alpha:
             axes = [np.union1d(alpha, 0)] * 2
             patch = self.at(axes[0], axes[1], cache)
-        point = _nearest_change(axes, patch, margin, side)
+        point = nearest_change(axes, patch, margin, side)
         # The border drawn on a grid is rough, so it is drawn again on ever finer ones around the point.
         for _zoom in range(_MOST_ZOOMS):
             if point is None:
                 break
             axes = [_finer(axes[0], point.control_alpha), _finer(axes[1], point.active_alpha)]
-            point = _nearest_change(axes, self.at(axes[0], axes[1], cache), margin, side) or point
+            point = nearest_change(axes, self.at(axes[0], axes[1], cache), margin, side) or point
             widest = max(np.diff(axis).max() for axis in axes)
             if widest <= _FINE_ENOUGH * np.hypot(point.control_alpha, point.active_alpha):
                 break
@@ -165,26 +121,3 @@ def _finer(axis: Floats, at: float) -> Floats:
     index = int(np.searchsorted(axis, at))
     nodes = axis[max(0, index - 2) : index + 2]
     return np.unique(np.linspace(nodes[:-1], nodes[1:], _CUTS + 1))
-
-
-def _nearest_change(axes: list[Floats], patch: Contrast, margin: float, side: int) -> TippingPoint | None:
-    found = sides(patch, margin)
-    rows, columns = np.nonzero(found != side)
-    if not len(rows):
-        return None
-    nodes = np.column_stack([axes[0][rows], axes[1][columns]])
-    points = np.concatenate([nodes, *_nearest_on_border(axes, clearance(patch, margin, side))])
-    point = points[np.hypot(*points.T).argmin()]
-    beyond = np.hypot(*(nodes - point).T).argmin()
-    return TippingPoint(float(point[0]), float(point[1]), int(found[rows[beyond], columns[beyond]]))
-
-
-def _nearest_on_border(axes: list[Floats], values: Floats) -> Iterator[Floats]:
-    """For each line of the zero contour, the point of each of its segments that is nearest to (0, 0)."""
-    import contourpy
-
-    lines: Any = contourpy.contour_generator(axes[0], axes[1], values.T, line_type="Separate").lines(0)
-    for line in lines:
-        starts, steps = line[:-1], np.diff(line, axis=0)
-        along = -(starts * steps).sum(axis=1) / np.maximum((steps**2).sum(axis=1), 1e-300)
-        yield starts + along.clip(0, 1)[:, None] * steps

@@ -4,13 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from samon_core.analyses.grids import AUTO, alpha_grid
 from samon_core.analyses.tilting.judgement.gap_curve import GapCurve
 from samon_core.analyses.tilting.judgement.opinions import Opinion
 from samon_core.analyses.tilting.judgement.plausible import PlausibleRange, extended_grid, plausible_range
 from samon_core.analyses.tilting.judgement.reach import automatic_ends, outcome_spread
-from samon_core.analyses.tilting.planning.alpha_grid import alpha_grid
 from samon_core.analyses.tilting.planning.plan import Plan, make_plan
-from samon_core.analyses.tilting.planning.setting_kinds import AUTO
 from samon_core.analyses.tilting.planning.settings import DEFAULT_ALPHA, Settings
 from samon_core.cache import Cache
 from samon_core.data.trial import Trial

@@ -4,8 +4,8 @@ from argparse import ArgumentTypeError
 from dataclasses import asdict, astuple
 from typing import Any
 
+from samon_core.analyses.grids import AUTO, GridKind, parse_grid
 from samon_core.analyses.tilting.judgement.opinions import GapRange, Opinion
-from samon_core.analyses.tilting.planning.alpha_grid import alpha_grid, as_grid
 from samon_core.errors import InputError
 from samon_core.models.bias import BiasFunction
 from samon_core.models.filling_rule import PREDICTORS
@@ -16,7 +16,7 @@ from samon_core.options.kinds import Flag, Kind, python_list
 from samon_core.options.syntax import argument, joined
 from samon_core.text import listing
 
-LEAVE_ONE_OUT, AUTO = "loo", "auto"
+LEAVE_ONE_OUT = "loo"
 Pair = tuple[float, float]
 
 
@@ -74,31 +74,7 @@ def _checked_alpha(name: str, values: Any) -> tuple[float, ...] | str:
     return alpha
 
 
-def _parse_alpha(text: str) -> tuple[float, ...] | slice | str:
-    if text == AUTO:
-        return AUTO
-    if ":" not in text:
-        return syntax.numbers(text)
-    if text.count(":") != 2:
-        raise ArgumentTypeError(f"{text!r} is neither FROM:TO:STEP nor A,B,C")
-    return slice(*syntax.numbers(text, ":"))
-
-
-class _Alpha(Kind):
-    def from_flags(self, *parsed: Any) -> Any:
-        (alpha,) = parsed
-        return alpha_grid(alpha.start, alpha.stop, alpha.step) if isinstance(alpha, slice) else alpha
-
-    def to_arguments(self, flag: str, value: tuple[float, ...] | str) -> list[str]:
-        grid = None if isinstance(value, str) else as_grid(value)
-        return [argument(flag, joined(grid, ":") if grid else value)]
-
-    def to_python(self, value: tuple[float, ...] | str) -> str:
-        grid = None if isinstance(value, str) else as_grid(value)
-        return f"samon.alpha_grid{grid}" if grid else repr(value)
-
-
-ALPHA = _Alpha(f"sequence of float, or {AUTO!r}", _checked_alpha, _parse_alpha)
+ALPHA = GridKind(f"sequence of float, or {AUTO!r}", _checked_alpha, parse_grid)
 
 
 def _checked_folds(name: str, value: Any) -> int | str:

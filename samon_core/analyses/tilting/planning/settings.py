@@ -7,9 +7,9 @@ from typing import Any
 
 from samon_core.analyses.estimand_setting import ESTIMAND
 from samon_core.analyses.exclusions import EXCLUSIONS, Exclusion
+from samon_core.analyses.grids import alpha_grid
 from samon_core.analyses.tilting.judgement.opinions import Opinion
 from samon_core.analyses.tilting.planning import setting_kinds as own
-from samon_core.analyses.tilting.planning.alpha_grid import alpha_grid
 from samon_core.analyses.tilting.planning.reason_weights import REASON_WEIGHTS, ReasonWeights
 from samon_core.analyses.tilting.planning.setting_kinds import Pair
 from samon_core.errors import InputError

@@ -55,4 +55,5 @@ def chapter(analysis: Analysis, subjects: bool) -> Chapter:
         bool(analysis.exclusions),
         analysis.settings.seed,
         ["In place of each withheld reason, put its words as the data have them."] * hides_reasons,
+        cites_by_number=True,
     )

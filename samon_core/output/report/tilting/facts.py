@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from samon_core.analyses.tilting.planning.alpha_grid import as_grid
+from samon_core.analyses.grids import as_grid
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.data.trial import Trial
 from samon_core.models.filling_rule import TRUNCATE

@@ -32,7 +32,6 @@ def methods(analysis: Analysis, subjects: bool) -> Iterator[Block]:
 
 
 def references(analysis: Analysis) -> tuple[str, ...]:
-    """They come first in a report, so that the numbers by which its text cites them hold."""
     return _REFERENCES[: 2 + analysis.plan.imputes]
 
 

@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from samon_core import Exclusion, analyze, load_sample, read_trial, simulate
+from samon_core.analyses.grids import as_grid
 from samon_core.analyses.tilting.judgement.border import Border
-from samon_core.analyses.tilting.planning.alpha_grid import as_grid
 from samon_core.data.formats.table import Source
 from samon_core.output.export.json_results import analysis_json
 from samon_core.output.export.reproduce import arguments

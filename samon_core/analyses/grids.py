@@ -1,11 +1,19 @@
-"""Equally spaced values of α."""
+"""Equally spaced values of α or δ, and the kind of setting that holds a grid."""
 
 import math
+from argparse import ArgumentTypeError
+from dataclasses import dataclass
 from decimal import Decimal
+from typing import Any
 
 from samon_core.errors import InputError
 from samon_core.models.tilting import MOST_ALPHAS
+from samon_core.options import syntax
+from samon_core.options.kinds import Kind
+from samon_core.options.syntax import argument, joined
 from samon_core.text import plain_number
+
+AUTO = "auto"
 
 
 def alpha_grid(first: float, last: float, step: float) -> tuple[float, ...]:
@@ -33,15 +41,21 @@ def alpha_grid(first: float, last: float, step: float) -> tuple[float, ...]:
     >>> samon.alpha_grid(-0.3, 0.15, 0.1)
     (-0.3, -0.2, -0.1, 0.0, 0.1)
     """
+    return _grid(first, last, step, "α")
+
+
+def _grid(first: float, last: float, step: float, symbol: str) -> tuple[float, ...]:
     if not (all(map(math.isfinite, (first, last, step))) and step > 0 and first <= last):
         raise InputError(
-            f"The α grid runs from {plain_number(first)} to {plain_number(last)} in steps of "
+            f"The {symbol} grid runs from {plain_number(first)} to {plain_number(last)} in steps of "
             f"{plain_number(step)}. Give the lower end first, and a positive step."
         )
     start, stop, stride = (Decimal(repr(float(number))) for number in (first, last, step))
     count = int((stop - start) / stride) + 1
     if count > MOST_ALPHAS:
-        raise InputError(f"The α grid has {count:,} values; at most {MOST_ALPHAS} fit. Take a longer step.")
+        raise InputError(
+            f"The {symbol} grid has {count:,} values; at most {MOST_ALPHAS} fit. Take a longer step."
+        )
     return tuple(float(start + index * stride) + 0.0 for index in range(count))
 
 
@@ -54,3 +68,30 @@ def as_grid(alpha: tuple[float, ...]) -> tuple[float, float, float] | None:
         return grid if alpha_grid(*grid) == alpha else None
     except InputError:
         return None
+
+
+def parse_grid(text: str) -> tuple[float, ...] | slice | str:
+    if text == AUTO:
+        return AUTO
+    if ":" not in text:
+        return syntax.numbers(text)
+    if text.count(":") != 2:
+        raise ArgumentTypeError(f"{text!r} is neither FROM:TO:STEP nor A,B,C")
+    return slice(*syntax.numbers(text, ":"))
+
+
+@dataclass(frozen=True)
+class GridKind(Kind):
+    symbol: str = "α"
+
+    def from_flags(self, *parsed: Any) -> Any:
+        (given,) = parsed
+        return _grid(given.start, given.stop, given.step, self.symbol) if isinstance(given, slice) else given
+
+    def to_arguments(self, flag: str, value: tuple[float, ...] | str) -> list[str]:
+        grid = None if isinstance(value, str) else as_grid(value)
+        return [argument(flag, joined(grid, ":") if grid else value)]
+
+    def to_python(self, value: tuple[float, ...] | str) -> str:
+        grid = None if isinstance(value, str) else as_grid(value)
+        return f"samon.alpha_grid{grid}" if grid else repr(value)
