@@ -31,6 +31,7 @@ def test_from_upload_to_the_card_and_back():
     assert not app.error
     assert "107 of 302 patients died" in text(app)
     assert TREATS in text(go(app, "treatment_contrast"))
+    assert "trials_with_deaths" in [link.proto.page for link in app.get("page_link")]
     assert not any(TREATS in text(folded) for folded in app.get("popover"))
     change(go(app, "data_check"), "map_some_died", False)
     assert trial(app).duration is None

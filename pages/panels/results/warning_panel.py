@@ -4,6 +4,7 @@ import streamlit as st
 
 from pages.state import carry_over, form, opinions
 from pages.state.workspace import workspace
+from pages.widgets import navigation
 from pages.widgets.display import notices
 from samon_core.analyses.deaths import DEATHS_AS_DROP_OUTS
 from samon_core.analyses.tilting.checks.second_opinion import MARKOV_IN_DOUBT
@@ -26,6 +27,7 @@ def narrow_grid(analysis: Analysis) -> None:
 def deaths(analysis: Analysis) -> None:
     if about_deaths := [text for text in analysis.warnings if kind_of(text) == DEATHS_AS_DROP_OUTS]:
         notices(about_deaths)
+        navigation.link("trials_with_deaths")
 
 
 def about_opinions(analysis: Analysis) -> list[str]:
