@@ -13,8 +13,8 @@ from samon_core.output.charts.style import to_spec
 from samon_core.output.report.contents import compose
 from samon_core.output.report.files import render
 from samon_core.output.sentences import methods_compared as words
-from tests.output.report.test_privacy import workbook_text
 from tests.support import naive_conventional as naive
+from tests.support.reports import workbook_text
 from tests.support.trials import make_arm, trial_of, with_completers
 
 ACTIVE = "Risperidone"

@@ -18,9 +18,9 @@ from samon_core.output.export import reproduce
 from samon_core.output.export.composite import as_json, as_text
 from samon_core.output.report.contents import compose
 from samon_core.output.sentences import deaths as words
-from tests.output.report.test_privacy import workbook_text
 from tests.support.command import run, run_json
 from tests.support.deaths import arm_table, table_of, trial_of
+from tests.support.reports import workbook_text
 
 ARMS = arm_table(1, dying=0.45), arm_table(2, dying=0.2)
 READ = shlex.split("--visits v0,v1,v2 --survival day --duration 100 --better higher --limits 0,100")

@@ -1,32 +1,18 @@
 """No report or workbook names a subject unless asked to, whatever the file and however it is worded."""
 
-import io
-import json
 import re
-from dataclasses import asdict, replace
+from dataclasses import replace
 
-import openpyxl
 import pytest
 
 from samon_core import Exclusion, Opinion, analyze, read_trial
 from samon_core.notices import Notice, Private
-from samon_core.output.report.contents import compose
 from samon_core.output.report.tilting.privacy import without_identifiers
-from samon_core.output.report.workbook import to_workbook
 from tests.support.places import ROOT
+from tests.support.reports import report_text, workbook_text
 from tests.support.untidy import IDENTIFIER, UNTIDY
 
 QUICK = {"alpha": [0], "interval": "wald-if", "imputations": 2}
-
-
-def report_text(analysis, subjects=False):
-    """Down to the charts' data. All three formats are written from these blocks."""
-    return json.dumps(asdict(compose(analysis, subjects=subjects)), ensure_ascii=False)
-
-
-def workbook_text(analysis, subjects=False):
-    book = openpyxl.load_workbook(io.BytesIO(to_workbook(analysis, subjects=subjects)))
-    return "\n".join(str(cell) for sheet in book for row in sheet.values for cell in row if cell is not None)
 
 
 @pytest.mark.parametrize("read", UNTIDY.values(), ids=UNTIDY)

@@ -19,8 +19,8 @@ from samon_core.output.report.tilting.privacy import without_identifiers
 from samon_core.output.report.tilting.workbook import all_tables
 from samon_core.output.sentences import belief
 from samon_core.output.tables import belief_table, reason_tables
-from tests.output.report.test_privacy import report_text, workbook_text
 from tests.support.command import run, run_json
+from tests.support.reports import report_text, workbook_text
 
 ACTIVE = "Risperidone"
 FILES = sample_files("schizophrenia")
