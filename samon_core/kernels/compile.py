@@ -4,6 +4,7 @@ import hashlib
 import os
 import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -11,10 +12,12 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 import platformdirs
+from numba.core.caching import FunctionCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 # numba compiles a helper afresh for each literal that it is passed; wrapped in this, it does not.
 any_int = cast(Callable[[int], int], np.int64)
+_COMPLETE_MARK = "complete"
 
 
 @cache
@@ -38,17 +41,64 @@ def cache_folder() -> Path | None:
     return None
 
 
-def kernel(function: Function) -> Function:
-    """Compile a function that Python calls. It releases the GIL, so threads can share the work."""
+def cache_is_complete() -> bool:
     folder = cache_folder()
-    # numba reads this setting while decorating; other users of numba must not inherit it.
+    return folder is not None and (folder / _COMPLETE_MARK).exists()
+
+
+def mark_cache_complete() -> None:
+    """Call this once every kernel has run. It leaves no mark if one of them could not be kept."""
+    if (folder := cache_folder()) and not _ForgivingCache.has_failed_to_save:
+        with suppress(OSError):
+            (folder / _COMPLETE_MARK).touch()
+
+
+class _ForgivingCache(FunctionCache):
+    """A kernel's cache, in which a cut file or a full disk costs only the time to compile again."""
+
+    has_failed_to_save = False
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except Exception:  # a damaged pickle can raise almost anything
+            self._forget()
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        try:
+            super().save_overload(sig, data)
+        except Exception:
+            _ForgivingCache.has_failed_to_save = True
+            # numba writes the index first, so it may now name an older file that holds other code.
+            self._forget()
+
+    def _forget(self) -> None:
+        for path in (Path(self._cache_file._index_path), Path(self.cache_path).parent / _COMPLETE_MARK):
+            with suppress(OSError):
+                path.unlink()
+
+
+def _cache_in(folder: Path, function: Callable[..., Any]) -> _ForgivingCache | None:
+    # numba reads this setting as it makes a cache; other users of numba must not inherit it.
     previous = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder or "")
+    numba.config.CACHE_DIR = str(folder)
     try:
-        options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-        return cast(Function, numba.njit(cache=folder is not None, **options)(function))
+        found = _ForgivingCache(function)
+    except RuntimeError:  # it could write nowhere
+        return None
     finally:
         numba.config.CACHE_DIR = previous
+    # Failing this folder, numba falls back on one of its own, where stale code would go unnoticed.
+    return found if Path(found.cache_path).parent == folder else None
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls. It releases the GIL, so threads can share the work."""
+    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+    if (folder := cache_folder()) and (kept := _cache_in(folder, function)):
+        compiled._cache = kept  # as `cache=True` does with numba's own class
+    return cast(Function, compiled)
 
 
 def helper(function: Function) -> Function:

@@ -8,18 +8,16 @@ from samon_core.analyses.tilting.analysis import analyze
 from samon_core.analyses.tilting.planning.models import MODELS
 from samon_core.data.arm import Arm
 from samon_core.data.trial import Trial
-from samon_core.kernels.compile import cache_folder
+from samon_core.kernels.compile import cache_is_complete, mark_cache_complete
 
 _lock = threading.Lock()
 _threads: list[threading.Thread] = []
-_COMPILED_MARK = "complete"
 COMPILING = "Preparing the calculations for this computer. This happens once, and takes about 20 seconds."
 
 
 def is_compiled() -> bool:
     """Whether an earlier run left every kernel in the cache, so that loading takes under a second."""
-    folder = cache_folder()
-    return folder is not None and (folder / _COMPILED_MARK).exists()
+    return cache_is_complete()
 
 
 def warm_up() -> None:
@@ -29,8 +27,7 @@ def warm_up() -> None:
     arm = Arm("arm", tuple("abcdefgh"), values)
     for model in MODELS:
         analyze(Trial((arm,), ("0", "1", "2"), arm.label), model=model, alpha=0, bootstrap=4, workers=1)
-    if folder := cache_folder():
-        (folder / _COMPILED_MARK).touch()
+    mark_cache_complete()
 
 
 def start_warm_up() -> threading.Thread:
