@@ -58,3 +58,12 @@ def test_a_new_setting_drops_the_old_intervals_and_runs_the_bootstrap_by_itself(
     driver.view(app, settings, True).text_input(key="death_delta").set_value("0,900").run()
     assert "Give smaller values with “Values of δ”" in driver.text(app)
     assert app.text_input(key="death_delta").set_value("").run().error.len == 0
+
+
+def test_deaths_that_were_left_out_are_warned_of_in_view():
+    arm = arm_table(1)
+    arm.loc[arm["day"].idxmin(), "v0"] = None
+    result = composite(trial_of(arm, arm_table(2)), bootstrap=4)
+    (lost,) = (text for text in result.warnings if text.kind == "deaths-left-out")
+    in_view = [each.value for each in opened(result).main.children.values() if each.type == "warning"]
+    assert [lost.subjects[0] in text for text in in_view] == [True]

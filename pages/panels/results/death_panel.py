@@ -20,6 +20,7 @@ from samon_core.output.sentences.wording import arm_name, arm_title, worse_direc
 from samon_core.output.tables import death_tables
 from samon_core.text import counted
 
+_LOST_DEATHS = ("deaths-left-out", "early-deaths-absent")  # which bias θ, and so are never folded away
 _ENDPOINTS = {LAST: "The last score", CHANGE: "Its change from baseline", MEAN: "The mean of the follow-ups"}
 
 
@@ -34,11 +35,10 @@ def warnings(result: CompositeAnalysis) -> None:
     if result.trial.outcome.better is None:
         st.warning("The answer depends on which way is better. Until you say, higher scores rank higher.")
         controls.direction("Which way is better?", st.radio, horizontal=True, label_visibility="collapsed")
-    if result.warnings:
-        with st.popover(
-            f"⚠ {counted(len(result.warnings), 'warning')} to read with this result", key="card_warnings"
-        ):
-            display.notices(result.warnings)
+    display.notices(text for text in result.warnings if kind_of(text) in _LOST_DEATHS)
+    if others := [text for text in result.warnings if kind_of(text) not in _LOST_DEATHS]:
+        with st.popover(f"⚠ {counted(len(others), 'warning')} to read with this result", key="card_warnings"):
+            display.notices(others)
 
 
 def _set_end(label: str, end: int, sign: int, points: float | None) -> None:
