@@ -176,6 +176,7 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     add = analyze.add_argument_group("model checks").add_argument
     add("--check-model", action="store_true", help="test the model's fit and its Markov assumption")
     add("--comparators", type=int, metavar="B", help="add two parametric models, with B draws (0 for none)")
+    commands.add_parser("samples", help="copy the sample trials into the folder sample_data", **strict)
     validate = commands.add_parser(
         "validate", help="check this installation against reference results", **strict
     )
