@@ -1,32 +1,45 @@
 """The `samon` command."""
 
-import io
-import os
+import errno
 import sys
 from collections.abc import Sequence
 from importlib import import_module
 
 from samon_core.cli.arguments import parse
+from samon_core.cli.streams import guarded
 from samon_core.errors import InputError
 
 BAD_INPUT, INTERRUPTED = 2, 130
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    for output in (sys.stdout, sys.stderr):
-        # A console or pipe in a legacy code page cannot write α.
-        if isinstance(output, io.TextIOWrapper) and output.encoding.lower() != "utf-8":
-            output.reconfigure(encoding="utf-8")
-    options = parse(sys.argv[1:] if arguments is None else arguments)
+    with guarded() as output:
+        try:
+            status = _run(sys.argv[1:] if arguments is None else arguments)
+        except SystemExit:  # after --help, say
+            output.flush()
+            if output.failure is None:
+                raise
+            status = 1
+        output.flush()
+        if output.failure is None:
+            return status
+        # After a broken pipe, which Windows calls invalid, the reader (such as `head`) has all it wants.
+        if output.failure.errno not in (errno.EPIPE, errno.EINVAL):
+            reason = output.failure.strerror
+            print(f"samon: the output is cut short: {reason}. Send it to another place.", file=sys.stderr)
+        return status or 1
+
+
+def _run(arguments: Sequence[str]) -> int:
+    options = parse(arguments)
     try:
         if options.command is None:
             from samon_core.cli.serve import serve
 
             return serve(options.port, not options.no_browser)
         # Each command has a module of its own, so that it loads only what it needs.
-        status = getattr(import_module(f"samon_core.cli.{options.command}"), options.command)(options)
-        sys.stdout.flush()
-        return status
+        return getattr(import_module(f"samon_core.cli.{options.command}"), options.command)(options)
     except InputError as error:
         print(f"samon: {error}", file=sys.stderr)
         return BAD_INPUT
@@ -36,7 +49,3 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("samon: stopped.", file=sys.stderr)
         return INTERRUPTED
-    except BrokenPipeError:
-        # The reader, such as `head`, has all it wants. Python would complain again as it exits.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 1

@@ -33,6 +33,10 @@ def _terminated_as_by_ctrl_c() -> Iterator[None]:
         signal.signal(signal.SIGTERM, before)
 
 
+def _warn(message: str) -> None:
+    tell("Warning", [message])
+
+
 def _run(study: Study, options: Namespace, executor: Executor | None) -> None:
     path = options.checkpoint and destination(options.checkpoint)
     if path:
@@ -42,7 +46,7 @@ def _run(study: Study, options: Namespace, executor: Executor | None) -> None:
     if remaining and executor is None:
         seconds = remaining * study.design.seconds_a_trial() / (options.workers or available_cores())
         tell("Note", [f"{counted(remaining, 'trial')} will take about {duration(seconds)}."])
-    keeping = checkpoint.kept_in(path, study) if path else nullcontext(lambda: None)
+    keeping = checkpoint.kept_in(path, study, _warn) if path else nullcontext(lambda: None)
     with _terminated_as_by_ctrl_c(), keeping as keep, progress_bar(remaining, "trials") as show:
 
         def progress(done: int, total: int) -> None:

@@ -14,7 +14,7 @@ from samon_core.disk import write_atomically
 from samon_core.errors import InputError
 from samon_core.saved import archive
 from samon_core.saved.settings import settings_document, settings_from
-from samon_core.text import listing
+from samon_core.text import counted, listing
 
 _SECONDS_BETWEEN_WRITES = 20
 
@@ -71,15 +71,29 @@ def resume(path: Path, study: Study) -> None:
 
 
 @contextmanager
-def kept_in(path: Path, study: Study) -> Iterator[Callable[[], None]]:
-    """Gives a function to call as the study advances. The file is written too when it ends or fails."""
+def kept_in(path: Path, study: Study, warn: Callable[[str], None]) -> Iterator[Callable[[], None]]:
+    """Gives a function to call as the study advances. The file is written too when it ends or fails.
+
+    A write that fails does not stop the study, whose results would then be lost. It is tried again.
+    """
     written, at = study.done, time.monotonic()
+    warned_at: int | None = None
 
     def keep(pause: float = _SECONDS_BETWEEN_WRITES) -> None:
-        nonlocal written, at
-        if study.done > written and time.monotonic() - at >= pause:
+        nonlocal written, at, warned_at
+        if study.done <= written or time.monotonic() - at < pause:
+            return
+        try:
             _write(path, study)
-            written, at = study.done, time.monotonic()
+            written = study.done
+        except InputError as error:
+            if warned_at != written:
+                kept = f"only {counted(written, 'trial')}" if written else "no trial"
+                warn(
+                    f"{error} Until then, the checkpoint holds {kept}. The study's results are not affected."
+                )
+                warned_at = written
+        at = time.monotonic()
 
     try:
         yield keep
