@@ -1,4 +1,4 @@
-"""The smoothed distribution that a held-out subject is scored against, for `LANES` bandwidths at once.
+"""The smoothed distribution that a held-out subject is scored against, for `WIDE` bandwidths at once.
 
 Both cross-validation losses score a distribution function over ordered *levels*. For the next
 outcome the members are the stayers and the levels their next values. For leaving the members
@@ -12,13 +12,14 @@ import numpy as np
 from samon_core.arrays import Floats, Ints
 from samon_core.kernels.cells import Cells
 from samon_core.kernels.compile import any_int, helper, hot_helper
-from samon_core.kernels.lanes import LANES, any_above, exp, load, spread, store, vectors, zero
+from samon_core.kernels.lanes import any_above, at, exp
+from samon_core.kernels.wide import WIDE, load, store, vectors, zero
 
 LEAVING, LEAVING_WEIGHTED, NEXT_OUTCOME = 0, 1, 2
 # Beyond this exponent the nearest donor's weight is too small to be looked up unscaled.
-_LOOKUP_REACH = 200.0
+LOOKUP_REACH = 200.0
 # Beside the nearest donor's weight of 1, exp(this) is lost in rounding, so it is not worked out.
-_NEGLIGIBLE = -50.0
+NEGLIGIBLE = -50.0
 
 
 class Members(NamedTuple):
@@ -114,9 +115,9 @@ def gather_members(cells: Cells, ticks: Ints, visit: int, kind: int) -> Members:
 
 @helper
 def make_workspace(cells: Cells, ticks: Ints, tick_size: float, sigmas: Floats) -> Workspace:
-    """`sigmas` has up to `LANES` bandwidths. `tick_size` is 0 if the outcome has no grid."""
+    """`sigmas` has up to `WIDE` bandwidths. `tick_size` is 0 if the outcome has no grid."""
     rate = vectors(1)
-    for lane in range(LANES):
+    for lane in range(WIDE):
         rate[lane] = -0.5 / sigmas[min(lane, len(sigmas) - 1)] ** 2
     widest, distances = 2, 0
     for size in cells.size:
@@ -137,22 +138,22 @@ def make_workspace(cells: Cells, ticks: Ints, tick_size: float, sigmas: Floats) 
 def _weigh(members: Members, work: Workspace, source: int, nearest: float) -> None:
     """Fill `kernel` and `total` from the values that have donors, the nearest at this squared distance."""
     rate = load(work.rate, 0)
-    look_up = len(work.lookup) > 0 and not any_above(rate * -nearest, _LOOKUP_REACH)
+    look_up = len(work.lookup) > 0 and not any_above(rate * -nearest, LOOKUP_REACH)
     for other in range(len(members.value)):
-        if members.at_source[other] == 0:
+        if at(members.at_source, other) == 0:
             weight = zero()
         elif look_up:
-            weight = load(work.lookup, abs(members.tick[other] - members.tick[source]))
+            weight = load(work.lookup, abs(at(members.tick, other) - at(members.tick, source)))
         else:
             gap = members.value[other] - members.value[source]
             exponent = rate * (gap * gap - nearest)
-            weight = exp(exponent) if any_above(exponent, _NEGLIGIBLE) else zero()
+            weight = exp(exponent) if any_above(exponent, NEGLIGIBLE) else zero()
         store(work.kernel, other, weight)
     running = zero()
     store(work.total, 0, running)  # nobody may have left
     for pair in range(len(members.pair_source)):
-        running += load(work.kernel, members.pair_source[pair]) * spread(members.pair_count, pair)
-        store(work.total, members.pair_level[pair], running)
+        running += load(work.kernel, at(members.pair_source, pair)) * at(members.pair_count, pair)
+        store(work.total, at(members.pair_level, pair), running)
     store(work.total, len(members.weight) - 1, running)
 
 
@@ -184,7 +185,7 @@ def fit_without(members: Members, work: Workspace, source: int, first: int, stop
     """
     remaining = members.at_source[source] - (also >= 0 and members.source[also] == source)
     for member in range(first, stop):
-        remaining -= members.source[member] == source
+        remaining -= at(members.source, member) == source
     if remaining == 0 or work.weighed_for[0] != source:
         nearest = 0.0
         if remaining == 0:
@@ -200,8 +201,8 @@ def fit_without(members: Members, work: Workspace, source: int, first: int, stop
     held = zero()
     for position in range(first, stop + (also >= 0)):
         member = position if position < stop else also
-        weight = load(work.kernel, members.source[member])
-        store(work.own, members.level[member], load(work.own, members.level[member]) + weight)
+        weight, level = load(work.kernel, at(members.source, member)), at(members.level, member)
+        store(work.own, level, load(work.own, level) + weight)
         held += weight
     levels = len(members.weight)
     scale = 1.0 / (load(work.total, levels - 1) - held)

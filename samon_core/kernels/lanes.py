@@ -1,13 +1,14 @@
 """A vector of doubles that lives in one processor register.
 
 The loops here are a few dozen steps long, too short for the compiler's own vectoriser. So
-kernels work on `LANES` bandwidths, or `LANES` values of α, at once and explicitly. Each Python
+kernels work on `LANES` values of α, or several bandwidths, at once and explicitly. Each Python
 function below says what an operation means, and is what runs when the JIT is off.
 """
 
 import math
 import operator
 from collections.abc import Callable
+from functools import partial, reduce
 from typing import Any
 
 import numba
@@ -49,6 +50,11 @@ def spread(array: Floats, index: int) -> Floats:
     return np.full(LANES, array[index])
 
 
+def at(array: Any, index: int) -> Any:
+    """An element of a flat array, without the cost of allowing for a negative index."""
+    return array[index]
+
+
 def zero() -> Floats:
     return np.zeros(LANES)
 
@@ -71,11 +77,11 @@ def vectors(count: int) -> Floats:
 
 
 class _VectorType(types.Type):
-    def __init__(self) -> None:
-        super().__init__(name="Lanes")
+    def __init__(self, registers: int) -> None:
+        self.registers = registers
+        super().__init__(name=f"Lanes{registers}")
 
 
-_VECTOR = _VectorType()
 _DOUBLES = ir.VectorType(ir.DoubleType(), LANES)
 _INTEGERS = ir.VectorType(ir.IntType(64), LANES)
 _FUSE = ("contract",)
@@ -84,7 +90,7 @@ _FUSE = ("contract",)
 @register_model(_VectorType)
 class _VectorModel(models.PrimitiveModel):
     def __init__(self, manager: Any, numba_type: Any) -> None:
-        super().__init__(manager, numba_type, _DOUBLES)
+        super().__init__(manager, numba_type, ir.ArrayType(_DOUBLES, numba_type.registers))
 
 
 def _constant(value: float) -> Any:
@@ -96,10 +102,11 @@ def _broadcast(builder: Any, scalar: Any) -> Any:
     return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(ir.IntType(32), LANES), None))
 
 
-def _as_vector(context: Any, builder: Any, value: Any, numba_type: Any) -> Any:
-    if numba_type == _VECTOR:
-        return value
-    return _broadcast(builder, context.cast(builder, value, numba_type, types.float64))
+def _registers(context: Any, builder: Any, value: Any, numba_type: Any, count: int) -> list[Any]:
+    """Those of a vector, or a number in every lane of so many."""
+    if isinstance(numba_type, _VectorType):
+        return cgutils.unpack_tuple(builder, value, count)
+    return [_broadcast(builder, context.cast(builder, value, numba_type, types.float64))] * count
 
 
 def _address(context: Any, builder: Any, signature: Any, args: Any, stride: int) -> Any:
@@ -108,54 +115,75 @@ def _address(context: Any, builder: Any, signature: Any, args: Any, stride: int)
     return builder.gep(data, [builder.mul(index, index.type(stride))], inbounds=True)
 
 
-def _slot(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    return builder.bitcast(_address(context, builder, signature, args, LANES), _DOUBLES.as_pointer())
+def define_vector(
+    registers: int, load: Callable[..., Any], store: Callable[..., Any], zero: Callable[..., Any]
+) -> None:
+    """Teach the compiler these three functions, for a vector that fills so many registers."""
+    vector = _VectorType(registers)
+
+    def places(context: Any, builder: Any, signature: Any, args: Any) -> list[Any]:
+        address = _address(context, builder, signature, args, registers * LANES)
+        first = builder.bitcast(address, _DOUBLES.as_pointer())
+        return [builder.gep(first, [ir.IntType(32)(each)], inbounds=True) for each in range(registers)]
+
+    type_callable(load)(lambda context: lambda array, slot: vector)
+    type_callable(store)(lambda context: lambda array, slot, value: types.none if value == vector else None)
+    type_callable(zero)(lambda context: lambda: vector)
+
+    @lower_builtin(load, types.Array, types.Integer)
+    def _load(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        loaded = [builder.load(place, align=8) for place in places(context, builder, signature, args)]
+        return cgutils.pack_array(builder, loaded)
+
+    @lower_builtin(store, types.Array, types.Integer, _VectorType)
+    def _store(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        for each, place in enumerate(places(context, builder, signature, args)):
+            builder.store(builder.extract_value(args[2], each), place, align=8)
+        return context.get_dummy_value()
+
+    @lower_builtin(zero)
+    def _zero(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return cgutils.pack_array(builder, [_constant(0.0)] * registers)
 
 
-type_callable(load)(lambda context: lambda array, slot: _VECTOR)
-type_callable(store)(lambda context: lambda array, slot, vector: types.none)
-type_callable(spread)(lambda context: lambda array, index: _VECTOR)
-type_callable(zero)(lambda context: lambda: _VECTOR)
-type_callable(exp)(lambda context: lambda vector: _VECTOR)
+define_vector(1, load, store, zero)
+type_callable(spread)(lambda context: lambda array, index: _VectorType(1))
+type_callable(at)(lambda context: lambda array, index: array.dtype)
+type_callable(exp)(lambda context: lambda vector: vector)
 type_callable(any_above)(lambda context: lambda vector, limit: types.boolean)
 
 
-@lower_builtin(load, types.Array, types.Integer)
-def _load(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    return builder.load(_slot(context, builder, signature, args), align=8)
-
-
-@lower_builtin(store, types.Array, types.Integer, _VectorType)
-def _store(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    builder.store(args[2], _slot(context, builder, signature, args), align=8)
-    return context.get_dummy_value()
+@lower_builtin(at, types.Array, types.Integer)
+def _at(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    return builder.load(_address(context, builder, signature, args, 1))
 
 
 @lower_builtin(spread, types.Array, types.Integer)
 def _spread(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    return _broadcast(builder, builder.load(_address(context, builder, signature, args, 1)))
-
-
-@lower_builtin(zero)
-def _zero(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    return _constant(0.0)
+    return cgutils.pack_array(builder, [_broadcast(builder, _at(context, builder, signature, args))])
 
 
 @lower_builtin(any_above, _VectorType, types.Float)
 def _any_above(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    above = builder.fcmp_ordered(">", args[0], _broadcast(builder, args[1]))
-    return cgutils.is_not_null(builder, builder.bitcast(above, ir.IntType(LANES)))
+    limit = _broadcast(builder, args[1])
+    above = [builder.fcmp_ordered(">", each, limit) for each in cgutils.unpack_tuple(builder, args[0])]
+    return cgutils.is_not_null(builder, builder.bitcast(reduce(builder.or_, above), ir.IntType(LANES)))
 
 
 @lower_builtin(exp, _VectorType)
 def _exp(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    registers = cgutils.unpack_tuple(builder, args[0])
+    return cgutils.pack_array(builder, [_exp_of_register(builder, each) for each in registers])
+
+
+def _exp_of_register(builder: Any, exponents: Any) -> Any:
     """exp(x) = 2^k · exp(rest) with |rest| ≤ ln(2)/2, where twelve Taylor terms reach full precision."""
 
     def multiply_add(a: Any, b: Any, c: Any) -> Any:
         return builder.fadd(builder.fmul(a, b, flags=_FUSE), c, flags=_FUSE)
 
     floor = _constant(SMALLEST_EXPONENT)
-    x = builder.select(builder.fcmp_ordered(">", args[0], floor), args[0], floor)
+    x = builder.select(builder.fcmp_ordered(">", exponents, floor), exponents, floor)
     # Adding 1.5·2^52 rounds to a whole number and leaves it in the low bits.
     rounder = _constant(1.5 * 2.0**52)
     shifted = multiply_add(x, _constant(1 / math.log(2)), rounder)
@@ -171,11 +199,13 @@ def _exp(context: Any, builder: Any, signature: Any, args: Any) -> Any:
 
 def _define_arithmetic(operation: Callable[..., Any], instruction: str) -> None:
     def result_type(left: Any, right: Any) -> Any:
-        return _VECTOR if _VECTOR in (left, right) else None
+        found = {each for each in (left, right) if isinstance(each, _VectorType)}
+        return found.pop() if len(found) == 1 else None
 
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        left, right = (_as_vector(context, builder, *pair) for pair in zip(args, signature.args, strict=True))
-        return getattr(builder, instruction)(left, right, flags=_FUSE)
+        count, operate = signature.return_type.registers, partial(getattr(builder, instruction), flags=_FUSE)
+        left, right = (_registers(context, builder, args[i], signature.args[i], count) for i in range(2))
+        return cgutils.pack_array(builder, list(map(operate, left, right)))
 
     type_callable(operation)(lambda context: result_type)
     for operands in ((_VectorType, _VectorType), (_VectorType, types.Number), (types.Number, _VectorType)):

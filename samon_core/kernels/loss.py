@@ -1,162 +1,199 @@
-"""The cross-validation loss of an arm, and of all its jackknife replicates at once."""
+"""The cross-validation loss of several filled data sets, each at `WIDE` bandwidths.
+
+With T the kernel weight of all members up to a level, and O that of one fold's, the fit without the fold is
+T − O over its top value. Its square is multiplied out, so that the levels are gone through once for each
+source, and a fold then costs no more than its own members.
+"""
 
 import numpy as np
 
 from samon_core.arrays import Floats, Ints
-from samon_core.kernels.cells import Cells
-from samon_core.kernels.compile import any_int, helper, hot_helper, kernel
-from samon_core.kernels.held_out import (
-    LEAVING,
-    Members,
-    Workspace,
-    fit_without,
-    gather_members,
-    make_workspace,
-)
-from samon_core.kernels.lanes import LANES, any_above, load, spread, store, vectors, zero
+from samon_core.kernels.compile import any_int, hot_helper, kernel
+from samon_core.kernels.folds import Folds, arrange, make_folds
+from samon_core.kernels.held_out import LOOKUP_REACH, NEGLIGIBLE
+from samon_core.kernels.lanes import any_above, at, exp
+from samon_core.kernels.wide import load, store, vectors, zero
 
-# Taking away a donor with more than this share of the weight would cancel too many digits.
-_DOMINANT_SHARE = 0.999
-
-
-@helper
-def _fold_of_each(bounds: Ints) -> Ints:
-    fold_of = np.zeros(bounds[-1], np.int64)
-    for fold in range(len(bounds) - 1):
-        for position in range(bounds[fold], bounds[fold + 1]):
-            fold_of[position] = fold
-    return fold_of
+# Added to every weight, so that no square is too small for the processor's quick arithmetic.
+_TINY = 1e-140
 
 
 @kernel
-def cross_validation_loss(
-    cells: Cells, ticks: Ints, tick_size: float, kind: int, bounds: Ints, sigmas: Floats
+def cross_validation_losses(
+    codes: Ints, values: Floats, ticks: Ints, tick_size: float, kind: int, bounds: Ints, sigmas: Floats
 ) -> Floats:
-    """The loss at each bandwidth. Fold j is the subjects from `bounds[j]` up to `bounds[j + 1]`."""
-    batches = (len(sigmas) + LANES - 1) // LANES
-    losses, below = vectors(batches), vectors(len(cells.value))
-    fold_of = _fold_of_each(bounds)
-    works = [make_workspace(cells, ticks, tick_size, sigmas[b * LANES :]) for b in range(batches)]
-    for visit in range(len(cells.size) - 1):
-        members = gather_members(cells, ticks, visit, kind)
-        for batch in range(batches):
-            loss = _visit_loss(members, works[batch], bounds, fold_of, below)
-            store(losses, batch, load(losses, batch) + loss)
-    return losses[: len(sigmas)]
+    """Flat (data sets, WIDE), as `sigmas` is. `codes` is by data set, visit and subject.
 
-
-@hot_helper
-def _visit_loss(members: Members, work: Workspace, bounds: Ints, fold_of: Ints, below: Floats) -> Floats:
-    """Members of one fold with the same last outcome share a fit, so large arms cost little more."""
-    loss, squares, whole = zero(), zero(), zero()
-    work.weighed_for[0] = -1
-    source, fold, has_donors = -1, -1, False
-    for member in members.by_source:
-        if members.source[member] != source or fold_of[members.subject[member]] != fold:
-            source, fold = members.source[member], fold_of[members.subject[member]]
-            first, stop = members.before[bounds[fold]], members.before[bounds[fold + 1]]
-            has_donors = fit_without(members, work, source, first, stop, any_int(-1))
-            squares, whole = zero(), zero()
-            for level in range(len(members.weight)):
-                store(below, level, whole)
-                weighted = load(work.cdf, level) * spread(members.weight, level)
-                whole += weighted
-                squares += weighted * load(work.cdf, level)
-        if has_donors:
-            level = members.level[member]
-            term = squares - 2.0 * (whole - load(below, level)) + members.weight_from[level]
-            loss += term * (1.0 / (bounds[fold + 1] - bounds[fold]))
-    return loss
-
-
-@kernel
-def jackknife_losses(
-    cells: Cells, ticks: Ints, tick_size: float, kind: int, bounds: Ints, sigmas: Floats
-) -> Floats:
-    """Flat (subjects, LANES): the loss without each subject, at up to `LANES` bandwidths.
-
-    `bounds` cuts n - 1 subjects. Whoever is dropped, a fold is one of three blocks of the n:
-    as cut, if the dropped subject comes later; moved on by one, if earlier; or one longer, if
-    inside. So a held-out subject needs three fits, from which each donor is taken away in turn.
+    `ticks` are the places of the `values` on a grid, unless `tick_size` is 0. Fold j is the subjects from
+    `bounds[j]` up to `bounds[j + 1]`. A step that an earlier data set shares is not worked out again.
     """
-    subjects = cells.of_subject.shape[1]
-    losses, tails = vectors(subjects), vectors(len(cells.value) + 1)
-    fold_of = _fold_of_each(bounds)
-    work = make_workspace(cells, ticks, tick_size, sigmas)
-    for visit in range(len(cells.size) - 1):
-        members = gather_members(cells, ticks, visit, kind)
-        # Dropping a subject who is no member changes the folds alone; kept as differences.
-        steps = vectors(subjects + 1)
-        work.weighed_for[0] = -1
-        for member in members.by_source:
-            subject = members.subject[member]
-            for fold in range(fold_of[max(subject - 1, 0)], fold_of[min(subject, subjects - 2)] + 1):
-                low, high = bounds[fold], bounds[fold + 1]
-                for block in (
-                    (low, high, high, subjects),
-                    (low + 1, high + 1, any_int(0), low + 1),
-                    (low, high + 1, low + 1, high),
-                ):
-                    if block[0] <= subject < block[1] and block[2] < block[3]:
-                        _score(members, work, kind, member, block, 1.0 / (high - low), tails, steps, losses)
-        running = zero()
-        for subject in range(subjects):
-            running += load(steps, subject)
-            if members.before[subject + 1] == members.before[subject]:
-                store(losses, subject, load(losses, subject) + running)
+    sets, visits, subjects = codes.shape
+    keys = np.zeros(len(values), np.int64)
+    for code in range(len(values)):
+        keys[code] = ticks[code] if tick_size > 0 else code
+    # The table of weights starts with room for one source's own, by key. Those by signed distance follow.
+    span = keys[-1] + 1
+    centre = 2 * span if tick_size > 0 else 0
+    table, rates = vectors(span + centre), vectors(sets)
+    losses, steps = vectors(sets), vectors(sets * visits)
+    folds, heads = make_folds(subjects, len(values)), vectors(2 * subjects + 2)
+    for each in range(sets):
+        sigma = load(sigmas, each)
+        store(rates, each, -0.5 / (sigma * sigma))
+        if centre and (each == 0 or not _have_equal_rates(rates, each, each - 1)):
+            _look_up(table, centre, tick_size, load(rates, each), span)
+        for visit in range(visits - 1):
+            same = _first_with_this_step(codes, rates, each, visit)
+            loss = load(steps, same * visits + visit)
+            if same == each:
+                members, levels = arrange(folds, codes[each, visit], codes[each, visit + 1], keys, kind, bounds)
+                first = any_int(0)
+                while first < members and levels > 1:
+                    stop = first + 1
+                    while stop < members and at(folds.own_code, stop) == at(folds.own_code, first):
+                        stop += 1
+                    rate, key = load(rates, each), keys[at(folds.own_code, first)]
+                    nearest = _nearest_donor(folds, values, members, first, stop)
+                    if centre and not any_above(rate * -(nearest * nearest), LOOKUP_REACH):
+                        hidden = int(nearest / tick_size + 0.5)
+                        for distance in range(1 - hidden, hidden):
+                            store(table, centre + distance, zero())
+                        shift = centre - key
+                    elif nearest < np.inf:
+                        _weigh(folds, table, values, keys, members, first, nearest, rate)
+                        hidden = shift = 0
+                    else:
+                        break
+                    loss += _source_loss(folds, table, shift, levels, first, stop, bounds, heads)
+                    _look_up(table, centre, tick_size, rate, hidden)
+                    first = stop
+                store(steps, each * visits + visit, loss)
+            store(losses, each, load(losses, each) + loss)
     return losses
 
 
 @hot_helper
-def _score(
-    members: Members,
-    work: Workspace,
-    kind: int,
-    member: int,
-    block: tuple[int, int, int, int],
-    share: float,
-    tails: Floats,
-    steps: Floats,
-    losses: Floats,
-) -> None:
-    """Add a member's term, held out with subjects block[0:2], to replicates block[2:4]."""
-    first, stop = members.before[block[0]], members.before[block[1]]
-    drop_first, drop_stop = members.before[block[2]], members.before[block[3]]
-    own_level, count = members.level[member], len(members.subject)
-    # Except in the plain leaving loss, a dropped member also leaves the levels' weights.
-    own_weight = 0.0 if kind == LEAVING else 1.0 / count
-    rescale = share if kind == LEAVING else share * count / max(count - 1, 1)
-    refit_without = any_int(-1)
-    while fit_without(members, work, members.source[member], first, stop, refit_without):
-        squares, tail = zero(), zero()
-        for level in range(len(members.weight) - 1, -1, -1):
-            residual = (1.0 if level >= own_level else 0.0) - load(work.cdf, level)
-            store(work.cdf, level, residual)
-            tail += residual * spread(members.weight, level)
-            squares += residual * spread(members.weight, level) * residual
-            store(tails, level, tail)
-        if refit_without < 0:
-            store(steps, block[2], load(steps, block[2]) + squares * share)
-            store(steps, block[3], load(steps, block[3]) - squares * share)
+def _have_equal_rates(rates: Floats, one: int, other: int) -> bool:
+    gap = load(rates, one) - load(rates, other)
+    return not any_above(gap * gap, 0.0)
 
-        dominant = -1
-        scale, own_tail = load(work.scale, 0), load(tails, own_level)
-        if refit_without >= 0 or first <= drop_first < stop:
-            scale = zero()  # the dropped members are no donors
-        for dropped in range(drop_first, drop_stop):
-            if dropped == member:
-                continue
-            pull = load(work.kernel, members.source[dropped]) * scale
-            if any_above(pull, _DOMINANT_SHARE):
-                dominant = dropped
-                continue
-            level = members.level[dropped]
-            between = abs(members.weight_from[own_level] - members.weight_from[level])
-            term = squares + pull * (pull * between - 2.0 * (own_tail - load(tails, level)))
-            at_level = load(work.cdf, level) + pull * (1.0 if level < own_level else 0.0)
-            term = (term - at_level * at_level * own_weight) / ((1.0 - pull) * (1.0 - pull))
-            subject = members.subject[dropped]
-            store(losses, subject, load(losses, subject) + term * rescale)
-        if dominant < 0:
-            return
-        refit_without, drop_first, drop_stop = dominant, dominant, dominant + 1
+
+@hot_helper
+def _first_with_this_step(codes: Ints, rates: Floats, each: int, visit: int) -> int:
+    for other in range(each):
+        alike = 0
+        while (
+            alike < codes.shape[2]
+            and codes[other, visit, alike] == codes[each, visit, alike]
+            and codes[other, visit + 1, alike] == codes[each, visit + 1, alike]
+        ):
+            alike += 1
+        if alike == codes.shape[2] and _have_equal_rates(rates, each, other):
+            return other
+    return each
+
+
+@hot_helper
+def _look_up(table: Floats, centre: int, tick_size: float, rate: Floats, distances: int) -> None:
+    for distance in range(distances):
+        weight = exp(rate * (distance * tick_size) ** 2) + _TINY
+        store(table, centre - distance, weight)
+        store(table, centre + distance, weight)
+
+
+@hot_helper
+def _nearest_donor(folds: Folds, values: Floats, members: int, first: int, stop: int) -> float:
+    """How far it is from the source of these members; infinity if every member is in their one fold.
+
+    Whatever is nearer gets no weight. So no member outweighs a donor, and subtracting a fold loses no digits.
+    """
+    fold, value = at(folds.own_fold, first), at(values, at(folds.own_code, first))
+    if at(folds.own_fold, stop - 1) != fold:
+        return 0.0
+    while first >= 0 and at(folds.own_fold, first) == fold:
+        first -= 1
+    while stop < members and at(folds.own_fold, stop) == fold:
+        stop += 1
+    below = value - at(values, at(folds.own_code, first)) if first >= 0 else np.inf
+    return min(below, at(values, at(folds.own_code, stop)) - value) if stop < members else below
+
+
+@hot_helper
+def _weigh(
+    folds: Folds, table: Floats, values: Floats, keys: Ints, members: int, own: int, nearest: float, rate: Floats
+) -> None:  # fmt: skip
+    """The weights from one member's source, by key, as multiples of the nearest donor's."""
+    value, code = at(values, at(folds.own_code, own)), -1
+    for other in range(members):
+        if at(folds.own_code, other) != code:
+            code = at(folds.own_code, other)
+            gap, weight = abs(at(values, code) - value), zero()
+            exponent = rate * ((gap - nearest) * (gap + nearest))
+            if gap >= nearest and any_above(exponent, NEGLIGIBLE):
+                weight = exp(exponent) + _TINY
+            store(table, at(keys, code), weight)
+
+
+@hot_helper
+def _source_loss(
+    folds: Folds, table: Floats, shift: int, levels: int, first: int, stop: int, bounds: Ints, heads: Floats
+) -> Floats:
+    """Of the members `first` to `stop`, who share a source. Its weights lie in the table at shift + key.
+
+    A *head* is the weighted sum of T, or of O, over the levels below one.
+    """
+    total, head, squares = zero(), zero(), zero()
+    pair = 0
+    for level in range(levels - 1):
+        arriving = load(table, shift + at(folds.pair_key, pair)) * at(folds.pair_count, pair)
+        pair += 1
+        while pair < at(folds.pair_start, level + 1):
+            arriving += load(table, shift + at(folds.pair_key, pair)) * at(folds.pair_count, pair)
+            pair += 1
+        store(heads, level, head)
+        total += arriving
+        weighted = total * at(folds.weight, level)
+        head += weighted
+        squares += weighted * total
+    store(heads, levels - 1, head)
+    second, end = zero(), at(folds.pair_start, levels)
+    while pair + 1 < end:
+        total += load(table, shift + at(folds.pair_key, pair)) * at(folds.pair_count, pair)
+        second += load(table, shift + at(folds.pair_key, pair + 1)) * at(folds.pair_count, pair + 1)
+        pair += 2
+    if pair < end:
+        total += load(table, shift + at(folds.pair_key, pair)) * at(folds.pair_count, pair)
+    total += second
+
+    loss, own = zero(), first
+    while own < stop:
+        fold = at(folds.own_fold, own)
+        top, end = at(folds.fold_top, fold), at(folds.fold_start, fold + 1)
+        held, held_head, cross, held_squares = zero(), zero(), zero(), zero()
+        for place in range(at(folds.fold_start, fold), top):
+            weight = load(table, shift + at(folds.held_key, place))
+            store(heads, levels + place, held_head)
+            held += weight
+            cross += weight * load(heads, at(folds.held_level, place))
+            weighted = held * at(folds.held_weight, place)
+            held_head += weighted
+            held_squares += weighted * held
+        fit_squared = squares - 2.0 * (held * head - cross) + held_squares
+        second = zero()
+        for place in range(top, end - 1, 2):
+            held += load(table, shift + at(folds.held_key, place))
+            second += load(table, shift + at(folds.held_key, place + 1))
+        if (end - top) & 1:
+            held += load(table, shift + at(folds.held_key, end - 1))
+        scale = 1.0 / (total - held - second)
+        fit_squared = fit_squared * scale * scale
+        share = 1.0 / (at(bounds, fold + 1) - at(bounds, fold))
+        while own < stop and at(folds.own_fold, own) == fold:
+            place, term = at(folds.own_place, own), fit_squared
+            if place < top:
+                level = at(folds.held_level, place)
+                tail = head - load(heads, level) - (held_head - load(heads, levels + place))
+                term = term - 2.0 * tail * scale + at(folds.weight_from, level)
+            loss += term * share
+            own += 1
+    return loss

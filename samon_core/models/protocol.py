@@ -5,7 +5,7 @@ in, pooling over the filled data sets and subtracting the baseline are done for 
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Protocol
 
@@ -181,6 +181,14 @@ class OutcomeModel(ABC):
 
     def tuned_fit(self, data: Encoded) -> Fit:
         return self.fit(data, tuple(self.tune(data, name, precisely=False) for name in self.tuned))
+
+    def tuned_fits(self, data_sets: Sequence[Encoded]) -> list[Fit]:
+        """Of one arm's filled data sets, which a model may be quicker to tune together."""
+        fits = []
+        for data in data_sets:
+            checkpoint()
+            fits.append(self.tuned_fit(data))
+        return fits
 
     def check_drawable(self, arm: Arm) -> Notice | None:
         """Why no trial can be drawn for this arm, if none can. It ends in a remedy, with no full stop."""

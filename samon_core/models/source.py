@@ -14,7 +14,6 @@ from samon_core.models.fitted import FEWEST_COMPLETERS, FittedArm, data_sets
 from samon_core.models.missed_visits import Filling, VisitFiller, visits_without_donors
 from samon_core.models.protocol import Fit, NoFit, Process
 from samon_core.models.weights import weights_in
-from samon_core.workers import checkpoint
 
 _MOST_TABLE_BYTES = 2**25
 
@@ -71,17 +70,14 @@ class TrialSource:
         """One for each imputation; none if the draw cannot be analysed."""
         if not self.can_be_analysed(arm):
             return []
-        scale, rule, fits = self._fitted.scale.holding(arm.values), self._spec.filling_rule, []
+        scale, rule = self._fitted.scale.holding(arm.values), self._spec.filling_rule
         fillings: tuple[Filling, ...] = ()
         if rule and gaps_in(arm.seen).any():
             fillings = VisitFiller(rule, scale).fill_each(arm, [imputing()] * self._imputations)
-        for data in data_sets(arm, scale, fillings, self._spec.target):
-            checkpoint()
-            try:
-                fits.append(self._spec.model.tuned_fit(data))
-            except NoFit:
-                return []
-        return fits
+        try:
+            return self._spec.model.tuned_fits(data_sets(arm, scale, fillings, self._spec.target))
+        except NoFit:
+            return []
 
 
 def _with_drawn_weights(arm: Arm, fit: Fit, random: np.random.Generator) -> Arm:

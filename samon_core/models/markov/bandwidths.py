@@ -1,8 +1,10 @@
 """Bandwidths by cross-validation, searched on a lattice in log σ."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from itertools import islice
 from typing import Literal
 
 import numpy as np
@@ -10,18 +12,20 @@ from numpy.polynomial.chebyshev import Chebyshev, chebpts2
 
 from samon_core.arrays import Floats, Ints
 from samon_core.kernels import held_out
-from samon_core.kernels.lanes import LANES
-from samon_core.kernels.loss import cross_validation_loss, jackknife_losses
-from samon_core.kernels.minimum import REACH, descend
+from samon_core.kernels.jackknife_loss import jackknife_losses
+from samon_core.kernels.loss import cross_validation_losses
+from samon_core.kernels.minimum import REACH, TIE, descend
+from samon_core.kernels.search import advance
+from samon_core.kernels.wide import WIDE
 from samon_core.models.encoding import Encoded
-from samon_core.workers import checkpoint
+from samon_core.workers import checkpoint, chunks
 
 Part = Literal["leaving", "next"]  # what σ_H and σ_F smooth
 PARTS: tuple[Part, Part] = ("leaving", "next")
 
 _WIDEST_STEP = 0.2  # in log σ
 _SMOOTH_FROM = 300  # subjects; with fewer the loss can be rough, and every node is cheap
-_TIE = 1e-11  # losses this close, relatively, differ by rounding alone
+_PAIRS_AT_ONCE = 10**7  # of a subject and a donor, in one call of a kernel
 
 
 @dataclass(frozen=True)
@@ -91,58 +95,53 @@ def fold_bounds(subjects: int, folds: int | None) -> Ints:
     return np.concatenate([[0], np.cumsum(sizes)]).astype(np.int64)
 
 
-def loss(arm: Encoded, rule: BandwidthRule, part: Part, sigmas: Floats) -> Floats:
-    bounds = fold_bounds(arm.n, rule.folds)
-    losses = cross_validation_loss(arm.cells, arm.ticks, arm.scale.tick_size, rule.kind(part), bounds, sigmas)
+def _steps_at_once(arm: Encoded) -> int:
+    """So many that a kernel soon returns, and its job can be stopped."""
+    return max(1, _PAIRS_AT_ONCE // (arm.n * max(int(arm.cells.size.max()), arm.n // 10)))
+
+
+def _losses(arm: Encoded, codes: Ints, rule: BandwidthRule, part: Part, sigmas: Floats) -> Floats:
+    """By data set and lane, as `sigmas` is. `codes` are data sets like the arm, by visit and subject."""
+    scale, bounds, steps = arm.scale, fold_bounds(arm.n, rule.folds), _steps_at_once(arm)
+    inputs = scale.values, scale.ticks, scale.tick_size, rule.kind(part), bounds
+    losses, together = np.zeros(sigmas.shape), max(1, steps // (codes.shape[1] - 1))
+    for first in range(0, len(codes), together):
+        sets = slice(first, first + together)
+        for visit in range(0, codes.shape[1] - 1, steps):
+            checkpoint()
+            piece = np.ascontiguousarray(codes[sets, visit : visit + steps + 1])
+            losses[sets] += cross_validation_losses(piece, *inputs, sigmas[sets].ravel()).reshape(-1, WIDE)
     return losses / (len(bounds) - 1) if rule.paper_loss else losses
 
 
-def _local_minima(losses: Floats) -> Ints:
-    """Not those beside a loss that is unknown."""
-    walled = np.concatenate([[np.inf], losses, [np.inf]])
-    return np.flatnonzero((losses <= walled[:-2]) & (losses <= walled[2:]))
+def loss(arm: Encoded, rule: BandwidthRule, part: Part, sigmas: Floats) -> Floats:
+    lanes = np.pad(np.asarray(sigmas, float), (0, -len(sigmas) % WIDE), mode="edge").reshape(-1, WIDE)
+    codes = np.broadcast_to(arm.codes.T, (len(lanes), *arm.codes.T.shape)).copy()
+    return _losses(arm, codes, rule, part, lanes).ravel()[: len(sigmas)]
 
 
-def _lowest_minimum(lattice: Lattice, losses: Floats) -> float:
-    """The global minimum. Of equal ones the widest bandwidth wins, as the simpler model."""
-    inside = losses[REACH : lattice.top + 1]
-    starts = REACH + _local_minima(inside)
-    place, height = np.empty(len(starts)), np.empty(len(starts))
-    descend(np.tile(losses, (len(starts), 1)), starts, place, height)
-    lowest = np.nanmin(height) + _TIE * np.nanmax(inside)
-    if inside[-1] <= lowest:
-        return lattice.high
-    return float(lattice.sigma_at(place[height <= lowest])[-1])
-
-
-def _losses_that_matter(arm: Encoded, rule: BandwidthRule, part: Part) -> Floats:
-    """At every second node, and then wherever the lowest could lie. NaN elsewhere."""
-    lattice, coarse = rule.lattice, rule.lattice.coarse_nodes
-    losses = np.full(len(lattice.sigmas), np.nan)
-    losses[coarse] = found = loss(arm, rule, part, lattice.sigmas[coarse])
-    # Between two nodes a parabola sags by an eighth of its second difference; a third is allowed for.
-    bend = np.abs(np.diff(found, 2))[np.arange(-1, len(found) - 1).clip(0, len(found) - 3)]
-    floor = np.minimum(found[:-1], found[1:]) - np.maximum(bend[:-1], bend[1:]) / 3
-    wanted = np.zeros(len(losses), bool)
-    for at in np.flatnonzero(floor <= found.min() + _TIE * found.max()):
-        wanted[coarse[at] - REACH : coarse[at + 1] + REACH + 1] = True
-    wanted[coarse] = False
-    losses[wanted] = loss(arm, rule, part, lattice.sigmas[wanted])
-    return losses
+def choose_bandwidths(
+    arms: Sequence[Encoded], rule: BandwidthRule, part: Part, *, every_node: bool = False
+) -> Floats:
+    """The global minimum for each of an arm's filled data sets, on the lattice's own polynomials."""
+    if rule.manual or rule.low == rule.high:
+        return np.full(len(arms), rule.manual[PARTS.index(part)] if rule.manual else rule.high)
+    lattice, codes = rule.lattice, np.array([arm.codes.T for arm in arms])
+    first = np.arange(len(lattice.sigmas), dtype=np.int64) if every_node else lattice.coarse_nodes
+    curves, places = np.full((len(arms), len(lattice.sigmas)), np.nan), np.full(len(arms), np.nan)
+    nodes = np.empty((len(arms), WIDE), np.int64)
+    while advance(curves, first, nodes, places):
+        rows = np.isnan(places).nonzero()[0]
+        wanted = nodes[rows]
+        curves[rows[:, None], wanted] = _losses(arms[0], codes[rows], rule, part, lattice.sigmas[wanted])
+    return lattice.sigma_at(places)
 
 
 def choose_bandwidth(arm: Encoded, rule: BandwidthRule, part: Part, *, polish: bool = False) -> float:
-    """To 3 or 4 digits. `polish` gives about 7, and looks at every node of a small arm's lattice."""
-    if rule.manual:
-        return rule.manual[PARTS.index(part)]
-    if rule.low == rule.high:
-        return rule.high
-    if polish and arm.n < _SMOOTH_FROM:
-        losses = loss(arm, rule, part, rule.lattice.sigmas)
-    else:
-        losses = _losses_that_matter(arm, rule, part)
-    sigma = _lowest_minimum(rule.lattice, losses)
-    return _polished(arm, rule, part, sigma) if polish and rule.low < sigma < rule.high else sigma
+    """`polish` gives about 7 digits, and looks at every node of a small arm's lattice."""
+    sigma = float(choose_bandwidths([arm], rule, part, every_node=polish and arm.n < _SMOOTH_FROM)[0])
+    is_inside = not rule.manual and rule.low < sigma < rule.high
+    return _polished(arm, rule, part, sigma) if polish and is_inside else sigma
 
 
 def _polished(arm: Encoded, rule: BandwidthRule, part: Part, sigma: float) -> float:
@@ -151,37 +150,49 @@ def _polished(arm: Encoded, rule: BandwidthRule, part: Part, sigma: float) -> fl
     left, right = np.log([max(sigma / reach, rule.low), min(sigma * reach, rule.high)])
     nodes = left + (right - left) * (chebpts2(8) + 1) / 2
     losses = loss(arm, rule, part, np.exp(nodes))
-    if np.ptp(losses) <= _TIE * losses.max():
+    if np.ptp(losses) <= TIE * losses.max():
         return sigma
     curve = Chebyshev.fit(nodes, losses - losses.min(), 7)
     candidates = np.append(curve.deriv().roots().real.clip(left, right), math.log(sigma))
     return float(np.clip(np.exp(candidates[curve(candidates).argmin()]), rule.low, rule.high))
 
 
+def _replicate_losses(arm: Encoded, rule: BandwidthRule, part: Part, sigmas: Floats) -> Floats:
+    """By dropped subject, at up to `WIDE` bandwidths."""
+    inputs = arm.cells, arm.ticks, arm.scale.tick_size, rule.kind(part), fold_bounds(arm.n - 1, rule.folds)
+    losses = np.zeros(arm.n * WIDE)
+    for visits in chunks(0, len(arm.cells.size) - 1, max(1, _PAIRS_AT_ONCE // arm.n**2)):
+        checkpoint()
+        losses += jackknife_losses(*inputs, sigmas, visits.start, visits.stop)
+    return losses.reshape(arm.n, WIDE)[:, : len(sigmas)]
+
+
+def _downhill(
+    arm: Encoded, rule: BandwidthRule, part: Part, lattice: Lattice, starts: Ints
+) -> tuple[Floats, Floats]:
+    """Each replicate's minimum on a lattice: its place, and how many steps off that might be."""
+    length, top = len(lattice.sigmas), lattice.top
+    curves, (place, height, doubt) = np.full((arm.n, length), np.nan), np.empty((3, arm.n))
+    known: set[int] = set()
+    first, last = int(starts.min()) - REACH, int(starts.max()) + REACH
+    while needed := {*range(first, last + 1), top} - known:
+        # Spare lanes cost nothing, so they take the nodes likeliest to be needed next.
+        beside = (node for far in range(1, length) for node in (first - far, last + far))
+        spare = (node for node in beside if 0 <= node < length and node != top and node not in known)
+        queue = [*sorted(needed), *islice(spare, -len(needed) % WIDE)]
+        for batch in range(0, len(queue), WIDE):
+            nodes = np.array(queue[batch : batch + WIDE])
+            curves[:, nodes] = _replicate_losses(arm, rule, part, lattice.sigmas[nodes])
+        known.update(queue)
+        first, last = descend(curves, starts, place, height, doubt)
+    limit_is_better = curves[:, top] <= height * (1 + TIE)
+    return np.where(limit_is_better, top, place), np.where(limit_is_better, 0, doubt)
+
+
 def jackknife_bandwidths(arm: Encoded, rule: BandwidthRule, part: Part, parent: float) -> Floats:
     """The bandwidth without each subject: downhill from the parent's, or the upper limit if better."""
     if rule.manual or rule.low == rule.high:
         return np.full(arm.n, parent)
-    lattice, bounds = rule.lattice, fold_bounds(arm.n - 1, rule.folds)
-    start = lattice.nearest_node(parent)
-    curves = np.full((arm.n, len(lattice.sigmas)), np.nan)
-    starts, place, height = np.full(arm.n, start, np.int64), np.empty(arm.n), np.empty(arm.n)
-    unknown = sorted(range(len(lattice.sigmas)), key=lambda node: abs(node - start))
-    first, last = start - REACH, start + REACH
-    while needed := [node for node in unknown if first <= node <= last or node == lattice.top]:
-        # Spare lanes cost nothing, so they take the nodes likeliest to be needed next.
-        spare = [node for node in unknown if node not in needed]
-        spare.sort(key=lambda node: max(first - node, node - last))
-        queue = needed + spare
-        wanted = -(-len(needed) // LANES) * LANES
-        for batch in range(0, wanted, LANES):
-            checkpoint()
-            nodes = queue[batch : batch + LANES]
-            losses = jackknife_losses(
-                arm.cells, arm.ticks, arm.scale.tick_size, rule.kind(part), bounds, lattice.sigmas[nodes]
-            )
-            curves[:, nodes] = losses.reshape(arm.n, LANES)[:, : len(nodes)]
-        unknown = queue[wanted:]
-        first, last = descend(curves, starts, place, height)
-    limit_is_better = curves[:, lattice.top] <= height * (1 + _TIE)
-    return lattice.sigma_at(np.where(limit_is_better, lattice.top, place))
+    lattice = rule.lattice
+    place, doubt = _downhill(arm, rule, part, lattice, np.full(arm.n, lattice.nearest_node(parent), np.int64))
+    return lattice.sigma_at(place)

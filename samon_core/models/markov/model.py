@@ -1,6 +1,6 @@
 """The published model behind the protocol."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +16,7 @@ from samon_core.models.markov.bandwidths import (
     BandwidthRule,
     Part,
     choose_bandwidth,
+    choose_bandwidths,
     jackknife_bandwidths,
     loss,
 )
@@ -46,6 +47,10 @@ class Markov(OutcomeModel):
 
     def tune(self, data: Encoded, name: str, *, precisely: bool) -> float:
         return choose_bandwidth(data, self.rule, PARTS[self.tuned.index(name)], polish=precisely)
+
+    def tuned_fits(self, data_sets: Sequence[Encoded]) -> list[Fit]:
+        sigmas = [choose_bandwidths(data_sets, self.rule, part).tolist() for part in PARTS]
+        return [self.fit(data, tuple(tuning)) for data, *tuning in zip(data_sets, *sigmas, strict=True)]
 
     def fit(self, data: Encoded, tuning: tuple[float, ...]) -> "MarkovFit":
         return MarkovFit(self, data, tuning)
