@@ -55,7 +55,9 @@ def _counts_to_starts(counts: Ints, keys: int) -> int:
 
 
 @hot_helper
-def arrange(folds: Folds, here: Ints, following: Ints, keys: Ints, kind: int, bounds: Ints) -> tuple[int, int]:
+def arrange(
+    folds: Folds, here: Ints, following: Ints, keys: Ints, kind: int, bounds: Ints
+) -> tuple[int, int]:
     """Fill `folds` from the codes at a visit and the next. Returns the numbers of members and levels."""
     free, fold_count, takes_part = folds.free, len(bounds) - 1, following if kind == NEXT_OUTCOME else here
     for code in range(len(keys)):

@@ -31,7 +31,14 @@ def _fold_of_each(bounds: Ints) -> Ints:
 
 @kernel
 def jackknife_losses(
-    cells: Cells, ticks: Ints, tick_size: float, kind: int, bounds: Ints, sigmas: Floats, first: int, stop: int
+    cells: Cells,
+    ticks: Ints,
+    tick_size: float,
+    kind: int,
+    bounds: Ints,
+    sigmas: Floats,
+    first: int,
+    stop: int,
 ) -> Floats:
     """Flat (subjects, WIDE): the loss without each subject, at up to `WIDE` bandwidths.
 

@@ -17,7 +17,7 @@ from llvmlite import binding, ir
 from numba.core import cgutils, types
 from numba.extending import lower_builtin, models, register_model, type_callable
 
-from samon_core.arrays import Floats
+from samon_core.arrays import Floats, Ints
 from samon_core.kernels.compile import helper
 
 
@@ -53,6 +53,11 @@ def spread(array: Floats, index: int) -> Floats:
 def at(array: Any, index: int) -> Any:
     """An element of a flat array, without the cost of allowing for a negative index."""
     return array[index]
+
+
+def gather(table: Floats, indices: Ints, slot: int, shift: int) -> Floats:
+    """The table's elements at a slot of indices, each moved on by `shift`."""
+    return table[indices[slot * LANES : (slot + 1) * LANES] + shift]
 
 
 def zero() -> Floats:
@@ -148,6 +153,7 @@ def define_vector(
 
 define_vector(1, load, store, zero)
 type_callable(spread)(lambda context: lambda array, index: _VectorType(1))
+type_callable(gather)(lambda context: lambda table, indices, slot, shift: _VectorType(1))
 type_callable(at)(lambda context: lambda array, index: array.dtype)
 type_callable(exp)(lambda context: lambda vector: vector)
 type_callable(any_above)(lambda context: lambda vector, limit: types.boolean)
@@ -161,6 +167,18 @@ def _at(context: Any, builder: Any, signature: Any, args: Any) -> Any:
 @lower_builtin(spread, types.Array, types.Integer)
 def _spread(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     return cgutils.pack_array(builder, [_broadcast(builder, _at(context, builder, signature, args))])
+
+
+@lower_builtin(gather, types.Array, types.Array, types.Integer, types.Integer)
+def _gather(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    """Lane by lane, since many processors' own instruction for this is slower."""
+    table, indices = (context.make_array(signature.args[i])(context, builder, args[i]).data for i in range(2))
+    table, vector = builder.gep(table, [args[3]]), _constant(0.0)
+    indices = builder.gep(indices, [builder.mul(args[2], args[2].type(LANES))])
+    for lane in map(ir.IntType(32), range(LANES)):
+        element = builder.load(builder.gep(table, [builder.load(builder.gep(indices, [lane]))]))
+        vector = builder.insert_element(vector, element, lane)
+    return cgutils.pack_array(builder, [vector])
 
 
 @lower_builtin(any_above, _VectorType, types.Float)

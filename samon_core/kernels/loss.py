@@ -46,7 +46,9 @@ def cross_validation_losses(
             same = _first_with_this_step(codes, rates, each, visit)
             loss = load(steps, same * visits + visit)
             if same == each:
-                members, levels = arrange(folds, codes[each, visit], codes[each, visit + 1], keys, kind, bounds)
+                members, levels = arrange(
+                    folds, codes[each, visit], codes[each, visit + 1], keys, kind, bounds
+                )
                 first = any_int(0)
                 while first < members and levels > 1:
                     stop = first + 1
@@ -120,7 +122,8 @@ def _nearest_donor(folds: Folds, values: Floats, members: int, first: int, stop:
 
 @hot_helper
 def _weigh(
-    folds: Folds, table: Floats, values: Floats, keys: Ints, members: int, own: int, nearest: float, rate: Floats
+    folds: Folds, table: Floats, values: Floats, keys: Ints, members: int, own: int, nearest: float,
+    rate: Floats,
 ) -> None:  # fmt: skip
     """The weights from one member's source, by key, as multiples of the nearest donor's."""
     value, code = at(values, at(folds.own_code, own)), -1

@@ -11,7 +11,7 @@ import numpy as np
 from samon_core.arrays import Floats, Ints
 from samon_core.kernels.cells import Cells
 from samon_core.kernels.compile import hot_helper, kernel
-from samon_core.kernels.lanes import LANES, any_above, load, spread, store, vectors, zero
+from samon_core.kernels.lanes import LANES, any_above, at, load, spread, store, vectors, zero
 from samon_core.kernels.transitions import Transitions, count_subject, make_transitions, smooth
 
 
@@ -30,23 +30,24 @@ class Recursion(NamedTuple):
 
 @kernel
 def one_step(
-    cells: Cells, tilt: Floats, terminal: Floats, dropped: Ints, sigma_h: Floats, sigma_f: Floats
-) -> tuple[Floats, Floats, Floats]:
+    cells: Cells, ticks: Ints, tick_size: float, tilt: Floats, terminal: Floats,
+    dropped: Ints, sigma_h: Floats, sigma_f: Floats,
+) -> tuple[Floats, Floats, Floats]:  # fmt: skip
     """Estimate once for each subject in `dropped` (-1 for nobody), with that replicate's bandwidths.
 
     `tilt` is exp(α·r), flat (blocks of α, distinct values, LANES); `terminal` is V_K by distinct
     value. Returns, flat, the plug-in and one-step estimates (replicates, blocks, LANES), and
-    the last replicate's contributions φ (blocks, subjects, LANES). The plug-in estimate holds only
+    the last replicate's contributions φ (subjects, blocks, LANES). The plug-in estimate holds only
     where nobody is dropped.
     """
     subjects, count = cells.of_subject.shape[1], len(cells.value)
     blocks = len(tilt) // (len(terminal) * LANES)
-    model = make_transitions(cells)
+    model = make_transitions(cells, ticks, tick_size)
     work = Recursion(
         vectors(count), vectors(count), vectors(count), vectors(count),
         vectors(count), vectors(count), vectors(count), vectors(count),
     )  # fmt: skip
-    tilts, contributions = vectors(blocks * count), vectors(blocks * subjects)
+    tilts, phi, contributions = vectors(blocks * count), vectors(subjects), vectors(blocks * subjects)
     plug_in, estimate = vectors(len(dropped) * blocks), vectors(len(dropped) * blocks)
     is_tilted = np.zeros(blocks, np.int64)
     for block in range(blocks):
@@ -68,16 +69,17 @@ def one_step(
         smooth(cells, model, without, sigma_h[replicate], sigma_f[replicate])
         for block in range(blocks):
             e = tilts[block * count * LANES :]
-            phi = contributions[block * subjects * LANES :]
             _backward(cells, model, work, e, is_tilted[block] > 0, block == 0, subject < 0)
             _forward(cells, model, work, e, is_tilted[block] > 0)
             _contribute(cells, model, work, e, phi)
             start_total, total = zero(), zero()
+            for rank in range(subjects):
+                if rank != without:
+                    total += load(phi, rank)
+            for rank in range(subjects if replicate == len(dropped) - 1 else 0):
+                store(contributions, at(model.ranked, rank) * blocks + block, load(phi, rank))
             for cell in range(cells.size[0]):
                 start_total += load(work.v, cell) * spread(model.reach, cell)
-            for other in range(subjects):
-                if other != subject:
-                    total += load(phi, other)
             store(plug_in, replicate * blocks + block, start_total)
             store(estimate, replicate * blocks + block, total / (subjects - (subject >= 0)))
         if subject >= 0:
@@ -99,23 +101,31 @@ def _backward(
         first, following = cells.start[visit], cells.start[visit + 1]
         width, stop = cells.start[visit + 2] - following, following + cells.size[visit + 1]
         needs_s = is_first if visit == last else visit > 0 or plug_in or not tilted
-        for target in range(following, stop):
+        for target in range(following, stop if tilted else 0):
             store(work.ev, target, load(e, target) * load(work.v, target))
         for row in range(0, cells.size[visit], 4):
             entry = (model.q_start[visit] + row // LANES * width) * LANES + row % LANES
             w0 = w1 = w2 = w3 = s0 = s1 = s2 = s3 = t0 = t1 = t2 = t3 = zero()
-            for target in range(following, stop):
-                q0, q1 = spread(q, entry), spread(q, entry + 1)
-                q2, q3 = spread(q, entry + 2), spread(q, entry + 3)
-                if tilted:
-                    x = load(e, target)
+            # A loop for each case, since with a test inside it the sums no longer fit the registers.
+            if tilted and needs_s:
+                for target in range(following, stop):
+                    x, y, z = load(e, target), load(work.ev, target), load(work.v, target)
+                    q0, q1, q2, q3 = _four(q, entry + (target - following) * LANES, 1)
+                    w0, t0, s0 = w0 + q0 * x, t0 + q0 * y, s0 + q0 * z
+                    w1, t1, s1 = w1 + q1 * x, t1 + q1 * y, s1 + q1 * z
+                    w2, t2, s2 = w2 + q2 * x, t2 + q2 * y, s2 + q2 * z
+                    w3, t3, s3 = w3 + q3 * x, t3 + q3 * y, s3 + q3 * z
+            elif tilted:
+                for target in range(following, stop):
+                    x, y = load(e, target), load(work.ev, target)
+                    q0, q1, q2, q3 = _four(q, entry + (target - following) * LANES, 1)
                     w0, w1, w2, w3 = w0 + q0 * x, w1 + q1 * x, w2 + q2 * x, w3 + q3 * x
-                    x = load(work.ev, target)
-                    t0, t1, t2, t3 = t0 + q0 * x, t1 + q1 * x, t2 + q2 * x, t3 + q3 * x
-                if needs_s:
-                    x = load(work.v, target)
-                    s0, s1, s2, s3 = s0 + q0 * x, s1 + q1 * x, s2 + q2 * x, s3 + q3 * x
-                entry += LANES
+                    t0, t1, t2, t3 = t0 + q0 * y, t1 + q1 * y, t2 + q2 * y, t3 + q3 * y
+            elif needs_s:
+                for target in range(following, stop):
+                    z = load(work.v, target)
+                    q0, q1, q2, q3 = _four(q, entry + (target - following) * LANES, 1)
+                    s0, s1, s2, s3 = s0 + q0 * z, s1 + q1 * z, s2 + q2 * z, s3 + q3 * z
             cell = first + row
             if needs_s:
                 _store_four(work.s, cell, s0, s1, s2, s3)
@@ -157,49 +167,65 @@ def _forward(cells: Cells, model: Transitions, work: Recursion, e: Floats, tilte
                 f = f * spread(model.leave, cell) * load(work.inverse_w, cell)
             store(work.leaving, cell, f)
         for column in range(0, cells.size[visit + 1], 4):
-            target = following + column
+            target, entry = following + column, (model.q_start[visit] + column) * LANES
             a0 = a1 = a2 = a3 = b0 = b1 = b2 = b3 = zero()
-            if tilted and visit == 0:
-                a0, a1 = spread(model.reach, target), spread(model.reach, target + 1)
-                a2, a3 = spread(model.reach, target + 2), spread(model.reach, target + 3)
-            for row in range(cells.size[visit]):
-                entry = (model.q_start[visit] + row // LANES * width + column) * LANES + row % LANES
-                q0, q1 = spread(q, entry), spread(q, entry + LANES)
-                q2, q3 = spread(q, entry + 2 * LANES), spread(q, entry + 3 * LANES)
-                if stayers_apart:
-                    x = load(work.staying, first + row)
-                    a0, a1, a2, a3 = a0 + q0 * x, a1 + q1 * x, a2 + q2 * x, a3 + q3 * x
-                x = load(work.leaving, first + row)
-                b0, b1, b2, b3 = b0 + q0 * x, b1 + q1 * x, b2 + q2 * x, b3 + q3 * x
+            # Rows of padding are multiplied by zeros, since nothing is ever stored for them.
+            if stayers_apart:
+                for row in range(first, following, LANES):
+                    for lane in range(LANES):
+                        q0, q1, q2, q3 = _four(q, entry + lane, LANES)
+                        x = load(work.staying, row + lane)
+                        a0, a1, a2, a3 = a0 + q0 * x, a1 + q1 * x, a2 + q2 * x, a3 + q3 * x
+                        x = load(work.leaving, row + lane)
+                        b0, b1, b2, b3 = b0 + q0 * x, b1 + q1 * x, b2 + q2 * x, b3 + q3 * x
+                    entry += width * LANES
+            else:
+                for row in range(first, following, LANES):
+                    for lane in range(0, LANES, 2):  # odd rows apart, so that no sum waits for another
+                        q0, q1, q2, q3 = _four(q, entry + lane, LANES)
+                        x = load(work.leaving, row + lane)
+                        a0, a1, a2, a3 = a0 + q0 * x, a1 + q1 * x, a2 + q2 * x, a3 + q3 * x
+                        q0, q1, q2, q3 = _four(q, entry + lane + 1, LANES)
+                        x = load(work.leaving, row + lane + 1)
+                        b0, b1, b2, b3 = b0 + q0 * x, b1 + q1 * x, b2 + q2 * x, b3 + q3 * x
+                    entry += width * LANES
+                b0, b1, b2, b3 = a0 + b0, a1 + b1, a2 + b2, a3 + b3
+                a0 = a1 = a2 = a3 = zero()
+                if tilted:
+                    a0, a1 = spread(model.reach, target), spread(model.reach, target + 1)
+                    a2, a3 = spread(model.reach, target + 2), spread(model.reach, target + 3)
             a0, a1 = a0 + load(e, target) * b0, a1 + load(e, target + 1) * b1
             a2, a3 = a2 + load(e, target + 2) * b2, a3 + load(e, target + 3) * b3
             _store_four(work.f, target, a0, a1, a2, a3)
 
 
 @hot_helper
+def _four(q: Floats, entry: int, step: int) -> tuple[Floats, Floats, Floats, Floats]:
+    return spread(q, entry), spread(q, entry + step), spread(q, entry + 2 * step), spread(q, entry + 3 * step)
+
+
+@hot_helper
 def _contribute(cells: Cells, model: Transitions, work: Recursion, e: Floats, phi: Floats) -> None:
-    """φ for each subject.
+    """φ for each subject, by rank.
 
     A stayer's term is f/g·(V' - V + H/(1 - H)·e'/w·(V' - t)), a leaver's f/g·(t - V).
     """
     subjects = len(model.ranked)
     ratio, tilted_odds = work.staying, work.leaving  # free again after the forward pass
     for rank in range(subjects):
-        store(phi, model.ranked[rank], load(work.v, model.path[rank]))
+        store(phi, rank, load(work.v, at(model.path, rank)))
     for visit in range(len(cells.size) - 1):
         for cell in range(cells.start[visit], cells.start[visit] + cells.size[visit]):
-            inverse_reach = 1.0 / model.reach[cell] if model.reach[cell] > 0 else 0.0
-            odds = model.leave[cell] / model.stay[cell] if model.stayers[cell] > 0 else 0.0
-            store(ratio, cell, load(work.f, cell) * inverse_reach)
-            store(tilted_odds, cell, load(work.inverse_w, cell) * odds)
-        here = visit * subjects
-        for rank in range(model.on_study[visit + 1]):
-            cell, target = model.path[here + rank], model.path[here + subjects + rank]
+            store(ratio, cell, load(work.f, cell) * spread(model.inverse_reach, cell))
+            store(tilted_odds, cell, load(work.inverse_w, cell) * spread(model.odds, cell))
+        here, stayers = visit * subjects, model.on_study[visit + 1]
+        for rank in range(stayers):
+            cell, target = at(model.path, here + rank), at(model.path, here + subjects + rank)
             reached = load(work.v, target)
             correction = load(tilted_odds, cell) * load(e, target) * (reached - load(work.t, cell))
-            term = load(ratio, cell) * (reached - load(work.v, cell) + correction)
-            store(phi, model.ranked[rank], load(phi, model.ranked[rank]) + term)
-        for rank in range(model.on_study[visit + 1], model.on_study[visit]):
-            cell = model.path[here + rank]
-            term = load(ratio, cell) * (load(work.t, cell) - load(work.v, cell))
-            store(phi, model.ranked[rank], load(phi, model.ranked[rank]) + term)
+            store(
+                phi, rank, load(phi, rank) + load(ratio, cell) * (reached - load(work.v, cell) + correction)
+            )
+        for rank in range(stayers, model.on_study[visit]):
+            cell = at(model.path, here + rank)
+            store(phi, rank, load(phi, rank) + load(ratio, cell) * (load(work.t, cell) - load(work.v, cell)))

@@ -35,18 +35,18 @@ class Chances(NamedTuple):
 
 @kernel
 def one_step_by_weight(
-    cells: Cells, group_of: Ints, tilt: Floats, blocks: int, terminal: Floats,
+    cells: Cells, ticks: Ints, tick_size: float, group_of: Ints, tilt: Floats, blocks: int, terminal: Floats,
     dropped: Ints, sigma_h: Floats, sigma_f: Floats,
 ) -> tuple[Floats, Floats, Floats]:  # fmt: skip
     """As `one_step`, with `tilt` flat (groups, blocks of α, distinct values, LANES)."""
     subjects, count, distinct = cells.of_subject.shape[1], len(cells.value), len(terminal)
     size = len(tilt) // (blocks * distinct * LANES) * count
-    model = make_transitions(cells)
+    model = make_transitions(cells, ticks, tick_size)
     groups = Groups(
         vectors(size // LANES), vectors(size // LANES), vectors(size), vectors(size), vectors(size)
     )
     work = Chances(vectors(count), vectors(count), vectors(count), vectors(count))
-    contributions = vectors(blocks * subjects)
+    phi, contributions = vectors(subjects), vectors(blocks * subjects)
     plug_in, estimate = vectors(len(dropped) * blocks), vectors(len(dropped) * blocks)
     for cell in range(cells.start[-2], count):
         store(work.v, cell, spread(terminal, cells.code[cell]))
@@ -66,7 +66,6 @@ def one_step_by_weight(
                 for cell in range(count):
                     factor = load(tilt, (group * blocks + block) * distinct + cells.code[cell])
                     store(groups.e, group * count + cell, factor)
-            phi = contributions[block * subjects * LANES :]
             _backward(cells, model, groups, work)
             _forward(cells, model, groups, work)
             _contribute(cells, model, groups, work, group_of, phi)
@@ -74,6 +73,7 @@ def one_step_by_weight(
             for cell in range(cells.size[0]):
                 start_total += load(work.v, cell) * spread(model.reach, cell)
             for other in range(subjects):
+                store(contributions, other * blocks + block, load(phi, other))
                 if other != subject:
                     total += load(phi, other)
             store(plug_in, replicate * blocks + block, start_total)
@@ -210,6 +210,5 @@ def _contribute(
                     term = term + tilted * odds * (reached - load(groups.t, start + cell))
             else:
                 term = load(groups.t, group_of[subject] * count + cell)
-            inverse_reach = 1.0 / model.reach[cell] if model.reach[cell] > 0 else 0.0
-            term = load(work.f, cell) * inverse_reach * (term - load(work.v, cell))
+            term = load(work.f, cell) * model.inverse_reach[cell] * (term - load(work.v, cell))
             store(phi, subject, load(phi, subject) + term)

@@ -40,7 +40,9 @@ def advance(curves: Floats, coarse: Ints, nodes: Ints, places: Floats) -> int:
                 lanes += 1
         if lanes == 0:
             for node in range(length):
-                curve[node] = np.nan if need[node] == _SPARE else curve[node]  # lanes must not sway the result
+                curve[node] = (
+                    np.nan if need[node] == _SPARE else curve[node]
+                )  # lanes must not sway the result
             places[row] = _lowest_minimum(curve, coefficients)
             continue
         # Spare lanes cost nothing, so they take the nodes likeliest to be needed next.

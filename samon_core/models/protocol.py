@@ -182,8 +182,8 @@ class OutcomeModel(ABC):
     def tuned_fit(self, data: Encoded) -> Fit:
         return self.fit(data, tuple(self.tune(data, name, precisely=False) for name in self.tuned))
 
-    def tuned_fits(self, data_sets: Sequence[Encoded]) -> list[Fit]:
-        """Of one arm's filled data sets, which a model may be quicker to tune together."""
+    def fits_of_a_draw(self, data_sets: Sequence[Encoded]) -> list[Fit]:
+        """Of its filled data sets, which a model may be quicker to tune together."""
         fits = []
         for data in data_sets:
             checkpoint()

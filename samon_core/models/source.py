@@ -75,7 +75,7 @@ class TrialSource:
         if rule and gaps_in(arm.seen).any():
             fillings = VisitFiller(rule, scale).fill_each(arm, [imputing()] * self._imputations)
         try:
-            return self._spec.model.tuned_fits(data_sets(arm, scale, fillings, self._spec.target))
+            return self._spec.model.fits_of_a_draw(data_sets(arm, scale, fillings, self._spec.target))
         except NoFit:
             return []
 

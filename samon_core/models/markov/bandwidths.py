@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from itertools import islice
 from typing import Literal
 
 import numpy as np
@@ -12,20 +11,19 @@ from numpy.polynomial.chebyshev import Chebyshev, chebpts2
 
 from samon_core.arrays import Floats, Ints
 from samon_core.kernels import held_out
-from samon_core.kernels.jackknife_loss import jackknife_losses
 from samon_core.kernels.loss import cross_validation_losses
-from samon_core.kernels.minimum import REACH, TIE, descend
+from samon_core.kernels.minimum import REACH, TIE
 from samon_core.kernels.search import advance
 from samon_core.kernels.wide import WIDE
 from samon_core.models.encoding import Encoded
-from samon_core.workers import checkpoint, chunks
+from samon_core.workers import checkpoint
 
 Part = Literal["leaving", "next"]  # what σ_H and σ_F smooth
 PARTS: tuple[Part, Part] = ("leaving", "next")
 
 _WIDEST_STEP = 0.2  # in log σ
 _SMOOTH_FROM = 300  # subjects; with fewer the loss can be rough, and every node is cheap
-_PAIRS_AT_ONCE = 10**7  # of a subject and a donor, in one call of a kernel
+PAIRS_AT_ONCE = 10**7  # of a subject and a donor, in one call of a kernel
 
 
 @dataclass(frozen=True)
@@ -97,7 +95,7 @@ def fold_bounds(subjects: int, folds: int | None) -> Ints:
 
 def _steps_at_once(arm: Encoded) -> int:
     """So many that a kernel soon returns, and its job can be stopped."""
-    return max(1, _PAIRS_AT_ONCE // (arm.n * max(int(arm.cells.size.max()), arm.n // 10)))
+    return max(1, PAIRS_AT_ONCE // (arm.n * max(int(arm.cells.size.max()), arm.n // 10)))
 
 
 def _losses(arm: Encoded, codes: Ints, rule: BandwidthRule, part: Part, sigmas: Floats) -> Floats:
@@ -155,44 +153,3 @@ def _polished(arm: Encoded, rule: BandwidthRule, part: Part, sigma: float) -> fl
     curve = Chebyshev.fit(nodes, losses - losses.min(), 7)
     candidates = np.append(curve.deriv().roots().real.clip(left, right), math.log(sigma))
     return float(np.clip(np.exp(candidates[curve(candidates).argmin()]), rule.low, rule.high))
-
-
-def _replicate_losses(arm: Encoded, rule: BandwidthRule, part: Part, sigmas: Floats) -> Floats:
-    """By dropped subject, at up to `WIDE` bandwidths."""
-    inputs = arm.cells, arm.ticks, arm.scale.tick_size, rule.kind(part), fold_bounds(arm.n - 1, rule.folds)
-    losses = np.zeros(arm.n * WIDE)
-    for visits in chunks(0, len(arm.cells.size) - 1, max(1, _PAIRS_AT_ONCE // arm.n**2)):
-        checkpoint()
-        losses += jackknife_losses(*inputs, sigmas, visits.start, visits.stop)
-    return losses.reshape(arm.n, WIDE)[:, : len(sigmas)]
-
-
-def _downhill(
-    arm: Encoded, rule: BandwidthRule, part: Part, lattice: Lattice, starts: Ints
-) -> tuple[Floats, Floats]:
-    """Each replicate's minimum on a lattice: its place, and how many steps off that might be."""
-    length, top = len(lattice.sigmas), lattice.top
-    curves, (place, height, doubt) = np.full((arm.n, length), np.nan), np.empty((3, arm.n))
-    known: set[int] = set()
-    first, last = int(starts.min()) - REACH, int(starts.max()) + REACH
-    while needed := {*range(first, last + 1), top} - known:
-        # Spare lanes cost nothing, so they take the nodes likeliest to be needed next.
-        beside = (node for far in range(1, length) for node in (first - far, last + far))
-        spare = (node for node in beside if 0 <= node < length and node != top and node not in known)
-        queue = [*sorted(needed), *islice(spare, -len(needed) % WIDE)]
-        for batch in range(0, len(queue), WIDE):
-            nodes = np.array(queue[batch : batch + WIDE])
-            curves[:, nodes] = _replicate_losses(arm, rule, part, lattice.sigmas[nodes])
-        known.update(queue)
-        first, last = descend(curves, starts, place, height, doubt)
-    limit_is_better = curves[:, top] <= height * (1 + TIE)
-    return np.where(limit_is_better, top, place), np.where(limit_is_better, 0, doubt)
-
-
-def jackknife_bandwidths(arm: Encoded, rule: BandwidthRule, part: Part, parent: float) -> Floats:
-    """The bandwidth without each subject: downhill from the parent's, or the upper limit if better."""
-    if rule.manual or rule.low == rule.high:
-        return np.full(arm.n, parent)
-    lattice = rule.lattice
-    place, doubt = _downhill(arm, rule, part, lattice, np.full(arm.n, lattice.nearest_node(parent), np.int64))
-    return lattice.sigma_at(place)

@@ -17,10 +17,10 @@ from samon_core.models.markov.bandwidths import (
     Part,
     choose_bandwidth,
     choose_bandwidths,
-    jackknife_bandwidths,
     loss,
 )
 from samon_core.models.markov.chain import Chain, stayers_weights
+from samon_core.models.markov.replicates import replicate_bandwidths
 from samon_core.models.protocol import ArmFits, Donors, Estimate, Fit, LeaveOneOut, NextOutcome, OutcomeModel
 from samon_core.models.tilting import Tilting
 from samon_core.notices import Notice
@@ -48,9 +48,12 @@ class Markov(OutcomeModel):
     def tune(self, data: Encoded, name: str, *, precisely: bool) -> float:
         return choose_bandwidth(data, self.rule, PARTS[self.tuned.index(name)], polish=precisely)
 
-    def tuned_fits(self, data_sets: Sequence[Encoded]) -> list[Fit]:
+    def fits_of_a_draw(self, data_sets: Sequence[Encoded]) -> list[Fit]:
         sigmas = [choose_bandwidths(data_sets, self.rule, part).tolist() for part in PARTS]
-        return [self.fit(data, tuple(tuning)) for data, *tuning in zip(data_sets, *sigmas, strict=True)]
+        return [
+            MarkovFit(self, data, tuple(tuning), is_a_draw=True)
+            for data, *tuning in zip(data_sets, *sigmas, strict=True)
+        ]
 
     def fit(self, data: Encoded, tuning: tuple[float, ...]) -> "MarkovFit":
         return MarkovFit(self, data, tuning)
@@ -100,6 +103,7 @@ class Markov(OutcomeModel):
 @dataclass(frozen=True, eq=False)
 class MarkovFit(Fit):
     model: Markov
+    is_a_draw: bool = False
 
     def estimate(self, tilting: Tilting) -> Estimate:
         return one_step.estimate(self.data, tilting, *self.tuning)
@@ -108,8 +112,7 @@ class MarkovFit(Fit):
         """σ_H and σ_F without each subject."""
         if self.model.hold_bandwidths:
             return [np.full(self.data.n, sigma) for sigma in self.tuning]
-        pairs = zip(PARTS, self.tuning, strict=True)
-        return [jackknife_bandwidths(self.data, self.model.rule, part, sigma) for part, sigma in pairs]
+        return replicate_bandwidths(self.data, self.model.rule, self.tuning, of_a_draw=self.is_a_draw)
 
     def leave_one_out(self) -> LeaveOneOut:
         sigma_h, sigma_f = self.replicate_bandwidths()

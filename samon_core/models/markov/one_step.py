@@ -44,10 +44,11 @@ def _layout(tilting: Tilting, data: Encoded) -> _Layout:
 def _run(
     data: Encoded, layout: _Layout, dropped: Ints, sigma_h: Floats, sigma_f: Floats
 ) -> tuple[Floats, Floats, Floats]:
+    arm = data.cells, data.ticks, data.scale.tick_size
     if len(layout.weights) == 1:
-        return one_step(data.cells, layout.tilt, layout.terminal, dropped, sigma_h, sigma_f)
+        return one_step(*arm, layout.tilt, layout.terminal, dropped, sigma_h, sigma_f)
     return one_step_by_weight(
-        data.cells, data.groups[1], layout.tilt, layout.blocks, layout.terminal, dropped, sigma_h, sigma_f
+        *arm, data.groups[1], layout.tilt, layout.blocks, layout.terminal, dropped, sigma_h, sigma_f
     )
 
 
@@ -56,8 +57,7 @@ def estimate(data: Encoded, tilting: Tilting, *sigmas: float) -> Estimate:
     layout, nobody = _layout(tilting, data), np.full(1, -1, np.int64)
     sigma_h, sigma_f = (np.full(1, sigma) for sigma in sigmas)
     plug_in, _, phi = _run(data, layout, nobody, sigma_h, sigma_f)
-    by_subject = phi.reshape(-1, data.n, LANES).transpose(1, 0, 2).reshape(data.n, -1)
-    return Estimate(by_subject[:, layout.lanes], plug_in[layout.lanes])
+    return Estimate(phi.reshape(data.n, -1).take(layout.lanes, axis=1), plug_in[layout.lanes])
 
 
 def without_each(data: Encoded, tilting: Tilting, dropped: Ints, sigma_h: Floats, sigma_f: Floats) -> Floats:
