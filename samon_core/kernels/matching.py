@@ -3,7 +3,7 @@
 import numpy as np
 
 from samon_core.arrays import Bools, Floats, Ints
-from samon_core.kernels.compile import any_int, helper, kernel
+from samon_core.kernels.compile import any_int, hot_helper, kernel
 from samon_core.kernels.regression import TOO_FEW, USED, drop_last_term, least_squares, logistic, predict
 
 TERMS = 6
@@ -34,6 +34,7 @@ def fill_gaps(
     coefficients, fates = np.zeros((visits, terms)), np.zeros((visits, terms), np.int64)
     who, x = np.zeros(subjects, np.int64), np.zeros((subjects, terms))
     y, weight, score = np.zeros(subjects), np.zeros(subjects), np.zeros(subjects)
+    nearest, candidates = np.zeros(NEAREST), np.zeros(subjects, np.int64)
     for visit in range(1, visits - 1):
         # Donors take the first rows, and gaps those after.
         rows = donors = 0
@@ -74,28 +75,34 @@ def fill_gaps(
                 score[row] = 1.0 / (1.0 + np.exp(-score[row]))
         for row in range(donors, rows):
             if filled[who[row], visit] < 0:
-                donor = _pick_donor(score[:donors], score[row], weight, picks[who[row], visit])
+                pick = picks[who[row], visit]
+                donor = _pick_donor(score[:donors], score[row], weight, pick, nearest, candidates)
                 filled[who[row], visit] = filled[who[donor], visit]
     return filled, coefficients, fates
 
 
-@helper
-def _pick_donor(scores: Floats, wanted: float, weight: Floats, pick: float) -> int:
-    """One of the nearest, by weight. Those tied for the last places share them equally."""
-    places = min(NEAREST, len(scores))
-    nearest = np.zeros(places)
+@hot_helper
+def _pick_donor(
+    scores: Floats, wanted: float, weight: Floats, pick: float, nearest: Floats, candidates: Ints
+) -> int:
+    """One of the nearest, by weight. Those tied for the last places share them equally.
+
+    `nearest` and `candidates` are scratch.
+    """
+    places, count, limit = min(NEAREST, len(scores)), 0, np.inf
     for place in range(places):
         nearest[place] = np.inf
-    for score in scores:
-        distance, place = abs(score - wanted), places - 1
-        if distance < nearest[place]:
+    for donor in range(len(scores)):
+        distance = abs(scores[donor] - wanted)
+        if distance <= limit:
+            candidates[count], count, place = donor, count + 1, places - 1
             while place > 0 and nearest[place - 1] > distance:
                 nearest[place] = nearest[place - 1]
                 place -= 1
             nearest[place] = distance
-    limit = nearest[places - 1]
+            limit = nearest[places - 1]
     closer, tied, closer_weight, tied_weight = 0, 0, 0.0, 0.0
-    for donor in range(len(scores)):
+    for donor in candidates[:count]:
         distance = abs(scores[donor] - wanted)
         if distance < limit:
             closer, closer_weight = closer + 1, closer_weight + weight[donor]
@@ -103,7 +110,7 @@ def _pick_donor(scores: Floats, wanted: float, weight: Floats, pick: float) -> i
             tied, tied_weight = tied + 1, tied_weight + weight[donor]
     tied_share = (places - closer) / tied
     remaining, picked = pick * (closer_weight + tied_share * tied_weight), 0
-    for donor in range(len(scores)):
+    for donor in candidates[:count]:
         distance = abs(scores[donor] - wanted)
         if distance <= limit:
             picked = donor

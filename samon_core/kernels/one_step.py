@@ -47,13 +47,12 @@ def one_step(
         vectors(count), vectors(count), vectors(count), vectors(count),
         vectors(count), vectors(count), vectors(count), vectors(count),
     )  # fmt: skip
-    tilts, phi, contributions = vectors(blocks * count), vectors(subjects), vectors(blocks * subjects)
+    e, phi, contributions = vectors(count), vectors(subjects), vectors(blocks * subjects)
     plug_in, estimate = vectors(len(dropped) * blocks), vectors(len(dropped) * blocks)
     is_tilted = np.zeros(blocks, np.int64)
     for block in range(blocks):
-        for cell in range(count):
-            factor = load(tilt, block * len(terminal) + cells.code[cell])
-            store(tilts, block * count + cell, factor)
+        for code in range(len(terminal)):
+            factor = load(tilt, block * len(terminal) + code)
             is_tilted[block] |= any_above((factor - 1.0) * (factor - 1.0), 0.0)
     for cell in range(cells.start[-2], count):
         store(work.v, cell, spread(terminal, cells.code[cell]))
@@ -68,7 +67,8 @@ def one_step(
             count_subject(model, without, -1.0)
         smooth(cells, model, without, sigma_h[replicate], sigma_f[replicate])
         for block in range(blocks):
-            e = tilts[block * count * LANES :]
+            for cell in range(cells.start[1], count):
+                store(e, cell, load(tilt, block * len(terminal) + at(cells.code, cell)))
             _backward(cells, model, work, e, is_tilted[block] > 0, block == 0, subject < 0)
             _forward(cells, model, work, e, is_tilted[block] > 0)
             _contribute(cells, model, work, e, phi)

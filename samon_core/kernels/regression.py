@@ -17,12 +17,19 @@ def least_squares(x: Floats, y: Floats, weight: Floats, fate: Ints, beta: Floats
     """Fill `beta` for the terms in use, and 0 for the rest. Returns whether it found a term to be aliased."""
     terms = len(beta)
     sums = np.zeros((terms, terms + 1))
-    for row in range(len(y)):
-        for a in range(terms):
-            weighted = weight[row] * x[row, a]
-            for b in range(terms):
-                sums[a, b] += weighted * x[row, b]
-            sums[a, terms] += weighted * y[row]
+    for a in range(terms):
+        # Four sums side by side stay in registers. Each is added up in the rows' order, which settles ties.
+        for first in range(0, terms, 3):
+            second, third = min(first + 1, terms - 1), min(first + 2, terms - 1)
+            with_first = with_second = with_third = with_y = 0.0
+            for row in range(len(y)):
+                weighted = weight[row] * x[row, a]
+                with_first += weighted * x[row, first]
+                with_second += weighted * x[row, second]
+                with_third += weighted * x[row, third]
+                with_y += weighted * y[row]
+            sums[a, first], sums[a, second], sums[a, third] = with_first, with_second, with_third
+            sums[a, terms] = with_y
     for term in range(terms):
         beta[term] = sums[term, term]  # its size before the earlier terms are swept out
     found_alias = False

@@ -25,6 +25,8 @@ class Curves:
 def estimate_of(fit: Fit, tilting: Tilting) -> Estimate:
     """The model's estimate, less what the estimand subtracts for the baseline."""
     own, offset = fit.estimate(tilting), tilting.estimand.offset(fit.data.baseline, fit.data.columns)
+    if not offset.any():
+        return own
     plug_in = None if own.plug_in is None else own.plug_in - offset.mean()
     return Estimate(own.contributions - offset[:, None], plug_in)
 
@@ -33,10 +35,11 @@ def pooled_curves(fits: Sequence[Fit], tilting: Tilting) -> Curves:
     plug_ins, estimates, errors = [], [], []
     for fit in fits:
         each = estimate_of(fit, tilting)
-        estimates.append(each.contributions.mean(axis=0))
+        estimates.append(each.contributions.sum(axis=0) / fit.data.n)
         if each.plug_in is not None:
             plug_ins.append(each.plug_in)
-            errors.append(each.contributions.std(axis=0) / np.sqrt(fit.data.n))
+            deviations = each.contributions - estimates[-1]
+            errors.append(np.sqrt(np.einsum("ij,ij->j", deviations, deviations)) / fit.data.n)
     estimate, between = np.mean(estimates, axis=0), variance_between(estimates)
     if not fits[0].model.is_one_step:
         return Curves(None, estimate, None, between)

@@ -13,6 +13,8 @@ from samon_core.models.protocol import Estimate
 from samon_core.models.tilting import Tilting
 from samon_core.models.weights import weights_in
 
+_NOBODY = np.full(1, -1, np.int64)
+
 
 class _Layout:
     """A tilting laid out on an arm's scale, as the kernel takes it."""
@@ -54,9 +56,8 @@ def _run(
 
 def estimate(data: Encoded, tilting: Tilting, *sigmas: float) -> Estimate:
     """With these two bandwidths, σ_H and σ_F."""
-    layout, nobody = _layout(tilting, data), np.full(1, -1, np.int64)
-    sigma_h, sigma_f = (np.full(1, sigma) for sigma in sigmas)
-    plug_in, _, phi = _run(data, layout, nobody, sigma_h, sigma_f)
+    layout, both = _layout(tilting, data), np.array(sigmas, float)
+    plug_in, _, phi = _run(data, layout, _NOBODY, both[:1], both[1:])
     return Estimate(phi.reshape(data.n, -1).take(layout.lanes, axis=1), plug_in[layout.lanes])
 
 

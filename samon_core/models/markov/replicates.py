@@ -89,7 +89,7 @@ def replicate_bandwidths(
 
     With few distinct outcomes a loss can bend too sharply for the lattice, and a finer one is used. Where
     that makes no difference the first results stand, so that saved analyses recompute to the same digits.
-    A draw gives only a standard error, so it is looked at only where σ_F is narrow beside the outcome's steps.
+    A draw gives only a standard error, so it is looked at only where σ_F is under the outcome's least step.
     """
     if rule.manual or rule.low == rule.high:
         return [np.full(arm.n, parent) for parent in parents]
