@@ -11,9 +11,10 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.measure import ROOT, print_header, print_row
 from samon_core import BiasFunction, read_trial
-from samon_core.kernels import loss, one_step
+from samon_core.kernels import jackknife_loss, one_step
 from samon_core.kernels.held_out import NEXT_OUTCOME
 from samon_core.kernels.lanes import LANES
+from samon_core.kernels.wide import WIDE
 from samon_core.models.encoding import Encoded, Scale
 from samon_core.models.markov.bandwidths import fold_bounds
 from samon_core.models.markov.one_step import without_each
@@ -48,7 +49,7 @@ def _estimator_operations(data: Encoded) -> float:
 def _jackknife_loss_operations(data: Encoded) -> float:
     """In the loop over pairs of subjects alone, which has 16."""
     stayers = (data.codes[:, 1:] >= 0).sum(axis=0)
-    return 16.0 * LANES * float(stayers @ (stayers - 1))
+    return 16.0 * WIDE * float(stayers @ (stayers - 1))
 
 
 def _rates() -> None:
@@ -68,7 +69,8 @@ def _arm_rates(data: Encoded) -> tuple[float, float]:
     everybody, sigmas = np.arange(data.n), np.full(data.n, 8.0)
     estimating = _best_seconds(lambda: without_each(data, tilting, everybody, sigmas, sigmas))
     inputs = data.cells, data.ticks, data.scale.tick_size, NEXT_OUTCOME, fold_bounds(data.n - 1, 10)
-    scoring = _best_seconds(lambda: loss.jackknife_losses(*inputs, np.geomspace(4, 16, LANES)))
+    steps = len(data.cells.size) - 1
+    scoring = _best_seconds(lambda: jackknife_loss.jackknife_losses(*inputs, np.geomspace(4, 16, WIDE), 0, steps))
     return data.n * _estimator_operations(data) / estimating, _jackknife_loss_operations(data) / scoring
 
 
@@ -81,7 +83,7 @@ def _assembly(kernel: Any) -> str:
 def report() -> None:
     _rates()
     print_header(f"Arithmetic instructions ({LANES} lanes)", "Vector", "Scalar")
-    for kernel in (one_step.one_step, loss.jackknife_losses):
+    for kernel in (one_step.one_step, jackknife_loss.jackknife_losses):
         code = _assembly(kernel)
         kinds = [kind == "p" for kind in _X86.findall(code)] + ["2d" in kind for kind in _ARM.findall(code)]
         print_row([f"`{kernel.__name__}`", str(sum(kinds)), str(len(kinds) - sum(kinds))])

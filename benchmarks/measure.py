@@ -38,12 +38,12 @@ def median_seconds(work: Callable[[], object], repeats: int) -> float:
     return statistics.median(times)
 
 
-def whole_process(*arguments: object, env: dict[str, str] | None = None) -> Cost:
-    """`samon` with these arguments, from its start to its exit."""
+def whole_process(*arguments: object, env: dict[str, str] | None = None, root: Path = ROOT) -> Cost:
+    """`samon` with these arguments, from its start to its exit. `root` is the checkout to run."""
     command, has_peak = [sys.executable, "-m", "samon_core", *map(str, arguments)], os.name == "posix"
     command = [sys.executable, "-S", "-c", _GO_BETWEEN, *command] if has_peak else command
     started = time.perf_counter()
-    ended = subprocess.run(command, cwd=ROOT, capture_output=True, check=True, env=os.environ | (env or {}))
+    ended = subprocess.run(command, cwd=root, capture_output=True, check=True, env=os.environ | (env or {}))
     return Cost(time.perf_counter() - started, float(ended.stdout if has_peak else "nan"))
 
 

@@ -12,6 +12,7 @@ from samon_core.data.reading.read import read_source
 from samon_core.errors import InputError
 from samon_core.options.checks import whole
 from samon_core.saved.compare import differences
+from samon_core.saved.corrections import corrections
 from samon_core.saved.files import SAVED
 from samon_core.saved.parts import PARTS, TILTING
 from samon_core.saved.read import Saved, from_source
@@ -65,4 +66,6 @@ def _recomputed(saved: Saved, options: Namespace) -> Reopened:
             [f"every number is {how} to that saved by samon-core {saved.software['samon-core']}."],
         )
     tell("Differs", changed)
+    if changed and TILTING in parts:
+        tell("Why", corrections(saved.analysis, parts[TILTING], saved.file_format))
     return Reopened(parts, changed)

@@ -19,6 +19,7 @@ class Saved:
     parts: dict[str, Any]  # each analysis's result, by its folder's name
     results: dict[str, Any]  # the JSON of each, as it was when saved
     software: dict[str, str]
+    file_format: int
     title: str = ""  # for reports, as is the author
     author: str = ""
 
@@ -58,7 +59,8 @@ def from_source(source: Source) -> Saved:
             results = {name: (root / name).json("results.json") for name in names}
             if not parts:
                 raise ValueError("it holds no analysis")
-            return Saved(parts, results, dict(archive.manifest["software"]), *_cover(root))
+            software, file_format = dict(archive.manifest["software"]), archive.manifest["format"]
+            return Saved(parts, results, software, file_format, *_cover(root))
     raise InputError(
         f"{source.name} was saved by a newer SAMON, and holds an analysis that this one does not know: "
         f"{listing(unknown)}. Update SAMON to open it."

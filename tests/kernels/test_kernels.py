@@ -1,20 +1,21 @@
 """Every kernel against its slow twin in naive.py."""
 
-import numba
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
-from samon_core.kernels import lanes
 from samon_core.kernels.cells import make_cells
 from samon_core.kernels.draw import draw_codes
 from samon_core.kernels.held_out import LEAVING, LEAVING_WEIGHTED, NEXT_OUTCOME
-from samon_core.kernels.lanes import LANES, exp, load, store
-from samon_core.kernels.loss import cross_validation_loss, jackknife_losses
+from samon_core.kernels.jackknife_loss import jackknife_losses
+from samon_core.kernels.lanes import LANES
+from samon_core.kernels.loss import cross_validation_losses
 from samon_core.kernels.minimum import REACH, descend
 from samon_core.kernels.one_step import one_step
+from samon_core.kernels.search import advance
+from samon_core.kernels.wide import WIDE
 from tests.support import naive
 
 KINDS = {"h": LEAVING, "h-weighted": LEAVING_WEIGHTED, "f": NEXT_OUTCOME}
@@ -73,11 +74,11 @@ def cells_of(y):
     return make_cells(np.where(np.isnan(y), -1, np.searchsorted(values, y)), values), values
 
 
-def grids(cells):
+def grids(values):
     """(ticks, tick size): no grid, and then the outcome's own if it has one."""
-    yield np.zeros(len(cells.value), np.int64), 0.0
+    yield np.zeros(len(values), np.int64), 0.0
     for size in (1.0, 0.25):
-        ticks = (cells.value - cells.value.min()) / size
+        ticks = (values - values.min()) / size
         if (ticks == ticks.round()).all():
             yield ticks.astype(np.int64), size
             return
@@ -87,20 +88,28 @@ def bounds_of(subjects, folds):
     return np.append(0, np.cumsum(np.bincount(naive.fold_of(subjects, folds))))
 
 
-def check_loss(y, kind, sigmas, folds):
-    cells, _ = cells_of(y)
-    expected = [naive.loss(y, sigma, kind, folds) for sigma in sigmas]
-    for grid in grids(cells):
-        found = cross_validation_loss(cells, *grid, KINDS[kind], bounds_of(len(y), folds), sigmas)
-        assert_allclose(found, expected, **TIGHT)
+def check_losses(arms, kind, sigmas, folds):
+    """Each data set at its own bandwidths."""
+    y = np.array([arm.T for arm in arms])
+    values, bounds = np.unique(y[~np.isnan(y)]), bounds_of(len(arms[0]), folds)
+    codes = np.where(np.isnan(y), -1, np.searchsorted(values, y))
+    expected = [
+        np.resize([naive.loss(arm, sigma, kind, folds) for sigma in own], WIDE)
+        for arm, own in zip(arms, sigmas, strict=True)
+    ]
+    lanes = np.concatenate([np.resize(own, WIDE) for own in sigmas])
+    for grid in grids(values):
+        found = cross_validation_losses(codes, values, *grid, KINDS[kind], bounds, lanes)
+        assert_allclose(found.reshape(-1, WIDE), expected, **TIGHT)
 
 
 def check_jackknife_losses(y, kind, sigmas, folds):
     cells, _ = cells_of(y)
     expected = [[naive.loss(np.delete(y, i, 0), s, kind, folds) for s in sigmas] for i in range(len(y))]
-    for grid in grids(cells):
-        found = jackknife_losses(cells, *grid, KINDS[kind], bounds_of(len(y) - 1, folds), sigmas)
-        assert_allclose(found.reshape(len(y), LANES)[:, : len(sigmas)], expected, **TIGHT)
+    for grid in grids(cells.value):
+        inputs = cells, *grid, KINDS[kind], bounds_of(len(y) - 1, folds), sigmas
+        found = jackknife_losses(*inputs, 0, 1) + jackknife_losses(*inputs, 1, y.shape[1] - 1)
+        assert_allclose(found.reshape(len(y), WIDE)[:, : len(sigmas)], expected, **TIGHT)
 
 
 def check_one_step(y, dropped, sigma_h, sigma_f, terminal=lambda y: y, alphas=ALPHAS):
@@ -111,18 +120,20 @@ def check_one_step(y, dropped, sigma_h, sigma_f, terminal=lambda y: y, alphas=AL
 
     blocks = -(-len(alphas) // LANES)
     tilt = np.exp(np.resize(alphas, (blocks, 1, LANES)) * (r(values)[:, None] - 0.5))
-    plug_in, estimate, phi = one_step(cells, tilt.ravel(), terminal(values), dropped, sigma_h, sigma_f)
-    found = np.stack([plug_in, estimate]).reshape(2, len(dropped), -1)[..., : len(alphas)]
+    inputs = tilt.ravel(), terminal(values), dropped, sigma_h, sigma_f
+    runs = [one_step(cells, *grid, *inputs) for grid in grids(cells.value)]
+    found = np.array([run[:2] for run in runs]).reshape(len(runs), 2, len(dropped), -1)[..., : len(alphas)]
     for replicate, subject in enumerate(dropped):
         kept = np.arange(len(y)) != subject
         model = naive.transitions(y[kept], sigma_h[replicate], sigma_f[replicate])
         start = np.unique(y[kept, 0], return_counts=True)[1] / kept.sum()
         expected, expected_phi = naive.contributions(y[kept], model, start, r, alphas, terminal)
-        assert_allclose(found[1, replicate], expected_phi.mean(axis=0), **TIGHT)
-        if subject < 0:
-            assert_allclose(found[0, replicate], expected, **TIGHT)
-    by_subject = np.hstack(phi.reshape(blocks, len(y), LANES))
-    assert_allclose(by_subject[kept, : len(alphas)], expected_phi, **TIGHT)
+        for plug_in, estimate in found[:, :, replicate]:
+            assert_allclose(estimate, expected_phi.mean(axis=0), **TIGHT)
+            if subject < 0:
+                assert_allclose(plug_in, expected, **TIGHT)
+    for *_, phi in runs:
+        assert_allclose(phi.reshape(len(y), -1)[kept, : len(alphas)], expected_phi, **TIGHT)
 
 
 def check_draw(y, sigma_h, sigma_f):
@@ -154,12 +165,25 @@ def test_cells_are_each_visits_distinct_values_padded_to_whole_vectors(y):
 @each_kind
 @pytest.mark.parametrize("folds", [2, 10])
 def test_loss(y, kind, folds):
-    check_loss(y, kind, SIGMAS, folds)
+    check_losses([y, y], kind, [SIGMAS, SIGMAS[3:]], folds)  # without the narrowest, weights are looked up
 
 
-@given(random_arms, st.sampled_from(list(KINDS)), st.lists(bandwidths, min_size=1), st.integers(2, 12))
+@each_kind
+def test_loss_of_data_sets_that_share_steps_or_bandwidths_or_both(kind):
+    y = ARMS["ordinary"]
+    other = changed(y.copy(), np.s_[:, 1], np.minimum(y[:, 1], 5))
+    arms, sigmas = [y, other, y, y, other], [SIGMAS, SIGMAS, SIGMAS[::-1], SIGMAS, SIGMAS[::-1]]
+    check_losses(arms, kind, sigmas, 4)
+
+
+@given(
+    random_arms,
+    st.sampled_from(list(KINDS)),
+    st.lists(bandwidths, min_size=1, max_size=12),
+    st.integers(2, 12),
+)
 def test_loss_of_random_arms(y, kind, sigmas, folds):
-    check_loss(y, kind, np.array(sigmas), folds)
+    check_losses([y], kind, [sigmas], folds)
 
 
 @each_arm
@@ -231,8 +255,8 @@ NODES = np.arange(41.0)
 
 
 def descend_from(curves, starts):
-    place, height = np.zeros(len(starts)), np.zeros(len(starts))
-    needed = descend(np.array(curves), np.array(starts), place, height)
+    place, height, doubt = np.zeros((3, len(starts)))
+    needed = descend(np.array(curves), np.array(starts), place, height, doubt)
     return place, height, needed
 
 
@@ -270,18 +294,33 @@ def test_descend_asks_for_the_nodes_that_it_lacks(start):
     assert np.isnan(known).any()
 
 
-def exponentials(x):
-    @numba.njit
-    def in_place(flat):
-        for slot in range(len(flat) // LANES):
-            store(flat, slot, exp(load(flat, slot)))
-
-    result = x.copy()
-    in_place(result)
-    return result
+@pytest.mark.parametrize(("steepness", "is_doubtful"), [(0.05, False), (1.2, True)])
+def test_descend_doubts_a_minimum_on_a_sharp_bend(steepness, is_doubtful):
+    curve = np.exp(steepness * (NODES - 20.3)) - steepness * (NODES - 20.3)
+    place, height, doubt = np.zeros((3, 1))
+    descend(curve[None], np.array([20]), place, height, doubt)
+    assert (doubt[0] > 0.01, abs(place[0] - 20.3) > 1e-3) == (is_doubtful, is_doubtful)
+    assert abs(place[0] - 20.3) <= doubt[0] + 1e-9
 
 
-def test_exp_is_exact_to_rounding_and_never_zero():
-    special = [0.0, -0.0, -5e-324, -np.log(2) / 2, -700, -701, -1e300, -np.inf]
-    x = np.concatenate([special, -np.geomspace(1e-20, 700, 4000), np.linspace(-700, 0, 4000)])
-    assert_allclose(exponentials(x), np.exp(np.maximum(x, lanes.SMALLEST_EXPONENT)), rtol=1e-15)
+def searched(curves, coarse):
+    known, places = np.full(curves.shape, np.nan), np.full(len(curves), np.nan)
+    nodes = np.zeros((len(curves), WIDE), np.int64)
+    while advance(known, coarse, nodes, places):
+        for row in np.flatnonzero(np.isnan(places)):
+            known[row, nodes[row]] = curves[row, nodes[row]]
+    return places
+
+
+@given(st.integers(0, 2**32), st.sampled_from([1, 2]))
+def test_the_search_of_random_curves_finds_the_lowest_minimum(seed, every):
+    random = np.random.default_rng(seed)
+    waves = random.uniform(0.05, 0.5, (3, 4, 1)) * NODES + random.uniform(0, 7, (3, 4, 1))
+    curves = 5 + np.sin(waves).sum(axis=1)
+    expected = [naive.lowest_place(curve, REACH) for curve in curves]
+    assert_allclose(searched(curves, np.arange(REACH, 41 - REACH, every)), expected, atol=1e-6)
+
+
+def test_the_search_takes_the_widest_of_equal_minima():
+    curves = np.array([np.full(41, 2.0), 2 + np.cos(np.pi * NODES / 10)])
+    assert_allclose(searched(curves, np.arange(REACH, 41 - REACH, 2)), [40 - REACH, 30])

@@ -1,12 +1,20 @@
-"""The kernel tests again: as plain Python, which checks every index, and for a plain processor."""
+"""The kernel tests again, for the width of vector that this processor does not have.
+
+The kernels run as plain Python, which also checks every index. Only the vector operations are compiled,
+since nothing else in the machine code depends on the width.
+"""
 
 import os
 import subprocess
 import sys
 
+from samon_core.kernels.lanes import LANES
 from tests.support.places import ROOT
 
 KERNEL_TESTS, HISTORY_TESTS = "tests/kernels/test_kernels.py", "tests/models/history/test_kernel.py"
+OTHER_WIDTH = 4 if LANES == 8 else 8
+# The first flag chooses eight lanes, and the second keeps their instructions out of the machine code.
+OTHER_PROCESSOR = {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": "" if LANES == 8 else "+avx512f,-sse3"}
 
 
 def rerun(tests, selection, expected, **settings):
@@ -24,9 +32,10 @@ def rerun(tests, selection, expected, **settings):
     )
 
 
-def test_with_the_compiler_off():
-    selection = "tiny or fewer or test_descend or test_exp"
-    result = rerun(KERNEL_TESTS, selection, "numba.config.DISABLE_JIT", NUMBA_DISABLE_JIT="1")
+def test_the_other_width_with_the_compiler_off():
+    selection = "tiny or fewer or (ordinary and not without_each) or share_steps or descend or widest"
+    expected = f"numba.config.DISABLE_JIT and LANES == {OTHER_WIDTH}"
+    result = rerun(KERNEL_TESTS, selection, expected, NUMBA_DISABLE_JIT="1", **OTHER_PROCESSOR)
     assert result.returncode == 0, result.stdout + result.stderr
 
 
@@ -36,6 +45,6 @@ def test_the_history_model_with_the_compiler_off_and_eight_lanes():
     assert result.returncode == 0, result.stdout + result.stderr
 
 
-def test_compiled_with_four_lanes():
-    result = rerun(KERNEL_TESTS, "not random", "LANES == 4", NUMBA_CPU_NAME="generic", NUMBA_CPU_FEATURES="")
+def test_the_vector_operations_compiled_for_the_other_width():
+    result = rerun("tests/kernels/test_lanes.py", "", f"LANES == {OTHER_WIDTH}", **OTHER_PROCESSOR)
     assert result.returncode == 0, result.stdout + result.stderr

@@ -56,6 +56,18 @@ def best_bandwidth(y, which, low, high, folds=10, points=60):
     return _refine(y, which, folds, grid[max(best - 1, 0)], grid[min(best + 1, points - 1)])
 
 
+def lowest_place(curve, reach):
+    """The lowest point of the polynomials through the nodes around each local minimum."""
+    top, offsets, found = len(curve) - 1 - reach, np.arange(-reach, reach + 1), []
+    for node in range(reach, top + 1):
+        left, right = max(node - 1, reach), min(node + 1, top)
+        if curve[node] == curve[left : right + 1].min():
+            through = np.polynomial.Polynomial.fit(node + offsets, curve[node + offsets], 2 * reach)
+            places = np.append(through.deriv().roots().real.clip(left, right), node)
+            found += zip(through(places), places, strict=True)
+    return min(found)[1]
+
+
 def downhill_bandwidth(y, which, start, low, high, folds=10):
     sigma, step = start, 1.1
     while True:

@@ -34,6 +34,16 @@ def binary(y):
     return np.where(np.isnan(y), np.nan, y > 50)
 
 
+def yes_or_no_arm(seed, n=150, visits=7):
+    """A yes seldom follows a no, so the loss falls steeply and then is flat."""
+    random, y = np.random.default_rng(seed), np.zeros((n, visits))
+    y[:, 0] = random.random(n) < 0.5
+    for k in range(1, visits):
+        y[:, k] = random.random(n) < 0.02 + 0.7 * y[:, k - 1]
+    y[:, 1:][np.logical_or.accumulate(random.random((n, visits - 1)) < 0.04, axis=1)] = np.nan
+    return y
+
+
 def frame_of(*arms, labels=LABELS):
     frame = pd.DataFrame(np.concatenate(arms)).add_prefix("week")
     frame.insert(0, "arm", np.repeat(labels[: len(arms)], [len(arm) for arm in arms]))

@@ -20,7 +20,7 @@ from samon_core.models.markov.bandwidths import (
     loss,
 )
 from samon_core.models.markov.chain import Chain, stayers_weights
-from samon_core.models.markov.replicates import replicate_bandwidths
+from samon_core.models.markov.replicates import is_narrow, replicate_bandwidths
 from samon_core.models.protocol import ArmFits, Donors, Estimate, Fit, LeaveOneOut, NextOutcome, OutcomeModel
 from samon_core.models.tilting import Tilting
 from samon_core.notices import Notice
@@ -49,10 +49,11 @@ class Markov(OutcomeModel):
         return choose_bandwidth(data, self.rule, PARTS[self.tuned.index(name)], polish=precisely)
 
     def fits_of_a_draw(self, data_sets: Sequence[Encoded]) -> list[Fit]:
-        sigmas = [choose_bandwidths(data_sets, self.rule, part).tolist() for part in PARTS]
+        """A draw's jackknife gives only a standard error, which a mild bend in the loss does not move."""
+        sigma_h, sigma_f = (choose_bandwidths(data_sets, self.rule, part).tolist() for part in PARTS)
         return [
-            MarkovFit(self, data, tuple(tuning), is_a_draw=True)
-            for data, *tuning in zip(data_sets, *sigmas, strict=True)
+            MarkovFit(self, data, (h, f), sharpens=is_narrow(data, f))
+            for data, h, f in zip(data_sets, sigma_h, sigma_f, strict=True)
         ]
 
     def fit(self, data: Encoded, tuning: tuple[float, ...]) -> "MarkovFit":
@@ -103,7 +104,7 @@ class Markov(OutcomeModel):
 @dataclass(frozen=True, eq=False)
 class MarkovFit(Fit):
     model: Markov
-    is_a_draw: bool = False
+    sharpens: bool = True  # whether its jackknife may take a finer lattice
 
     def estimate(self, tilting: Tilting) -> Estimate:
         return one_step.estimate(self.data, tilting, *self.tuning)
@@ -112,7 +113,7 @@ class MarkovFit(Fit):
         """σ_H and σ_F without each subject."""
         if self.model.hold_bandwidths:
             return [np.full(self.data.n, sigma) for sigma in self.tuning]
-        return replicate_bandwidths(self.data, self.model.rule, self.tuning, of_a_draw=self.is_a_draw)
+        return replicate_bandwidths(self.data, self.model.rule, self.tuning, sharpen=self.sharpens)
 
     def leave_one_out(self) -> LeaveOneOut:
         sigma_h, sigma_f = self.replicate_bandwidths()

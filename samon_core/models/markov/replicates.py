@@ -82,14 +82,18 @@ def _move_an_estimate(arm: Encoded, before: list[Floats], after: list[Floats]) -
     return bool((np.abs(new - old) > _NOTICEABLE * np.sqrt(arm.n - 1) * new.std(axis=0)).any())
 
 
+def is_narrow(arm: Encoded, sigma_f: float) -> bool:
+    """Whether σ_F is under the outcome's least step, which is where a loss bends most sharply."""
+    return bool(sigma_f < np.diff(arm.scale.values).min(initial=np.inf))
+
+
 def replicate_bandwidths(
-    arm: Encoded, rule: BandwidthRule, parents: tuple[float, ...], *, of_a_draw: bool = False
+    arm: Encoded, rule: BandwidthRule, parents: tuple[float, ...], *, sharpen: bool
 ) -> list[Floats]:
     """σ_H and σ_F by dropped subject.
 
-    With few distinct outcomes a loss can bend too sharply for the lattice, and a finer one is used. Where
-    that makes no difference the first results stand, so that saved analyses recompute to the same digits.
-    A draw gives only a standard error, so it is looked at only where σ_F is under the outcome's least step.
+    A loss can bend too sharply for the lattice, and with `sharpen` a finer one is then used. Where that
+    makes no difference the first results stand, so that saved analyses recompute to the same digits.
     """
     if rule.manual or rule.low == rule.high:
         return [np.full(arm.n, parent) for parent in parents]
@@ -100,9 +104,7 @@ def replicate_bandwidths(
         for part, parent in zip(PARTS, parents, strict=True)
     }
     sigmas = [minima.sigma for minima in found.values()]
-    if all(minima.doubt <= _DOUBTFUL[part] for part, minima in found.items()):
-        return sigmas
-    if of_a_draw and parents[1] > np.diff(arm.scale.values).min(initial=np.inf):
+    if not sharpen or all(minima.doubt <= _DOUBTFUL[part] for part, minima in found.items()):
         return sigmas
     sharper = [
         _sharpened(arm, rule, part, minima) if minima.doubt > _DOUBTFUL[part] else minima.sigma

@@ -5,7 +5,13 @@ import pytest
 
 from samon_core import analyze
 from samon_core.models.encoding import Encoded, Scale
-from samon_core.models.markov.bandwidths import PARTS, BandwidthRule, _lowest_minimum, choose_bandwidth, loss
+from samon_core.models.markov.bandwidths import (
+    PARTS,
+    BandwidthRule,
+    choose_bandwidth,
+    choose_bandwidths,
+    loss,
+)
 from samon_core.models.streams import Purpose, stream
 from samon_core.output.tables import markov_tables
 from tests.support import naive
@@ -128,6 +134,17 @@ def test_a_draws_shorter_search_finds_what_the_whole_lattice_does(n, step):
         scale, rule = Scale.of(y), BandwidthRule(*search_limits(y))
         arm = Encoded.of(scale, scale.encode(y))
         for part in PARTS:
-            whole = _lowest_minimum(rule.lattice, loss(arm, rule, part, rule.lattice.sigmas))
+            whole = choose_bandwidths([arm], rule, part, every_node=True)[0]
             found, best = loss(arm, rule, part, np.array([choose_bandwidth(arm, rule, part), whole]))
             assert found == pytest.approx(best, rel=1e-10)
+
+
+@pytest.mark.parametrize("pairs_at_once", [1, 1500, 10**7])
+def test_data_sets_searched_together_or_in_pieces_get_their_own_bandwidths(pairs_at_once, monkeypatch):
+    arms = [make_arm(seed, visits=4) for seed in (1, 2, 1, 3)]
+    scale, rule = Scale.of(np.array(arms)), BandwidthRule(*search_limits(*arms))
+    data_sets = [Encoded.of(scale, scale.encode(y)) for y in arms]
+    alone = [[choose_bandwidth(data, rule, part) for data in data_sets] for part in PARTS]
+    monkeypatch.setattr("samon_core.models.markov.bandwidths.PAIRS_AT_ONCE", pairs_at_once)
+    together = [choose_bandwidths(data_sets, rule, part) for part in PARTS]
+    assert np.array(together) == pytest.approx(np.array(alone), rel=1e-9)
