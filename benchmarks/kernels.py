@@ -70,7 +70,9 @@ def _arm_rates(data: Encoded) -> tuple[float, float]:
     estimating = _best_seconds(lambda: without_each(data, tilting, everybody, sigmas, sigmas))
     inputs = data.cells, data.ticks, data.scale.tick_size, NEXT_OUTCOME, fold_bounds(data.n - 1, 10)
     steps = len(data.cells.size) - 1
-    scoring = _best_seconds(lambda: jackknife_loss.jackknife_losses(*inputs, np.geomspace(4, 16, WIDE), 0, steps))
+    scoring = _best_seconds(
+        lambda: jackknife_loss.jackknife_losses(*inputs, np.geomspace(4, 16, WIDE), 0, steps)
+    )
     return data.n * _estimator_operations(data) / estimating, _jackknife_loss_operations(data) / scoring
 
 

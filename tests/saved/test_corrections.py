@@ -5,9 +5,9 @@ import pytest
 from samon_core import open_analysis
 from samon_core.saved.corrections import SHARP_LOSS, corrections
 from samon_core.saved.tilting import recomputed
+from tests.saved.test_saved import edited
 from tests.support.command import run
 from tests.support.places import ROOT
-from tests.saved.test_saved import edited
 
 # Saved by the release: `yes_or_no_arm(2)` as placebo and `yes_or_no_arm(5)` as low, with 5 draws.
 BEFORE = ROOT / "tests/release/format-1-yes-or-no.samon"

@@ -23,6 +23,7 @@ PARTS: tuple[Part, Part] = ("leaving", "next")
 
 _WIDEST_STEP = 0.2  # in log σ
 _SMOOTH_FROM = 300  # subjects; with fewer the loss can be rough, and every node is cheap
+_WORTH_LEAVING_THE_LIMIT = 1e-7  # a share of the loss; by less, the lower limit lies on a plateau
 PAIRS_AT_ONCE = 10**7  # of a subject and a donor, in one call of a kernel
 
 
@@ -138,18 +139,30 @@ def choose_bandwidths(
 def choose_bandwidth(arm: Encoded, rule: BandwidthRule, part: Part, *, polish: bool = False) -> float:
     """`polish` gives about 7 digits, and looks at every node of a small arm's lattice."""
     sigma = float(choose_bandwidths([arm], rule, part, every_node=polish and arm.n < _SMOOTH_FROM)[0])
-    is_inside = not rule.manual and rule.low < sigma < rule.high
-    return _polished(arm, rule, part, sigma) if polish and is_inside else sigma
+    return _polished(arm, rule, part, sigma) if polish and not rule.manual and sigma < rule.high else sigma
 
 
 def _polished(arm: Encoded, rule: BandwidthRule, part: Part, sigma: float) -> float:
-    """The minimum of the polynomial through eight more losses, within half a step either way."""
+    """The minimum of the polynomial through eight more losses, within half a step either way.
+
+    Where the loss bends sharply the lattice can be further off than that, and the search then moves on.
+    """
     reach = math.exp(rule.lattice.step / 2)
     left, right = np.log([max(sigma / reach, rule.low), min(sigma * reach, rule.high)])
     nodes = left + (right - left) * (chebpts2(8) + 1) / 2
     losses = loss(arm, rule, part, np.exp(nodes))
     if np.ptp(losses) <= TIE * losses.max():
         return sigma
+    if sigma == rule.low and losses.min() >= losses[0] * (1 - _WORTH_LEAVING_THE_LIMIT):
+        return sigma
     curve = Chebyshev.fit(nodes, losses - losses.min(), 7)
-    candidates = np.append(curve.deriv().roots().real.clip(left, right), math.log(sigma))
-    return float(np.clip(np.exp(candidates[curve(candidates).argmin()]), rule.low, rule.high))
+    candidates = np.append(
+        curve.deriv().roots().real.clip(left, right), [math.log(sigma), nodes[losses.argmin()]]
+    )
+    best = candidates[curve(candidates).argmin()]
+    found = float(np.clip(np.exp(best), rule.low, rule.high))
+    is_cut_short = min(best - left, right - best) < TIE and rule.low * (1 + TIE) < found < rule.high * (
+        1 - TIE
+    )
+    is_lower = curve(best) < curve(math.log(sigma)) - TIE * losses.max()
+    return _polished(arm, rule, part, found) if is_cut_short and is_lower else found

@@ -12,7 +12,8 @@ from samon_core.models.encoding import Encoded, Scale
 from samon_core.models.markov.bandwidths import BandwidthRule
 from samon_core.models.markov.model import Markov
 from samon_core.models.tilting import Tilting
-from tests.support.trials import analyze_arm, make_arm, search_limits, yes_or_no_arm
+from tests.support import naive
+from tests.support.trials import analyze_arm, binary, make_arm, search_limits, yes_or_no_arm
 
 ALPHA = (-10.0, 0.0, 10.0)
 COARSE = {
@@ -39,7 +40,8 @@ def errors_of(fit):
     expected = np.array([each.estimate(tilting).contributions.mean(axis=0) for each in fresh])
     ratios = np.transpose(fit.replicate_bandwidths()) / [each.tuning for each in fresh]
     errors = np.abs(fit.leave_one_out()(tilting, range(data.n)) - expected)
-    return errors[(np.abs(np.log(ratios)) < 0.2).all(axis=1)] / (np.sqrt(data.n - 1) * expected.std(axis=0))
+    se = np.maximum(np.sqrt(data.n - 1) * expected.std(axis=0), 1e-9)
+    return errors[(np.abs(np.log(ratios)) < 0.2).all(axis=1)] / se
 
 
 @pytest.mark.parametrize("seed", [2, 6])
@@ -56,6 +58,14 @@ def test_a_yes_or_no_outcome(seed):
 def test_coarse_outcomes_in_general(seed, kind, n, visits):
     y = make_arm(seed, n=n, visits=visits, step=0, leaving=0.06)
     assert errors_of(fit_of(np.where(np.isnan(y), np.nan, COARSE[kind](y)))).max() < 0.005
+
+
+@pytest.mark.parametrize(("seed", "n", "visits"), [(46, 35, 4), (79, 35, 7)])
+def test_a_minimum_just_inside_the_lower_limit_is_found(seed, n, visits):
+    y = binary(make_arm(seed, n=n, visits=visits, step=0, leaving=0.06))
+    sigma_f = fit_of(y).tuning[1]
+    lowest = min(naive.loss(y, sigma, "f") for sigma in np.geomspace(0.25, 0.32, 25))
+    assert naive.loss(y, sigma_f, "f") <= lowest * (1 + 1e-10)
 
 
 @pytest.mark.parametrize("seed", range(4))
