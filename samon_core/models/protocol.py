@@ -121,6 +121,10 @@ class Fit(ABC):
         """By subject and α: the terminal value that was seen, or that the model expects of a leaver."""
         return self.estimate(tilting).contributions
 
+    def as_one_of_many(self) -> "Fit":
+        """For a draw or a simulated trial, whose jackknife gives only a standard error and may be coarser."""
+        return self
+
     def leave_one_out(self) -> LeaveOneOut:
         """Do the part of a jackknife that serves every α. Unless a model knows better, each is a new fit."""
 

@@ -7,6 +7,7 @@ import numpy as np
 from samon_core.analyses.tilting.arm_result import ArmResult
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.cache import Cache
+from samon_core.models.markov.bandwidths import PARTS, loss
 from samon_core.models.markov.model import MarkovFit
 from samon_core.models.markov.replicates import is_narrow
 from samon_core.notices import Notice
@@ -16,6 +17,7 @@ from samon_core.saved.compare import ROUNDING
 SHARP_LOSS = "corrected-jackknife"  # a kind of notice
 # A draw's own σ_F, which decides whether its jackknife is refined, can be this share of the data's.
 _NARROWER_IN_A_DRAW = 0.5
+_NEAR = 1e-4, 0.5  # in log σ: more than rounding, and less than another valley
 
 
 def _searched_fits(arm: ArmResult) -> list[MarkovFit]:
@@ -43,17 +45,35 @@ def _has_narrow_draws(saved: Analysis, fresh: ArmResult) -> bool:
     )
 
 
+def _stopped_short(saved: ArmResult, fresh: ArmResult) -> bool:
+    """Whether a saved bandwidth is near today's, but has a higher loss."""
+    return any(
+        _NEAR[0] < abs(np.log(then / now)) < _NEAR[1]
+        and np.diff(loss(new.data, new.model.rule, part, np.array([now, then])))[0] > 0
+        for old, new in zip(_searched_fits(saved), _searched_fits(fresh), strict=False)
+        if np.array_equal(old.data.codes, new.data.codes)
+        for part, then, now in zip(PARTS, old.tuning, new.tuning, strict=True)
+    )
+
+
 def corrections(saved: Analysis, fresh: Analysis, file_format: int) -> list[Notice]:
     """For two runs that differ. Results that were merely saved again in a later format are recognised too."""
-    return [
-        Notice(
-            SHARP_LOSS,
-            "{arm}: these results were computed before a correction to the jackknife. Where the outcome has "
-            "few values, the bandwidths without each subject could be a few per cent from their best. That "
-            "moved se_jk and the intervals and p-values made from it, but no estimate. Use the new figures.",
-            arm=label,
+    found = []
+    for label, arm in fresh.arms.items():
+        if _stopped_short(saved.arms[label], arm):
+            effect = "a bandwidth could stop short of its best. That moved the estimates and their intervals"
+        elif _has_unrefined_jackknife(saved.arms[label], arm) or (
+            file_format == 1 and _has_narrow_draws(saved, arm)
+        ):
+            effect = (
+                "the bandwidths without each subject could be a few per cent from their best. That moved "
+                "se_jk and the intervals and p-values made from it, but no estimate"
+            )
+        else:
+            continue
+        template = (
+            "{arm}: these results were computed before a correction to the search for bandwidths. Where the "
+            "loss bends sharply, as with a yes-or-no outcome, {effect}. Use the new figures."
         )
-        for label, arm in fresh.arms.items()
-        if _has_unrefined_jackknife(saved.arms[label], arm)
-        or (file_format == 1 and _has_narrow_draws(saved, arm))
-    ]
+        found.append(Notice(SHARP_LOSS, template, arm=label, effect=effect))
+    return found

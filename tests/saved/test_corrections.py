@@ -1,13 +1,16 @@
 """`--recompute` says why, where a correction has changed a saved figure, and only there."""
 
+from dataclasses import replace
+
 import pytest
 
-from samon_core import open_analysis
+from samon_core import Settings, analyze, open_analysis
 from samon_core.saved.corrections import SHARP_LOSS, corrections
 from samon_core.saved.tilting import recomputed
 from tests.saved.test_saved import edited
 from tests.support.command import run
 from tests.support.places import ROOT
+from tests.support.trials import binary, make_arm, trial_of
 
 # Saved by the release: `yes_or_no_arm(2)` as placebo and `yes_or_no_arm(5)` as low, with 5 draws.
 BEFORE = ROOT / "tests/release/format-1-yes-or-no.samon"
@@ -51,3 +54,15 @@ def test_a_file_saved_since_is_never_given_the_reason(tmp_path):
 def test_nor_is_an_old_file_of_an_ordinary_outcome():
     saved = open_analysis(ROOT / "tests/release/format-1-study.samon")
     assert corrections(saved, recomputed(saved), 1) == []
+
+
+def test_a_bandwidth_that_stopped_at_the_lower_limit_is_given_the_reason():
+    y = binary(make_arm(79, n=35, visits=7, step=0, leaving=0.06))
+    fresh = analyze(trial_of(y), Settings(alpha=(0,), interval="wald-if", shuffle_folds=False))
+    ((label, arm),) = fresh.arms.items()
+    fit = arm.fitted.fit
+    short = replace(fit, tuning=(fit.tuning[0], fit.model.rule.low))
+    estimates = replace(arm.estimates, fitted=replace(arm.fitted, fits=(short,)))
+    saved = replace(fresh, arms={label: replace(arm, estimates=estimates)})
+    assert [notice.kind for notice in corrections(saved, fresh, 1)] == [SHARP_LOSS]
+    assert corrections(fresh, saved, 1) == []

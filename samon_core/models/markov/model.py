@@ -1,7 +1,7 @@
 """The published model behind the protocol."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -49,10 +49,9 @@ class Markov(OutcomeModel):
         return choose_bandwidth(data, self.rule, PARTS[self.tuned.index(name)], polish=precisely)
 
     def fits_of_a_draw(self, data_sets: Sequence[Encoded]) -> list[Fit]:
-        """A draw's jackknife gives only a standard error, which a mild bend in the loss does not move."""
         sigma_h, sigma_f = (choose_bandwidths(data_sets, self.rule, part).tolist() for part in PARTS)
         return [
-            MarkovFit(self, data, (h, f), sharpens=is_narrow(data, f))
+            MarkovFit(self, data, (h, f)).as_one_of_many()
             for data, h, f in zip(data_sets, sigma_h, sigma_f, strict=True)
         ]
 
@@ -114,6 +113,10 @@ class MarkovFit(Fit):
         if self.model.hold_bandwidths:
             return [np.full(self.data.n, sigma) for sigma in self.tuning]
         return replicate_bandwidths(self.data, self.model.rule, self.tuning, sharpen=self.sharpens)
+
+    def as_one_of_many(self) -> "MarkovFit":
+        """A mild bend in the loss hardly moves a standard error."""
+        return replace(self, sharpens=is_narrow(self.data, self.tuning[1]))
 
     def leave_one_out(self) -> LeaveOneOut:
         sigma_h, sigma_f = self.replicate_bandwidths()

@@ -27,7 +27,7 @@ from samon_core.workers import checkpoint, chunks
 _DOUBTFUL = {"leaving": 3e-3, "next": 5e-4}
 _FINER = 3
 # The finer bandwidths are taken if they move an estimate by this share of se_jk, at one of these α.
-_NOTICEABLE, _TRIAL_ALPHA = 0.003, (-20.0, -10.0, -4.0, 0.0, 4.0, 10.0, 20.0)
+_NOTICEABLE, _TRIAL_ALPHA = 0.004, (-20.0, -10.0, -4.0, 0.0, 4.0, 10.0, 20.0)
 
 
 @dataclass(frozen=True, eq=False)

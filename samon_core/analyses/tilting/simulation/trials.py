@@ -74,7 +74,9 @@ class ArmSimulator:
         recipe = replace(design.recipe, seed=seed)
         curves, se_jk, draws = pooled_curves(fitted.fits, recipe.tilting), None, None
         if design.jackknife:
-            se_jk = jackknife_se(fitted.fits, recipe.tilting, curves.between)
+            se_jk = jackknife_se(
+                [fit.as_one_of_many() for fit in fitted.fits], recipe.tilting, curves.between
+            )
         if design.draws:
             draws = Draws.of(ArmSampler(recipe, fitted).analyse(range(design.draws)), spec)
         quantity = Quantity(curves.estimate, curves.se_if, se_jk, draws, magnitude_of(fitted, recipe.tilting))
