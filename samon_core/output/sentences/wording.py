@@ -168,4 +168,4 @@ def curve_ranges(analysis: Analysis) -> str:
         for label, arm in analysis.arms.items()
     ]
     first, last = plain_number(analysis.alpha.min()), plain_number(analysis.alpha.max())
-    return f"For α from {first} to {last} it ranges over {listing(ranges)}."
+    return f"For α from {first} to {last}, the estimate ranges over {listing(ranges)}."
