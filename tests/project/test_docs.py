@@ -16,6 +16,7 @@ def blocks(language):
     return [
         pytest.param(code, id=f"{page.stem}-{number}")
         for page in PAGES
+        if page.stem != "tutorial"  # whose commands build on each other: see test_manual.py
         for number, code in enumerate(re.findall(f"```{language}\n(.*?)```", page.read_text("utf-8"), re.S))
     ]
 
