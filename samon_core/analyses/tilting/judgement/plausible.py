@@ -72,6 +72,8 @@ def _from_gap(curve: GapCurve, wanted: GapRange, cache: Cache) -> PlausibleRange
     alpha, gap = _with_gaps(curve, ends)
     is_possible, cautions = wanted.low <= most and least <= wanted.high, []
     if missed := [gap for gap, end in ((wanted.low, low), (wanted.high, high)) if not end.reached]:
+        # The solver's rounding error would show a gap of 0 as 4e−13.
+        used = " to ".join(_points(end if abs(end) > 1e-6 * (most - least) else 0) for end in gap)
         cautions.append(
             Notice(
                 "out-of-reach",
@@ -81,7 +83,7 @@ def _from_gap(curve: GapCurve, wanted: GapRange, cache: Cache) -> PlausibleRange
                 missed=" or ".join(map(_points, dict.fromkeys(missed))),
                 least=_points(least),
                 most=_points(most),
-                used=f", and the range used is {_points(gap[0])} to {_points(gap[1])}" if is_possible else "",
+                used=f", and the range used is {used}" if is_possible else "",
             )
         )
     if is_possible and (not (low.is_unique and high.is_unique) or curve.dips_between(*alpha)):

@@ -38,6 +38,12 @@ def test_gap_to_alpha_to_gap_returns_its_input(first, second):
     assert gaps_at(benchmark().trial, "placebo", found.alpha) == pytest.approx(wanted, abs=1e-7)
 
 
+@pytest.mark.parametrize("wanted", [(-1000, 0), (0, 1000)])
+def test_a_cut_range_shows_an_end_of_zero_without_rounding_error(wanted):
+    found = range_of(benchmark(), wanted)
+    assert "0" in str(found.cautions[0]).rstrip(".").split()
+
+
 @pytest.mark.parametrize(
     "options", [{}, {"estimand": "adjusted"}, {"estimand": "at-most:50"}, {"target": "week2"}]
 )
