@@ -48,6 +48,7 @@ def test_the_tutorials_commands_print_every_figure_that_it_quotes(printed):
     quoted = figures(page("tutorial"))
     assert quoted
     assert quoted - figures(printed) == set()
+    assert "The model passes its checks" in printed
 
 
 def test_the_tutorials_verdict_is_printed_and_reported(printed, folder):
