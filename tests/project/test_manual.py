@@ -8,6 +8,7 @@ import shlex
 import pytest
 from pypdf import PdfReader
 
+from samon_core import Opinion, analyze, load_sample
 from tests.support.command import run
 from tests.support.places import ROOT
 
@@ -58,6 +59,23 @@ def test_the_tutorials_verdict_is_printed_and_reported(printed, folder):
     report = " ".join(sheet.extract_text() for sheet in PdfReader(folder / "tutorial.pdf").pages)
     assert figures(verdict) <= figures(report)
     assert "SYN-" not in report
+
+
+def test_the_demonstrations_figures_are_the_two_models_answers():
+    trial = load_sample("depression")
+    results = [analyze(trial, model=model, alpha=[0]) for model in ("markov", "history")]
+    markov, history = (result.contrasts["Antidepressant"].estimate.item() for result in results)
+    assert f"from {markov:.2f} to {history:.2f}".replace("-", "−") in page("demonstration")
+
+
+def test_the_demonstrations_two_opinions_get_different_verdicts():
+    ranges = ((int(low), int(high)) for low, high in re.findall(r"(\d+) to (\d+)", page("demonstration")))
+    opinions = [
+        Opinion(name, {arm: next(ranges) for arm in ("Placebo", "Risperidone")})
+        for name in ("class", "sceptic")
+    ]
+    result = analyze(load_sample("schizophrenia"), bias=(30, 210, 4, 7), alpha=[0], opinions=opinions)
+    assert [result.verdict("Risperidone", each).holds for each in opinions] == [True, False]
 
 
 @pytest.fixture(scope="module")
