@@ -129,7 +129,7 @@ def test_with_nowhere_to_print_the_files_are_still_saved(data, tmp_path):
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")
 @pytest.mark.parametrize("command", ["check", "--help"])
 def test_a_full_standard_output_is_one_line_and_a_failure(data, command):
-    with open("/dev/full", "w") as full:
+    with open("/dev/full", "wb") as full:
         arguments = [sys.executable, "-m", "samon_core", command, data]
         ended = subprocess.run(arguments, cwd=ROOT, stdout=full, stderr=subprocess.PIPE, text=True)
     assert ended.returncode == 1
