@@ -1,8 +1,5 @@
 """The command, and the Python, that give an analysis's numbers again."""
 
-import os
-import shlex
-import subprocess
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -115,13 +112,12 @@ def commands(analysis: Analysis, *, subjects: bool = True) -> list[list[str]]:
 
 def on_lines(commands: Sequence[list[str]]) -> str:
     """Quoted for this system's shell, to run in the folder that holds the data."""
-    join = subprocess.list2cmdline if os.name == "nt" else shlex.join
-    return "\n".join(map(join, commands))
+    return "\n".join(map(shell.of_this_system().on_one_line, commands))
 
 
 def for_a_page(commands: Sequence[list[str]]) -> str:
     """The same, on lines that are short enough for paper."""
-    return "\n".join(shell.wrapped(each, shell.of_this_system()) for each in commands)
+    return "\n".join(map(shell.of_this_system().wrapped, commands))
 
 
 def command_line(analysis: Analysis, *, subjects: bool = True) -> str:
