@@ -1,12 +1,16 @@
 """SAMON for Python: the router and the sidebar. Start it with `python start.py` or `samon`."""
 
 import streamlit as st
+from starlette.formparsers import MultiPartParser
 
 from pages.frame import asking, keeping, sidebar, tour
 from pages.panels.data import source_panel
 from pages.state import widening
 from pages.state.workspace import workspace
 from pages.widgets import display, navigation
+
+# Without a limit, since the server would pass a larger upload than 1 MB through a temporary file.
+MultiPartParser.spool_max_size = 0
 
 st.set_page_config(page_title="SAMON", layout="wide")
 display.apply_style()

@@ -1,6 +1,7 @@
 """Standard output and error, made safe from a full disk, a closed pipe and an old code page."""
 
 import io
+import locale
 import os
 import re
 import sys
@@ -79,9 +80,19 @@ class Guarded:
                 os.dup2(nowhere.fileno(), self._stream.fileno())
 
 
+def keep_to_the_code_page(stream: TextIO | None) -> None:
+    """For Windows, whose shells read a pipe in a code page although Python 3.15 writes it in UTF-8."""
+    is_chosen = {"PYTHONUTF8", "PYTHONIOENCODING"} & set(os.environ)
+    if isinstance(stream, io.TextIOWrapper) and not stream.isatty() and not is_chosen:
+        stream.reconfigure(encoding=locale.getencoding())
+
+
 @contextmanager
 def guarded() -> Iterator[Guarded]:
     """Guard both streams, and give standard output."""
+    if os.name == "nt":
+        keep_to_the_code_page(sys.__stdout__)
+        keep_to_the_code_page(sys.__stderr__)
     output, errors = Guarded(sys.stdout), Guarded(sys.stderr)
     with redirect_stdout(cast(TextIO, output)), redirect_stderr(cast(TextIO, errors)):
         try:

@@ -3,6 +3,7 @@
 import errno
 import io
 import json
+import locale
 import os
 import re
 import stat
@@ -14,7 +15,7 @@ from pathlib import Path
 import pytest
 
 from samon_core.cli.main import main
-from samon_core.cli.streams import spelled_out
+from samon_core.cli.streams import keep_to_the_code_page, spelled_out
 from samon_core.disk import write_atomically
 from samon_core.errors import InputError
 from samon_core.saved import checkpoint
@@ -154,6 +155,16 @@ def test_a_pipe_in_an_old_code_page_reads_the_same_in_any_other(data, encoding):
     assert negative
     assert re.findall(r"-(\d+\.\d+)", text)[-len(negative) :] == negative
     assert json.loads(piped(encoding, *command, "--json")) == run_json(*command)
+
+
+@pytest.mark.parametrize(("chosen", "encoding"), [({}, "cp1252"), ({"PYTHONUTF8": "1"}, "utf-8")])
+def test_a_pipe_on_windows_is_in_utf_8_only_by_choice(monkeypatch, chosen, encoding):
+    pipe = io.TextIOWrapper(io.BytesIO(), "utf-8")
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "environ", chosen)
+        patch.setattr(locale, "getencoding", lambda: "cp1252")
+        keep_to_the_code_page(pipe)
+    assert pipe.encoding == encoding
 
 
 def test_names_keep_the_letters_that_the_code_page_has(data, tmp_path):

@@ -8,7 +8,10 @@ import sys
 import zipfile
 
 import pytest
+from numba.core.caching import UserProvidedCacheLocator
 
+from samon_core.analyses.tilting.warm_up import warm_up
+from samon_core.kernels.compile import cache_folder
 from tests.support.browser import handshake_status, new_page, running_app, settle, status_of
 from tests.support.places import ROOT
 
@@ -58,9 +61,25 @@ def samon(site):
     return next(site.glob("*/samon.exe" if os.name == "nt" else "bin/samon"))
 
 
+@pytest.fixture(scope="module")
+def installed(site, tmp_path_factory):
+    """Variables for running it. It is lent the checkout's compiled kernels, which numba files by path.
+
+    They serve only if the installed source is the same, since the cache is named after that.
+    """
+    warm_up()
+    ours, theirs = cache_folder(), tmp_path_factory.mktemp("cache")
+    here, there = (
+        UserProvidedCacheLocator.get_suitable_cache_subpath(root / "samon_core/kernels/compile.py")
+        for root in (ROOT, site)
+    )
+    shutil.copytree(ours / here, theirs / ours.name / there, ignore=shutil.ignore_patterns("*.tmp.*"))
+    return {"PYTHONPATH": str(site), "NUMBA_CACHE_DIR": str(theirs)}
+
+
 @pytest.fixture
-def elsewhere(site, tmp_path):
-    return {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(site)}}
+def elsewhere(installed, tmp_path):
+    return {"cwd": tmp_path, "env": os.environ | installed}
 
 
 def test_the_wheel_holds_the_package_and_the_app_and_nothing_ignored(source, wheel):
@@ -98,8 +117,8 @@ def test_validate(samon, elsewhere):
 
 
 @pytest.fixture(scope="module")
-def url(samon, site):
-    with running_app({"PYTHONPATH": str(site)}, command=(samon,)) as address:
+def url(samon, installed):
+    with running_app(installed, command=(samon,)) as address:
         yield address
 
 
