@@ -7,7 +7,7 @@ from pathlib import Path
 
 from samon_core.workers import available_cores
 
-SECTIONS = ("speed", "history", "conventional", "deaths", "scaling", "kernels", "app", "reading")
+SECTIONS = ("speed", "release", "history", "conventional", "deaths", "scaling", "kernels", "app", "reading")
 # Of accuracy, not speed; run only when named.
 STUDIES = (
     "death_coverage",
