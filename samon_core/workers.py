@@ -8,27 +8,23 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from typing import TypeVar
 
+from samon_core.watch import Cancelled as Cancelled
+from samon_core.watch import advance, stop_with
+from samon_core.watch import checkpoint as checkpoint
+
 Result = TypeVar("Result")
 # Called with the work done and the work in all. It may raise, to stop the job.
 Progress = Callable[[int, int], None]
 
 _PATIENCE = 0.25  # seconds
-_worker = threading.local()
-
-
-class Cancelled(Exception):
-    """The job was stopped before it ended."""
 
 
 def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def checkpoint() -> None:
-    """Long chunks call this, so that they end soon after their job does."""
-    stop = getattr(_worker, "stop", None)
-    if stop is not None and stop.is_set():
-        raise Cancelled
+def wall_seconds(core_seconds: float, workers: int | None) -> float:
+    return core_seconds / min(workers or available_cores(), available_cores())
 
 
 def in_order(
@@ -40,6 +36,7 @@ def in_order(
         while not running[0].done():
             with suppress(Exception):  # whoever asks for the result gets its error
                 running[0].result(_PATIENCE)
+            checkpoint()
             if while_waiting and not running[0].done():
                 while_waiting()
         return running.popleft()
@@ -70,7 +67,7 @@ def results_in_order(
     """
     count = workers or available_cores()
     stop = threading.Event()
-    pool = ThreadPoolExecutor(count, "samon", initializer=lambda: setattr(_worker, "stop", stop))
+    pool = ThreadPoolExecutor(count, "samon", initializer=stop_with, initargs=(stop,))
     try:
         yield (done.result() for done in in_order(map(pool.submit, tasks), lambda: 3 * count, while_waiting))
     finally:
@@ -81,10 +78,13 @@ def results_in_order(
 def run_all(
     tasks: Sequence[Callable[[], Result]], workers: int | None, progress: Progress | None = None
 ) -> list[Result]:
+    """The tasks are the parts of the innermost step."""
     done = []
+    advance(0, len(tasks))
     with results_in_order(tasks, workers) as results:
         for result in results:
             done.append(result)
+            advance(len(done), len(tasks))
             if progress:
                 progress(len(done), len(tasks))
     return done

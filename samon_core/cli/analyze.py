@@ -8,9 +8,12 @@ from typing import Any
 
 from samon_core.analyses.side_by_side import settings_like
 from samon_core.analyses.tilting import analysis
+from samon_core.analyses.tilting.planning.inputs import checked_inputs
+from samon_core.analyses.tilting.planning.plan import make_plan
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.cli.compare import compared
-from samon_core.cli.console import announce_compiling, print_json, progress_bar, tell
+from samon_core.cli.console import announce_compiling, print_json, tell
+from samon_core.cli.forecast import announce_analysis
 from samon_core.cli.inputs import cluster_of, settings_of, trial_of
 from samon_core.cli.outputs import check_destinations, write_files
 from samon_core.cli.reopening import reopened
@@ -27,9 +30,8 @@ def _fresh(options: Namespace) -> Analysis:
     tell("Note", trial.notes)
     with cluster_of(options) as executor:
         announce_compiling()
-        with progress_bar(settings.bootstrap, "draws") as progress:
-            aids = {"workers": options.workers, "executor": executor, "progress": progress}
-            return analysis.analyze(trial, settings, **aids)
+        announce_analysis(make_plan(*checked_inputs(trial, settings, {}, options.workers)), options)
+        return analysis.analyze(trial, settings, workers=options.workers, executor=executor)
 
 
 def _model_checks(result: Analysis, options: Namespace) -> Iterator[tuple[str, dict[str, Any], str]]:

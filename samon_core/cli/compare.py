@@ -6,15 +6,13 @@ from samon_core.analyses.conventional import analysis
 from samon_core.analyses.conventional.results import ConventionalAnalysis
 from samon_core.analyses.conventional.settings import ComparisonSettings
 from samon_core.cli import sibling
-from samon_core.cli.console import progress_bar
 from samon_core.data.trial import Trial
 from samon_core.output.export import conventional
 from samon_core.saved.parts import CONVENTIONAL
 
 
 def compared(trial: Trial, settings: ComparisonSettings, workers: int | None) -> ConventionalAnalysis:
-    with progress_bar(None, "parts of the jackknife") as progress:
-        return analysis.compare(trial, workers=workers, progress=progress, **vars(settings))
+    return analysis.compare(trial, workers=workers, **vars(settings))
 
 
 def compare(options: Namespace) -> int:

@@ -6,15 +6,13 @@ from samon_core.analyses.composite import analysis
 from samon_core.analyses.composite.results import CompositeAnalysis
 from samon_core.analyses.composite.settings import CompositeSettings
 from samon_core.cli import sibling
-from samon_core.cli.console import progress_bar
 from samon_core.data.trial import Trial
 from samon_core.output.export.composite import as_text
 from samon_core.saved.parts import COMPOSITE
 
 
 def _analysed(trial: Trial, settings: CompositeSettings, workers: int | None) -> CompositeAnalysis:
-    with progress_bar(settings.bootstrap, "draws") as progress:
-        return analysis.composite(trial, workers=workers, progress=progress, **vars(settings))
+    return analysis.composite(trial, workers=workers, **vars(settings))
 
 
 def composite(options: Namespace) -> int:

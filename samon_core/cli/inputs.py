@@ -12,6 +12,7 @@ from samon_core.data.reading.read import read_trial
 from samon_core.data.trial import Trial
 from samon_core.errors import InputError
 from samon_core.options.declared import from_flags
+from samon_core.watch import step
 
 
 def cluster_of(options: Namespace) -> AbstractContextManager[Any]:
@@ -21,6 +22,7 @@ def cluster_of(options: Namespace) -> AbstractContextManager[Any]:
     return connected(options.scheduler)
 
 
+@step("reading the data")
 def trial_of(options: Namespace) -> Trial:
     if saved := [file for file in options.files if file.lower().endswith(".samon")]:
         raise InputError(f"{saved[0]} is a saved analysis. Open it with samon analyze, or in the app.")

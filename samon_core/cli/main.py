@@ -38,8 +38,11 @@ def _run(arguments: Sequence[str]) -> int:
             from samon_core.cli.serve import serve
 
             return serve(options.port, not options.no_browser)
+        from samon_core.cli.status_line import status_line
+
         # Each command has a module of its own, so that it loads only what it needs.
-        return getattr(import_module(f"samon_core.cli.{options.command}"), options.command)(options)
+        with status_line():
+            return getattr(import_module(f"samon_core.cli.{options.command}"), options.command)(options)
     except InputError as error:
         print(f"samon: {error}", file=sys.stderr)
         return BAD_INPUT

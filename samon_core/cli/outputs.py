@@ -13,6 +13,7 @@ from samon_core.output.report.files import REPORTS, WORKBOOK, write_report
 from samon_core.saved.files import SAVED
 from samon_core.saved.write import to_bytes
 from samon_core.text import listing
+from samon_core.watch import step
 
 
 def _sheet_path(options: Namespace) -> Path | None:
@@ -37,7 +38,8 @@ def check_destinations(options: Namespace) -> None:
 def write_files(results: Sequence[Result], options: Namespace) -> None:
     results = together(results)
     if options.save:
-        content = to_bytes(*results, title=options.title, author=options.author)
+        with step("saving"):
+            content = to_bytes(*results, title=options.title, author=options.author)
         write_atomically(destination(options.save, SAVED), content)
         tell("Note", [f"Saved {options.save}. It holds patient data."])
     for path in options.report or ():

@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from samon_core.cli.arguments import parse
-from samon_core.cli.console import announce_compiling, progress_bar, tell
+from samon_core.cli.console import announce_compiling, tell
+from samon_core.cli.forecast import announce_recomputing
 from samon_core.cli.inputs import cluster_of
 from samon_core.data.reading.read import read_source
 from samon_core.errors import InputError
@@ -17,6 +18,7 @@ from samon_core.saved.files import SAVED
 from samon_core.saved.parts import PARTS, TILTING
 from samon_core.saved.read import Saved, from_source
 from samon_core.text import listing
+from samon_core.watch import step
 
 _WITH_A_SAVED_FILE = {
     "files", "json", "save", "report", "report_subjects", "recompute", "workers", "scheduler",
@@ -46,7 +48,8 @@ def reopened(options: Namespace, part: str) -> Reopened | None:
     source = read_source(options.files[0])
     if part == TILTING:
         announce_compiling()
-    saved = from_source(source)
+    with step("opening the saved file"):
+        saved = from_source(source)
     saved.part(part)
     options.title = saved.title if options.title is None else options.title
     options.author = saved.author if options.author is None else options.author
@@ -55,8 +58,10 @@ def reopened(options: Namespace, part: str) -> Reopened | None:
 
 def _recomputed(saved: Saved, options: Namespace) -> Reopened:
     workers = None if options.workers is None else whole("workers", options.workers, 1, 1024)
-    with cluster_of(options) as executor, progress_bar(None, "runs") as progress:
-        aids = {"workers": workers, "executor": executor, "progress": progress}
+    if TILTING in saved.parts:
+        announce_recomputing(saved.analysis, options)
+    with cluster_of(options) as executor:
+        aids = {"workers": workers, "executor": executor}
         parts = {name: PARTS[name].recomputed(result, **aids) for name, result in saved.parts.items()}
     pairs = [(saved.results[name], PARTS[name].as_json(result)) for name, result in parts.items()]
     if not (changed := [each for pair in pairs for each in differences(*pair)]):

@@ -7,10 +7,12 @@ from contextlib import contextmanager, nullcontext
 
 from samon_core.analyses.tilting.analysis import analyze
 from samon_core.analyses.tilting.planning.inputs import checked_inputs
+from samon_core.analyses.tilting.planning.plan import make_plan
 from samon_core.analyses.tilting.planning.prepare import prepare
 from samon_core.analyses.tilting.simulation.study import Study, study_plan
 from samon_core.cache import Cache
-from samon_core.cli.console import announce_compiling, print_json, progress_bar, tell
+from samon_core.cli.console import announce_compiling, print_json, tell
+from samon_core.cli.forecast import announce_analysis, name_quicker_ways
 from samon_core.cli.inputs import cluster_of, settings_of, trial_of
 from samon_core.cli.outputs import check_destinations, write_files
 from samon_core.cluster import Executor
@@ -21,6 +23,8 @@ from samon_core.output.numbers import duration
 from samon_core.saved import checkpoint
 from samon_core.text import counted
 from samon_core.workers import available_cores
+
+_QUICKER = ("fewer --trials, --bootstrap draws or values of --alpha", "--scheduler ADDRESS, to use a cluster")
 
 
 @contextmanager
@@ -46,14 +50,10 @@ def _run(study: Study, options: Namespace, executor: Executor | None) -> None:
     if remaining and executor is None:
         seconds = remaining * study.design.seconds_a_trial() / (options.workers or available_cores())
         tell("Note", [f"{counted(remaining, 'trial')} will take about {duration(seconds)}."])
+        name_quicker_ways(seconds, _QUICKER)
     keeping = checkpoint.kept_in(path, study, _warn) if path else nullcontext(lambda: None)
-    with _terminated_as_by_ctrl_c(), keeping as keep, progress_bar(remaining, "trials") as show:
-
-        def progress(done: int, total: int) -> None:
-            show(done, total)
-            keep()
-
-        study.run(options.trials, workers=options.workers, executor=executor, progress=progress)
+    with _terminated_as_by_ctrl_c(), keeping as keep:
+        study.run(options.trials, workers=options.workers, executor=executor, progress=lambda *_: keep())
 
 
 def simulate(options: Namespace) -> int:
@@ -73,6 +73,7 @@ def simulate(options: Namespace) -> int:
         tell("Warning", result.warnings)
         try:
             if options.save or options.report:
+                announce_analysis(make_plan(trial, settings), options)
                 analysis = analyze(trial, settings, workers=options.workers, executor=executor)
                 write_files([analysis.with_simulation(result)], options)
         finally:  # a file that cannot be written must not lose the results

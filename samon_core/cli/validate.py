@@ -11,6 +11,7 @@ from samon_core.cli.reference_cases import Check, run_checks
 from samon_core.output.export.json_results import FORMAT
 from samon_core.output.tables.table import ResultTable
 from samon_core.versions import software_versions
+from samon_core.watch import step
 
 
 def _table(checks: list[Check]) -> ResultTable:
@@ -46,7 +47,8 @@ def _table(checks: list[Check]) -> ResultTable:
 
 def validate(options: Namespace) -> int:
     announce_compiling()
-    checks, versions = run_checks(), software_versions()
+    with step("the reference cases"):
+        checks, versions = run_checks(), software_versions()
     failed = sum(not check.passed for check in checks)
     if options.json:
         listed = [asdict(check) | {"passed": check.passed} for check in checks]

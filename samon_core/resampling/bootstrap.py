@@ -15,8 +15,9 @@ from samon_core.models.source import TrialSource
 from samon_core.models.streams import Purpose, stream
 from samon_core.models.tilting import Tilting
 from samon_core.resampling.curves import pooled_curves
-from samon_core.resampling.jackknife import jackknife_se
-from samon_core.workers import Progress
+from samon_core.resampling.jackknife import jackknife_se, subjects_at_once
+from samon_core.watch import advance, expect, step
+from samon_core.workers import Progress, wall_seconds
 
 
 @dataclass(frozen=True)
@@ -96,6 +97,7 @@ class ArmSampler:
     def __init__(self, recipe: Recipe, fitted: FittedArm) -> None:
         self._recipe, self._fitted = recipe, fitted
         self._source = TrialSource(fitted, recipe.imputations)
+        self._at_once = subjects_at_once(fitted.spec, recipe.tilting)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """The model's tables are quicker to make again than to send to a cluster."""
@@ -121,10 +123,11 @@ class ArmSampler:
                 if curves.se_if is not None:
                     results[1, row] = curves.se_if
                 if recipe.jackknife:
-                    results[2, row] = jackknife_se(fits, recipe.tilting, curves.between)
+                    results[2, row] = jackknife_se(fits, recipe.tilting, curves.between, self._at_once)
         return results
 
 
+@step("the bootstrap", "draws")
 def run_bootstrap(
     recipe: Recipe,
     arms: Sequence[FittedArm],
@@ -146,14 +149,19 @@ def run_bootstrap(
     added = [place for place, each in enumerate(alpha) if each in lacking]
     parts = [(range(reused if lacking else 0), added), (range(reused, count), list(range(len(alpha))))]
     done, total = 0, sum(len(draws) for draws, _ in parts)
+    advance(done, total)
     for draws, places in parts:
         if not draws:
             continue
         part = recipe.at(tuple(alpha[place] for place in places))
         jobs = [ArmSampler(part, fitted).analyse for fitted in arms]
-        with in_chunks(jobs, draws, part.seconds_a_draw(), workers, executor) as results:
+        seconds = part.seconds_a_draw()
+        if executor is None:
+            expect(wall_seconds(len(draws) * seconds, workers))
+        with in_chunks(jobs, draws, seconds, workers, executor) as results:
             for indices, by_arm in results:
                 stored[:, :, indices.start : indices.stop, places] = by_arm
+                advance(done + indices.stop - draws.start, total)
                 if progress:
                     progress(done + indices.stop - draws.start, total)
         done += len(draws)

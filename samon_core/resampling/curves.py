@@ -10,6 +10,7 @@ from samon_core.models.fitted import FittedArm
 from samon_core.models.protocol import Estimate, Fit
 from samon_core.models.tilting import Tilting
 from samon_core.resampling.pooling import pooled_se, variance_between
+from samon_core.watch import step, tracked
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +34,7 @@ def estimate_of(fit: Fit, tilting: Tilting) -> Estimate:
 
 def pooled_curves(fits: Sequence[Fit], tilting: Tilting) -> Curves:
     plug_ins, estimates, errors = [], [], []
-    for fit in fits:
+    for fit in tracked(fits):
         each = estimate_of(fit, tilting)
         estimates.append(each.contributions.sum(axis=0) / fit.data.n)
         if each.plug_in is not None:
@@ -47,4 +48,5 @@ def pooled_curves(fits: Sequence[Fit], tilting: Tilting) -> Curves:
 
 
 def estimate_arm(fitted: FittedArm, tilting: Tilting) -> Curves:
-    return pooled_curves(fitted.fits, tilting)
+    with step(f"the estimates of {fitted.label}"):
+        return pooled_curves(fitted.fits, tilting)

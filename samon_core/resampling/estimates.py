@@ -9,6 +9,7 @@ from samon_core.models.fitted import ArmSpec, FittedArm, fit_arm
 from samon_core.models.tilting import Tilting
 from samon_core.resampling.curves import Curves, estimate_arm
 from samon_core.resampling.jackknife import Jackknife, jackknife_arm
+from samon_core.watch import step
 from samon_core.workers import Progress
 
 
@@ -29,7 +30,12 @@ def fitted_arms(
     specs: Sequence[ArmSpec], *, cache: Cache, earlier: Earlier = (), workers: int | None = None
 ) -> tuple[FittedArm, ...]:
     known = {each.fitted.spec: each.fitted for each in earlier}
-    return tuple(known.get(spec) or cache(fit_arm, spec, workers=workers) for spec in specs)
+
+    def fitted(spec: ArmSpec) -> FittedArm:
+        with step(f"fitting {spec.arm.label}"):
+            return cache(fit_arm, spec, workers=workers)
+
+    return tuple(known.get(spec) or fitted(spec) for spec in specs)
 
 
 def arm_estimates(

@@ -134,8 +134,7 @@ def test_ctrl_c_ends_a_bootstrap_without_a_traceback(path):
     with subprocess.Popen(command, cwd=ROOT, bufsize=0, **pipes) as process:
         try:
             seen = b""
-            # The bar's second showing means that draws are under way.
-            while seen.count(b"/100000") < 2 and (more := process.stderr.read(4096)):
+            while b"of 100,000 draws" not in seen and (more := process.stderr.read(4096)):
                 seen += more
             process.send_signal(signal.SIGINT)
             out, err = process.communicate(timeout=60)

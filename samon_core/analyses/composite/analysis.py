@@ -18,6 +18,7 @@ from samon_core.data.trial import Trial
 from samon_core.errors import InputError
 from samon_core.notices import Notice
 from samon_core.text import counted, plain_number
+from samon_core.watch import step
 from samon_core.workers import Progress
 
 _NARROW = 0.25  # of a standard deviation
@@ -67,6 +68,7 @@ def composite(
     return assemble(plan, run_draws(plan.recipe, workers=workers, progress=progress), cache=cache)
 
 
+@step("fitting the survivors' outcomes")
 def _fitted(spec: Spec, furthest: float) -> tuple[Fitted, ...]:
     try:
         return tuple(Fitted.of(subjects, spec, furthest) for subjects in spec.subjects())
@@ -78,6 +80,7 @@ def _fitted(spec: Spec, furthest: float) -> tuple[Fitted, ...]:
         raise InputError(Notice("delta-too-far", template, delta=plain_number(furthest))) from None
 
 
+@step("ranking the patients")
 def assemble(plan: Plan, draws: Draws | None, *, cache: Cache) -> CompositeAnalysis:
     """Compute everything but the draws, which must be this plan's."""
     delta = np.array(plan.delta)

@@ -12,7 +12,8 @@ from samon_core.analyses.composite.ranking import QUANTILES, Law, theta
 from samon_core.analyses.composite.subjects import Subjects
 from samon_core.arrays import Floats
 from samon_core.models.streams import Purpose, stream
-from samon_core.workers import Progress, checkpoint, chunks, results_in_order
+from samon_core.watch import advance, expect, step
+from samon_core.workers import Progress, checkpoint, chunks, results_in_order, wall_seconds
 
 _DRAWS_AT_ONCE = 10
 
@@ -69,13 +70,16 @@ def _some_draws(recipe: Recipe, arms: list[Subjects], indices: range) -> tuple[F
     return thetas, means, quantiles, is_score
 
 
+@step("the bootstrap", "draws")
 def run_draws(recipe: Recipe, *, workers: int | None = None, progress: Progress | None = None) -> Draws:
     """Only sums of θ are kept, so memory does not grow with the pairs of δ times the draws."""
     arms, kept, sums = recipe.spec.subjects(), [], np.zeros(1)
     parts = chunks(0, recipe.count, _DRAWS_AT_ONCE)
     done = 0
+    expect(wall_seconds(recipe.count * recipe.spec.seconds_a_draw(), workers))
 
     def report() -> None:
+        advance(done, recipe.count)
         if progress:
             progress(done, recipe.count)
 

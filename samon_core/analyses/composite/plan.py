@@ -22,6 +22,7 @@ from samon_core.data.trial import Trial
 from samon_core.errors import InputError
 from samon_core.notices import Notice, Option, naming
 from samon_core.text import counted, listing, plain_number
+from samon_core.watch import step
 
 _DIGITS = 11  # of an endpoint, beyond which two differ only by rounding
 _FEW_A_COEFFICIENT = 5  # completers
@@ -42,6 +43,7 @@ class Plan:
         return Recipe(self.spec, self.delta, self.settings.seed, self.settings.bootstrap)
 
 
+@step("planning the ranking")
 def make_plan(trial: Trial, settings: CompositeSettings, *, cache: Cache) -> Plan:
     _check_trial(trial, settings)
     exclusions = located_all(settings.exclusions, trial)

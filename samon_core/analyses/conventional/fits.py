@@ -13,7 +13,8 @@ from samon_core.data.arm import Arm
 from samon_core.errors import InputError
 from samon_core.notices import Notice
 from samon_core.text import listing
-from samon_core.workers import Progress
+from samon_core.watch import expect, step
+from samon_core.workers import Progress, wall_seconds
 
 SIMPLE = ("completers", "locf")
 
@@ -52,9 +53,11 @@ class Fits:
     gaps: Floats = field(repr=False)  # by rule and then method of SIMPLE, and arm; NaN if nobody left
 
 
+@step("the mixed model")
 def fit_all(spec: Spec, *, workers: int | None = None, progress: Progress | None = None) -> Fits:
     design, target = Design.of(spec.arms), spec.target - 1
     _check_visits(spec, design)
+    expect(wall_seconds(spec.seconds(), workers))
     covariance, refused, model = _first_that_fits(design, spec.covariance)
     by_rule = np.einsum(
         "rsz,sz->rs", imputation.completions(model.solved, target)[:, design.pattern_of], design.z

@@ -9,6 +9,7 @@ from samon_core.analyses.conventional import reml
 from samon_core.analyses.conventional.design import Design, Sums
 from samon_core.analyses.conventional.reml import Model, NotFitted, Solved
 from samon_core.arrays import Floats, Ints
+from samon_core.watch import step
 from samon_core.workers import Progress, checkpoint, chunks, run_all
 
 RULES = ("mar", "jump-to-reference", "copy-reference", "copy-increments")
@@ -53,6 +54,7 @@ def effects(solved: Solved, target: int) -> Floats:
     return np.linalg.solve(normal, right)[..., 1 : design.arms, :]
 
 
+@step("its jackknife")
 def jackknife(model: Model, target: int, workers: int | None, progress: Progress | None) -> Floats:
     """`effects` without each subject; NaN where the model cannot be fitted again."""
     design = model.solved.design

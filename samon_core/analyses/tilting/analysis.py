@@ -20,6 +20,7 @@ from samon_core.notices import Notice, Typed
 from samon_core.resampling.bootstrap import Bootstrap, run_bootstrap
 from samon_core.resampling.contrast import Contrast, contrast_limits
 from samon_core.resampling.estimates import ArmEstimates, Earlier, arm_estimates, fitted_arms
+from samon_core.watch import step
 from samon_core.workers import Progress, part_of
 
 
@@ -131,6 +132,7 @@ def _computed(
     return _put_together(plan, estimates, bootstrap, cache)
 
 
+@step("the intervals and warnings")
 def _put_together(
     plan: Plan, estimates: tuple[ArmEstimates, ...], bootstrap: Bootstrap | None, cache: Cache
 ) -> Analysis:

@@ -11,6 +11,7 @@ import typst
 from samon_core.output.document import pictures
 from samon_core.output.document.blocks import Block, Caution, Figure, Report, Table, rewritten
 from samon_core.output.document.columns import layout
+from samon_core.watch import tracked
 
 Document = TypeVar("Document")
 _FONT = "Libertinus Serif"  # comes with typst
@@ -74,5 +75,5 @@ def _as_data(block: Block) -> dict[str, Any]:
 def write(report: Report) -> bytes:
     report, caution = legible(report)
     cautions = [Caution(f"{caution} The Word and HTML reports keep the letters.")] if caution else []
-    blocks = [_as_data(block) for block in (*cautions, *report.blocks)]
+    blocks = [_as_data(block) for block in tracked((*cautions, *report.blocks))]
     return from_template("report.typ", vars(report) | {"blocks": blocks})

@@ -19,6 +19,7 @@ from samon_core.output.document.blocks import (
     Table,
 )
 from samon_core.output.tables.table import SHORT_CELL
+from samon_core.watch import tracked
 
 _FONTS = "Arial, Helvetica, Liberation Sans, sans-serif"
 _SCREEN_SCALE = 1.25  # the column is this much wider than a printed page's
@@ -119,7 +120,7 @@ def write(report: Report) -> bytes:
         f"<title>{escape(report.title)}</title>\n<style>{_STYLE}</style>\n</head>\n<body>",
         f"<h1>{escape(report.title)}</h1>",
         *(f'<p class="byline">{escape(text)}</p>' for text in (report.subtitle, report.author) if text),
-        *map(_markup, report.blocks),
+        *map(_markup, tracked(report.blocks)),
         f"<footer>{escape(report.footer)}</footer>\n</body>\n</html>\n",
     ]
     return "\n".join(lines).encode()

@@ -28,6 +28,7 @@ from samon_core.output.document.blocks import (
     Table,
 )
 from samon_core.output.document.columns import layout
+from samon_core.watch import tracked
 
 _TEXT_WIDTH = Cm(17)
 _SERIF, _MONO = "Times New Roman", "Courier New"
@@ -196,7 +197,7 @@ def write(report: Report) -> bytes:
     document.add_paragraph(report.title, "Title")
     for text in filter(None, (report.subtitle, report.author)):
         document.add_paragraph(text, "Subtitle")
-    for block in report.blocks:
+    for block in tracked(report.blocks):
         _add(document, block)
     document.save(file)
     return file.getvalue()

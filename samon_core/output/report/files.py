@@ -7,11 +7,13 @@ from samon_core.analyses.together import Result, together
 from samon_core.disk import FilePath, destination, write_atomically
 from samon_core.errors import InputError
 from samon_core.text import listing
+from samon_core.watch import step
 
 REPORTS, WORKBOOK = (".pdf", ".docx", ".html"), (".xlsx",)
 _WRITERS = {"pdf": "pdf", "docx": "word", "html": "web"}
 
 
+@step("the report")
 def render(
     analysis: Result | Sequence[Result],
     kind: str,

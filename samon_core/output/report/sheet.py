@@ -18,6 +18,7 @@ from samon_core.output.report.censor import as_typed
 from samon_core.output.sentences import wording
 from samon_core.output.sentences.consultation import WEIGHT_WORDS
 from samon_core.text import counted
+from samon_core.watch import step
 
 MOST_REASONS, MOST_ARMS = 10, 4  # on the one page
 _LONGEST_NAME, _LONGEST_HEADER = 72, 12  # letters
@@ -136,6 +137,7 @@ def _sheet(analysis: Analysis) -> Sheet:
     )
 
 
+@step("the sheet for the expert")
 def sheet_pdf(analysis: Analysis) -> bytes:
     """One page for up to four arms. Further arms' scales follow on further pages."""
     return write(_sheet(analysis))

@@ -8,8 +8,10 @@ from samon_core.output.report import provenance
 from samon_core.output.report.censor import as_typed
 from samon_core.output.report.chapter import Lists
 from samon_core.output.report.chapters import chapters
+from samon_core.watch import step
 
 
+@step("the workbook")
 def to_workbook(
     results: Any, *, subjects: bool = False, title: str | None = None, author: str | None = None
 ) -> bytes:

@@ -20,6 +20,7 @@ from samon_core.models.tilting import Tilting
 from samon_core.resampling.bootstrap import Draws, Recipe, run_bootstrap
 from samon_core.resampling.curves import estimate_arm
 from samon_core.resampling.intervals import Quantity, interval
+from samon_core.watch import checkpoint, step
 from samon_core.workers import Progress
 
 DRAWS = 500
@@ -102,6 +103,7 @@ def fit_comparators(arms: tuple[FittedArm, ...], limits: tuple[float, float]) ->
     grid = Grid.covering(outcomes, lower, upper)
 
     def one(family: str, arm: FittedArm) -> Comparator:
+        checkpoint()
         try:
             fitted = arm.with_model(Parametric(family, grid))
         except NoFit as problem:
@@ -111,6 +113,7 @@ def fit_comparators(arms: tuple[FittedArm, ...], limits: tuple[float, float]) ->
     return Comparison(tuple(one(family, arm) for family in FAMILIES for arm in arms), (lower, upper), grid)
 
 
+@step("the parametric models")
 def compare_models(
     arms: tuple[FittedArm, ...],
     limits: tuple[float, float],

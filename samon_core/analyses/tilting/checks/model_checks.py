@@ -18,17 +18,18 @@ from samon_core.analyses.tilting.checks.memory import memory_sums
 from samon_core.arrays import Floats
 from samon_core.data.arm import Arm
 from samon_core.errors import InputError
-from samon_core.models.fitted import FittedArm
+from samon_core.models.fitted import ArmSpec, FittedArm
 from samon_core.models.history.model import History
 from samon_core.models.protocol import Fit
 from samon_core.models.source import TrialSource
 from samon_core.models.streams import Purpose, stream
 from samon_core.notices import Notice, Option
-from samon_core.workers import Progress, chunks, run_all
+from samon_core.watch import checkpoint, expect, step
+from samon_core.workers import Progress, chunks, run_all, wall_seconds
 
 DRAWS = 199
 _FEWEST_DRAWS = 19  # with fewer, no p-value reaches 5 %
-_DRAWS_A_CHUNK = 10
+_DRAWS_A_CHUNK, _SECONDS_A_CHUNK = 10, 1.0  # at most
 _SECONDS_A_VISIT = 2.5e-4
 
 
@@ -96,6 +97,7 @@ class _ArmChecker:
         """The measures of those draws that can be analysed."""
         random, measures = partial(stream, self._seed, self._fitted.label), []
         for index in indices:
+            checkpoint()
             arm, whole = self._source.draw(index, random(Purpose.MODEL_CHECK, index)), None
             if self._fitted.fillings:
                 whole = self._source.draw(index, random(Purpose.MODEL_CHECK, index), gaps=False)
@@ -106,14 +108,17 @@ class _ArmChecker:
 
 def seconds_to_check(arms: tuple[FittedArm, ...]) -> float:
     """About how long the checks take on one core."""
-    if isinstance(arms[0].spec.model, History):
-        return sum(arm.spec.seconds(0, jackknife=False) / arm.spec.imputations for arm in arms)
-    return DRAWS * sum(
-        arm.spec.seconds(0, jackknife=False) / arm.spec.imputations + _SECONDS_A_VISIT * arm.spec.target
-        for arm in arms
-    )
+    return seconds_to_check_specs([arm.spec for arm in arms])
 
 
+def seconds_to_check_specs(specs: Sequence[ArmSpec]) -> float:
+    fits = sum(spec.seconds(0, jackknife=False) / spec.imputations for spec in specs)
+    if isinstance(specs[0].model, History):
+        return fits
+    return DRAWS * (fits + _SECONDS_A_VISIT * sum(spec.target for spec in specs))
+
+
+@step("checking the model")
 def check_model(
     arms: tuple[FittedArm, ...],
     seed: int,
@@ -126,7 +131,10 @@ def check_model(
         return check_history(arms)
     ends = min(arm.scale.values[0] for arm in arms), max(arm.scale.values[-1] for arm in arms)
     checkers = {arm.spec.arm.label: _ArmChecker(arm, seed, ends) for arm in arms}
-    parts = [(label, indices) for indices in chunks(0, draws, _DRAWS_A_CHUNK) for label in checkers]
+    seconds_a_draw = seconds_to_check(arms) / DRAWS
+    expect(wall_seconds(draws * seconds_a_draw, workers))
+    at_once = int(np.clip(_SECONDS_A_CHUNK / seconds_a_draw, 1, _DRAWS_A_CHUNK))
+    parts = [(label, indices) for indices in chunks(0, draws, at_once) for label in checkers]
     results = run_all(
         [partial(checkers[label].draws, indices) for label, indices in parts], workers, progress
     )

@@ -21,6 +21,7 @@ from samon_core.notices import Notice, Option, joined
 from samon_core.resampling.curves import estimate_arm
 from samon_core.resampling.estimates import ArmEstimates, fitted_arms
 from samon_core.resampling.intervals import Quantity, magnitude_of
+from samon_core.watch import step
 
 MARKOV_IN_DOUBT = "markov-in-doubt"  # a kind of warning
 FALSE_ALARMS = 0.05
@@ -86,6 +87,7 @@ def markov_warnings(plan: Plan, estimates: Sequence[ArmEstimates], cache: Cache)
     return [_warning(found)] if found.test_fails or found.models_differ else []
 
 
+@step("the history model's second opinion")
 def second_opinion(plan: Plan, estimates: Sequence[ArmEstimates], cache: Cache) -> SecondOpinion:
     history = cache(_history_answers, plan.trial, _history_settings(plan))
     arms = tuple(_answers(each, answer, cache) for each, answer in zip(estimates, history, strict=False))

@@ -12,6 +12,7 @@ from samon_core.errors import InputError
 from samon_core.models.tilting import MOST_ALPHAS
 from samon_core.notices import Notice
 from samon_core.text import plain_number
+from samon_core.watch import step
 
 _MOST_ADDED_A_SIDE = 20
 
@@ -28,6 +29,7 @@ class PlausibleRange:
 
 
 @one_for_each_opinion
+@step("the plausible range")
 def plausible_range(curve: GapCurve, judgement: Judgement, *, cache: Cache) -> PlausibleRange:
     if isinstance(judgement, OddsRange):
         return _from_odds(curve, judgement)

@@ -14,6 +14,7 @@ from samon_core.resampling.contrast import Contrast
 from samon_core.resampling.curves import estimate_arm, estimate_of
 from samon_core.resampling.intervals import Quantity
 from samon_core.resampling.jackknife import jackknife_arm
+from samon_core.watch import step
 
 _REGION_POINTS = 16
 _SLOW = 1.0  # seconds, by the model's own reckoning, so that results are the same on every machine
@@ -81,11 +82,13 @@ class Surface:
         return int(sides(self.at(np.zeros(1), np.zeros(1), cache), margin)[0, 0])
 
     @one_for_each_opinion
+    @step("the verdict")
     def verdict(self, control: Pair, active: Pair, margin: float, *, cache: Cache) -> Verdict:
         axes = [np.unique(np.linspace(*ends, _REGION_POINTS)) for ends in (control, active)]
         region, benchmark = self.at(axes[0], axes[1], cache), self.benchmark_side(margin, cache=cache)
         return verdict_over(axes, region, margin, benchmark)
 
+    @step("the tipping point")
     def tipping_point(self, margin: float, *, cache: Cache) -> TippingPoint | None:
         """The pair of α nearest to (0, 0) at which the benchmark conclusion changes, within the grid."""
         side = self.benchmark_side(margin, cache=cache)

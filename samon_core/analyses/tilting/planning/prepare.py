@@ -20,6 +20,7 @@ from samon_core.models.fitted import FittedArm
 from samon_core.models.tilting import LARGEST_TILT, Tilting
 from samon_core.resampling.estimates import Earlier, fitted_arms
 from samon_core.text import composed, listing
+from samon_core.watch import step
 
 
 def prepare(trial: Trial, settings: Settings, earlier: Earlier = (), *, cache: Cache) -> Plan:
@@ -43,6 +44,7 @@ def prepare(trial: Trial, settings: Settings, earlier: Earlier = (), *, cache: C
     return replace(plan, tilting=tilting)
 
 
+@step("choosing the range of α")
 def _automatic_grid(curves: tuple[GapCurve, ...]) -> tuple[float, ...]:
     ends = automatic_ends(curves, outcome_spread([curve.fitted for curve in curves]))
     return alpha_grid(*ends) if ends else DEFAULT_ALPHA

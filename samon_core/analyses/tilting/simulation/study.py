@@ -18,6 +18,7 @@ from samon_core.cache import Cache
 from samon_core.cluster import Executor, in_chunks
 from samon_core.data.trial import Trial
 from samon_core.resampling.estimates import Earlier, fitted_arms
+from samon_core.watch import advance, step
 from samon_core.workers import Progress, run_all
 
 
@@ -56,6 +57,7 @@ class Study:
         """Of the first so many trials, or of all that are done."""
         return Simulation(self.plan, self.design, self.truth, self.stored[:, :trials])
 
+    @step("the simulation", "trials")
     def run(
         self,
         trials: int,
@@ -72,6 +74,7 @@ class Study:
         jobs, seconds = [simulator.analyse for simulator in self._simulators], self.design.seconds_a_trial()
 
         def report() -> None:
+            advance(self.done - first, trials - first)
             if progress:
                 progress(self.done - first, trials - first)
 
