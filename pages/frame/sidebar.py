@@ -8,7 +8,6 @@ from pages.state import consultation, replacing, results
 from pages.state.workspace import workspace
 from pages.widgets import controls, navigation
 from pages.widgets.display import caption, literal
-from samon_core.output.numbers import duration
 from samon_core.output.sentences import wording
 from samon_core.text import counted, listing
 
@@ -43,6 +42,8 @@ def show(title: str) -> None:
     if (plan := results.plan_if_any()) is None:
         job_is_current = False
         facts["No results"] = "the data or a setting needs attention"
+        if work.cancelled is not None:
+            facts["No results"] = "the top of the page says why"
     else:
         job_is_current = results.job_is_current(plan)
         is_in_steps = title == navigation.TITLES["plausibility"] and consultation.is_in_steps()
@@ -80,7 +81,8 @@ def _job(is_current: bool) -> None:
     job = work.job
     if job is None or not job.running:
         st.rerun()
-    st.progress(job.share_done, f"{job.title}: {job.share_done:.0%}, about {duration(job.seconds_left)} left")
+    st.progress(job.share_done, literal(f"{job.title}: {job.pace}"))
+    caption(job.detail)
     st.button("Cancel", on_click=work.cancel_job)
     if not is_current:
         caption("It is for earlier settings, and will be shown only if you go back to them.")

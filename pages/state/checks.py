@@ -11,6 +11,7 @@ from samon_core.models.fitted import FittedArm
 from samon_core.workers import Cancelled, Progress, available_cores
 
 _KEPT = 16
+_declined: weakref.WeakSet[Job] = weakref.WeakSet()
 
 
 def _new_shelf() -> dict[Hashable, Job]:
@@ -19,6 +20,7 @@ def _new_shelf() -> dict[Hashable, Job]:
 
 def _start(arms: tuple[FittedArm, ...], seed: int) -> Job:
     cache, owner = workspace().cache, weakref.ref(workspace())
+    workers = max(available_cores() // 2, 1)  # the rest are for the pages and the user's job
 
     def run(progress: Progress) -> AnyCheck | InputError:
         def while_wanted(done: int, total: int) -> None:
@@ -27,12 +29,11 @@ def _start(arms: tuple[FittedArm, ...], seed: int) -> Job:
             progress(done, total)
 
         try:
-            workers = max(available_cores() // 2, 1)  # the rest are for the pages and the user's job
             return cache(check_model, arms, seed, workers=workers, progress=while_wanted)
         except InputError as error:
             return error
 
-    return Job("The model check", None, seconds_to_check(arms), run)
+    return Job("The model check", None, seconds_to_check(arms) / workers, run)
 
 
 def job_for(arms: tuple[FittedArm, ...], seed: int, *, patience: float) -> Job:
@@ -42,7 +43,7 @@ def job_for(arms: tuple[FittedArm, ...], seed: int, *, patience: float) -> Job:
     """
     jobs = workspace().cache(_new_shelf)  # in the cache, so that it goes with the trial
     purpose = tuple(arm.spec for arm in arms), seed
-    if purpose not in jobs or _was_dropped(jobs[purpose]):
+    if purpose not in jobs or (_was_dropped(jobs[purpose]) and not is_declined(jobs[purpose])):
         for other, job in list(jobs.items()):
             if job.running or len(jobs) >= _KEPT:
                 jobs.pop(other).cancel()
@@ -55,6 +56,21 @@ def job_for(arms: tuple[FittedArm, ...], seed: int, *, patience: float) -> Job:
 def is_pending(job: Job) -> bool:
     """Also if it was dropped with the work that began it: the next run begins it again."""
     return job.running or _was_dropped(job)
+
+
+def decline(job: Job) -> None:
+    """Stop it, and do not begin it again unasked."""
+    _declined.add(job)
+    job.cancel()
+
+
+def is_declined(job: Job) -> bool:
+    return job in _declined
+
+
+def allow(job: Job) -> None:
+    job.wait()  # so that the next run finds it dropped
+    _declined.discard(job)
 
 
 def _was_dropped(job: Job) -> bool:

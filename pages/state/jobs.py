@@ -2,13 +2,14 @@
 
 import logging
 import threading
-import time
 from collections.abc import Callable, Hashable
 from typing import Any
 
 from samon_core.analyses.tilting.planning.plan import Plan
 from samon_core.errors import InputError
-from samon_core.workers import Cancelled, Progress
+from samon_core.output.progress import pace, status
+from samon_core.watch import Cancelled, Step, Watch, checkpoint, watched
+from samon_core.workers import Progress
 
 
 class Job:
@@ -26,17 +27,16 @@ class Job:
         purpose_of: Callable[[Plan], Hashable] | None = None,
     ) -> None:
         self.title, self.purpose, self.purpose_of = title, purpose, purpose_of
-        self.done, self.total = 0, 0
         self.result: Any = None
         self.error: str | None = None
-        self._expected_seconds, self._started = seconds, time.monotonic()
-        self._cancel = threading.Event()
+        self._whole, self._watch = Step(title, expected=seconds), Watch()
         self._thread = threading.Thread(target=self._run, args=(work,), name="samon-job", daemon=True)
         self._thread.start()
 
     def _run(self, work: Callable[[Progress], Any]) -> None:
         try:
-            self.result = work(self._advance)
+            with watched(self._watch):
+                self.result = work(self._advance)
         except Cancelled:
             pass
         except InputError as error:
@@ -48,12 +48,11 @@ class Job:
             self.error = "A fault in SAMON stopped it. The details are in the window that started the app."
 
     def _advance(self, done: int, total: int) -> None:
-        if self._cancel.is_set():
-            raise Cancelled
-        self.done, self.total = done, total
+        checkpoint()
+        self._whole.done, self._whole.total = done, total
 
     def cancel(self) -> None:
-        self._cancel.set()
+        self._watch.stop.set()
 
     def wait(self) -> None:
         self._thread.join()
@@ -64,11 +63,16 @@ class Job:
 
     @property
     def share_done(self) -> float:
-        return self.done / self.total if self.total else 0.0
+        """Of the whole; or, for work that does not count that, of its present step."""
+        steps = self._watch.steps
+        return (steps[-1] if steps and not self._whole.total else self._whole).share_done
 
     @property
-    def seconds_left(self) -> float:
-        elapsed = time.monotonic() - self._started
-        if self.share_done < 0.02:
-            return max(self._expected_seconds - elapsed, 0.0)
-        return elapsed * (1 / self.share_done - 1)
+    def pace(self) -> str:
+        return pace(self._whole)
+
+    @property
+    def detail(self) -> str:
+        """The present step, where the whole has no count that moves."""
+        steps = self._watch.steps
+        return status(steps[-1:]) if steps and self._whole.done in (0, self._whole.total) else ""

@@ -16,7 +16,7 @@ from samon_core.errors import InputError
 from samon_core.resampling.bootstrap import Bootstrap, Recipe, run_bootstrap
 from samon_core.resampling.estimates import Earlier, fitted_arms
 from samon_core.resampling.interval_kinds import needs_bootstrap, uses_influence, uses_jackknife
-from samon_core.workers import Progress, available_cores
+from samon_core.workers import Cancelled, Progress, available_cores
 
 _LONGEST_WAIT = 1.0  # seconds that a jackknife may hold a page up
 LONGEST_SPINNER = 3.0  # the same, for work without which there is nothing to show
@@ -103,7 +103,7 @@ def choice() -> Choice:
 def plan_if_any() -> Plan | None:
     try:
         return choice().plan
-    except InputError:
+    except (InputError, Cancelled):
         return None
 
 
@@ -154,14 +154,14 @@ def bootstrap_work(
 
     def run(progress: Progress) -> Bootstrap:
         if recipe.jackknife:
-            jackknife(lambda done, total: progress(0, count))
+            jackknife(None)
         arms = fitted_arms(recipe.specs, cache=cache, earlier=opened)
         return run_bootstrap(recipe, arms, count, earlier=earlier, progress=progress)
 
     return run
 
 
-def _jackknife_job(plan: Plan, opened: Earlier, cache: Cache) -> Callable[[Progress], Analysis]:
+def _jackknife_job(plan: Plan, opened: Earlier, cache: Cache) -> Callable[[Progress | None], Analysis]:
     plain = replace(plan, settings=replace(plan.settings, interval=None, bootstrap=0), jackknife=True)
     return lambda progress: assemble(plain, None, opened, cache=cache, progress=progress)
 

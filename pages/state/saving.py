@@ -16,6 +16,7 @@ from samon_core.saved.compare import NOT_AS_SAVED
 from samon_core.saved.parts import COMPOSITE, CONVENTIONAL, TILTING
 from samon_core.saved.read import Saved, from_source
 from samon_core.text import counted
+from samon_core.watch import Cancelled
 
 
 def cover() -> dict[str, str]:
@@ -27,7 +28,7 @@ def contents() -> Hashable:
     """What a file saved now would hold, or None while the settings allow no result."""
     try:
         chosen = results.choice()
-    except InputError:
+    except (InputError, Cancelled):
         return None
     plan, trials = chosen.plan, tuple((study.design, study.done) for study in workspace().studies)
     runs = chosen.bootstrap and chosen.bootstrap.recipe, trials, results.comparison(plan) is not None

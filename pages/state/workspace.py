@@ -72,6 +72,7 @@ class Workspace:
             self.begun_widening: Recipe | None = None  # of a bootstrap to more α, likewise
             self.begun_unasked: Hashable = None  # the purpose of any other job that started by itself
             self.job_error: str | None = None
+            self.cancelled: Hashable = None  # the trial and settings that the user would not wait for
             # Each with its place, and what the form knew of its ranges.
             self.deleted_opinions: tuple[tuple[int, Opinion, Any], ...] = ()
         carry_over.fit_to(trial, self.form)

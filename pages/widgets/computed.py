@@ -19,6 +19,7 @@ from samon_core.analyses.tilting.results import Analysis
 from samon_core.errors import InputError
 from samon_core.models.fitted import FittedArm
 from samon_core.resampling import estimates
+from samon_core.watch import Cancelled
 
 Result = TypeVar("Result")
 
@@ -50,12 +51,14 @@ def _or_problem(compute: Callable[[], Result]) -> Callable[[], Result | None]:
     @wraps(compute)
     def guarded() -> Result | None:
         try:
-            with st.spinner("Computing…" if warm_up.is_compiled() else warm_up.COMPILING, show_time=True):
+            with st.spinner("Computing…", show_time=True):
                 warm_up.start_warm_up().join()
                 return compute()
         except InputError as error:
             _show_problem(error)
-            return None
+        except Cancelled:
+            pass  # the top of the page says so, and the settings stay in reach
+        return None
 
     return guarded
 
@@ -88,7 +91,7 @@ def markov_analysis_if_any() -> Analysis | None:
     """For a page that can do without it, and so need not say why there is none."""
     try:
         return _assembled(results.choice()) if form.is_markov(workspace().form) else None
-    except InputError:
+    except (InputError, Cancelled):
         return None
 
 

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 import streamlit as st
 
-from pages.state import results
+from pages.state import checks, results
 from pages.state.jobs import Job
 from pages.state.workspace import workspace
 from pages.widgets import display
@@ -19,14 +19,27 @@ _POLL_SECONDS = 1.0
 _DOWNLOAD_SECONDS = 3.0
 
 
+def pending_check(job: Job, key: str) -> None:
+    """The model's check, which the sidebar does not show. The page is drawn again when it ends."""
+    if not checks.is_declined(job):
+        _until_ended(job, key)
+        return
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        st.caption("The model is unchecked: you cancelled its check.", width="content")
+        st.button("Check it", key=f"check.{key}", on_click=checks.allow, args=(job,))
+
+
 @st.fragment(run_every=_POLL_SECONDS)
-def until_ended(job: Job, note: str) -> None:
-    """For a job that the sidebar does not show. The page is drawn again when it ends."""
+def _until_ended(job: Job, key: str) -> None:
     # Streamlit deletes a download two runs after making it, and a poll is a run: let the browser fetch it.
     time.sleep(max(workspace().last_download + _DOWNLOAD_SECONDS - time.monotonic(), 0))
-    if not job.running:
+    if not job.running or checks.is_declined(job):
         st.rerun()
-    display.caption(f"{note} {job.share_done:.0%}")
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        st.caption(display.literal(f"The model is being checked: {job.pace}."), width="content")
+        st.button(
+            "Cancel the check", key=f"cancel.{key}", type="tertiary", on_click=checks.decline, args=(job,)
+        )
 
 
 def on_request(

@@ -20,9 +20,12 @@ def forecast(steps: Sequence[Step]) -> str:
     return f"{_what(steps)}: this will take about {duration(last.expected)}.{fewer}"
 
 
+def pace(step: Step) -> str:
+    count = f"{step.done:,} of {step.total:,} {step.unit}" if step.unit else f"{step.share_done:.0%}"
+    left = step.seconds_left
+    time = f"{duration(step.seconds_so_far)} so far" if left is None else f"about {duration(left)} left"
+    return f"{count}, {time}" if step.total else time
+
+
 def status(steps: Sequence[Step]) -> str:
-    last = steps[-1]
-    count = f"{last.done:,} of {last.total:,} {last.unit}" if last.unit else f"{last.share_done:.0%}"
-    left = last.seconds_left
-    pace = f"{duration(last.seconds_so_far)} so far" if left is None else f"about {duration(left)} left"
-    return f"{_what(steps)}: {count}, {pace}" if last.total else f"{_what(steps)}: {pace}"
+    return f"{_what(steps)}: {pace(steps[-1])}"

@@ -31,8 +31,8 @@ def verdict(trial: Trial, arms: tuple[FittedArm, ...]) -> AnyCheck | None:
     with st.spinner("Checking the model…"):
         job = checks.job_for(arms, form.settings(work.trial, work.form).seed, patience=_LONGEST_WAIT)
     if checks.is_pending(job):
-        display.lead("The model is being checked, and the verdict will appear here.")
-        slow.until_ended(job, "Done so far:")
+        display.lead("The verdict will appear here once the model has been checked.")
+        slow.pending_check(job, "verdict")
     elif job.error:
         display.notices([f"The model's check did not finish. {job.error}"])
     elif isinstance(job.result, InputError):

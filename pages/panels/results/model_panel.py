@@ -62,7 +62,7 @@ def standing(analysis: Analysis) -> None:
     doubts, unused = _of_kind(analysis, MARKOV_IN_DOUBT), _of_kind(analysis, *_UNUSED)
     problems, verdict = [], None
     if checks.is_pending(job):
-        slow.until_ended(job, "The model is being checked…")
+        slow.pending_check(job, "card")
     elif job.error:
         problems = [f"The model's check did not finish. {job.error}"]
     elif isinstance(job.result, InputError):
