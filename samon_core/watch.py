@@ -5,7 +5,7 @@ The work names its `step`s and calls `checkpoint` often. Whoever waits for it pu
 
 import threading
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import TypeVar
@@ -75,6 +75,17 @@ def stop_with(stop: threading.Event) -> None:
     _thread.watch = Watch(stop)
 
 
+def carried_on(work: Callable[[], Item]) -> Callable[[], Item]:
+    """The work, for a worker thread to do as part of this thread's innermost step."""
+    steps = (_current() or Watch()).steps
+
+    def run() -> Item:
+        (_current() or Watch()).steps = steps
+        return work()
+
+    return run
+
+
 def _current() -> Watch | None:
     return getattr(_thread, "watch", None)
 
@@ -88,11 +99,11 @@ def checkpoint() -> None:
 
 
 @contextmanager
-def step(title: str, unit: str | None = None) -> Iterator[None]:
+def step(title: str, unit: str | None = None, expected: float = 0.0) -> Iterator[None]:
     """Names the work in a block, or in a function that it decorates."""
     watch = _current() or Watch()
     outer = watch.steps
-    watch.steps = (*outer, Step(title, unit))
+    watch.steps = (*outer, Step(title, unit, expected=expected))
     try:
         checkpoint()
         yield

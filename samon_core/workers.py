@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from typing import TypeVar
 
 from samon_core.watch import Cancelled as Cancelled
-from samon_core.watch import advance, stop_with
+from samon_core.watch import advance, carried_on, stop_with
 from samon_core.watch import checkpoint as checkpoint
 
 Result = TypeVar("Result")
@@ -68,11 +68,21 @@ def results_in_order(
     count = workers or available_cores()
     stop = threading.Event()
     pool = ThreadPoolExecutor(count, "samon", initializer=stop_with, initargs=(stop,))
+    is_in_a_hurry = False
     try:
         yield (done.result() for done in in_order(map(pool.submit, tasks), lambda: 3 * count, while_waiting))
+    except KeyboardInterrupt:
+        is_in_a_hurry = True  # a kernel cannot be broken off, so its thread is left to end by itself
+        raise
     finally:
         stop.set()
-        pool.shutdown(cancel_futures=True)
+        pool.shutdown(wait=not is_in_a_hurry, cancel_futures=True)
+
+
+def aside(work: Callable[[], Result]) -> Result:
+    """For a long call into compiled code, during which its own thread could not hear Ctrl-C."""
+    with results_in_order([carried_on(work)], 1) as results:
+        return next(results)
 
 
 def run_all(

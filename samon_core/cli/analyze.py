@@ -13,7 +13,7 @@ from samon_core.analyses.tilting.planning.plan import make_plan
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.cli.compare import compared
 from samon_core.cli.console import announce_compiling, print_json, tell
-from samon_core.cli.forecast import announce_analysis
+from samon_core.cli.forecast import foretold
 from samon_core.cli.inputs import cluster_of, settings_of, trial_of
 from samon_core.cli.outputs import check_destinations, write_files
 from samon_core.cli.reopening import reopened
@@ -30,8 +30,8 @@ def _fresh(options: Namespace) -> Analysis:
     tell("Note", trial.notes)
     with cluster_of(options) as executor:
         announce_compiling()
-        announce_analysis(make_plan(*checked_inputs(trial, settings, {}, options.workers)), options)
-        return analysis.analyze(trial, settings, workers=options.workers, executor=executor)
+        with foretold(make_plan(*checked_inputs(trial, settings, {}, options.workers)), options):
+            return analysis.analyze(trial, settings, workers=options.workers, executor=executor)
 
 
 def _model_checks(result: Analysis, options: Namespace) -> Iterator[tuple[str, dict[str, Any], str]]:
@@ -55,6 +55,10 @@ def _with_comparators(result: Analysis, options: Namespace) -> Analysis:
     with suppress(InputError):  # the files are written all the same, and the check then says why
         return result.with_comparators(options.comparators or 0, workers=options.workers)
     return result
+
+
+def _write_files(parts: dict[str, Any], options: Namespace) -> None:
+    write_files(list((parts | {TILTING: _with_comparators(parts[TILTING], options)}).values()), options)
 
 
 def _compared(parts: dict[str, Any], options: Namespace) -> tuple[dict[str, Any], str]:
@@ -82,8 +86,10 @@ def analyze(options: Namespace) -> int:
             if options.compare:
                 document[CONVENTIONAL], text = _compared(parts, options)
                 texts.append(text)
-        finally:  # the files are written even where those methods do not apply
-            write_files(list((parts | {TILTING: _with_comparators(result, options)}).values()), options)
+        except Exception:  # the files are written even where those methods do not apply; not after Ctrl-C
+            _write_files(parts, options)
+            raise
+        _write_files(parts, options)
         for name, part, text in _model_checks(result, options):
             document[name] = part
             texts.append(text)

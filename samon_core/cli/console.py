@@ -5,7 +5,8 @@ import sys
 from collections.abc import Iterable
 from typing import Any
 
-from samon_core.watch import Watch, step, watched
+from samon_core.watch import step
+from samon_core.workers import aside
 
 
 def tell(kind: str, messages: Iterable[str]) -> None:
@@ -22,5 +23,5 @@ def announce_compiling() -> None:
 
     if not warm_up.is_compiled():
         tell("Note", [warm_up.COMPILING])
-        with step("preparing the calculations"), watched(Watch()):  # its tiny trial's steps would puzzle
-            warm_up.warm_up()
+        with step("preparing the calculations"):
+            aside(warm_up.warm_up)  # numba can swallow a Ctrl-C that comes while it compiles

@@ -2,18 +2,19 @@
 
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from typing import Any
 
 from samon_core.analyses.tilting.planning.arms import suggested_rounding
 from samon_core.analyses.tilting.planning.plan import Plan, make_plan
 from samon_core.analyses.tilting.results import Analysis
-from samon_core.analyses.tilting.workload import BOOTSTRAP, seconds_by_part
+from samon_core.analyses.tilting.workload import BOOTSTRAP, seconds_by_part, seconds_to_tip
 from samon_core.cli.console import tell
 from samon_core.errors import InputError
 from samon_core.models.history.model import History
 from samon_core.output.numbers import duration
 from samon_core.output.progress import LONG
+from samon_core.watch import step
 from samon_core.workers import wall_seconds
 
 _WORTHWHILE = 0.7  # a way is named if it leaves at most this share of the time
@@ -25,11 +26,12 @@ def name_quicker_ways(seconds: float, ways: Sequence[str]) -> None:
         tell("Note", ["\n  ".join(["Quicker ways:", *ways])])
 
 
-def announce_analysis(plan: Plan, options: Namespace, *, is_fixed: bool = False) -> None:
-    """`is_fixed` says that the settings are a saved file's."""
+def foretold(plan: Plan, options: Namespace, *, is_fixed: bool = False) -> AbstractContextManager[None]:
+    """The step in which to run this analysis. `is_fixed` says that the settings are a saved file's."""
     parts = _waits(plan, options)
-    if (total := sum(parts.values())) < LONG:
-        return
+    total, to_tip = sum(parts.values()), wall_seconds(seconds_to_tip(plan), options.workers)
+    if total + to_tip < LONG:
+        return nullcontext()
     large = {name: seconds for name, seconds in parts.items() if seconds > total / 20}
     shares = ", ".join(
         f"{name} {duration(each)}" if large.keys() - {name} else name for name, each in large.items()
@@ -37,15 +39,19 @@ def announce_analysis(plan: Plan, options: Namespace, *, is_fixed: bool = False)
     ways = [] if is_fixed else list(_quicker_ways(plan, options, parts))
     if parts[BOOTSTRAP] > total / 2:
         ways.append("--scheduler ADDRESS, to make the draws on a cluster")
-    tell("Note", [f"This analysis will take about {duration(total)} ({shares}). Ctrl-C stops it."])
-    name_quicker_ways(total, ways)
+    more = f", and about {duration(to_tip)} more if it has a tipping point" * (to_tip > total / 10)
+    tell("Note", [f"This analysis will take about {duration(total)} ({shares}){more}. Ctrl-C stops it."])
+    name_quicker_ways(total + to_tip, ways)
+    return step("the analysis", expected=total)
 
 
-def announce_recomputing(saved: Analysis, options: Namespace) -> None:
-    announce_analysis(saved.plan, options, is_fixed=True)
+def foretold_again(saved: Analysis, options: Namespace) -> AbstractContextManager[None]:
+    """For --recompute."""
+    analysis = foretold(saved.plan, options, is_fixed=True)
     if (study := saved.simulation) and not getattr(options, "scheduler", None):
         seconds = wall_seconds(study.trials * study.design.seconds_a_trial(), options.workers)
         tell("Note", [f"Its simulation will take about {duration(seconds)}."] * (seconds >= LONG))
+    return analysis
 
 
 def _waits(plan: Plan, options: Namespace) -> dict[str, float]:
@@ -68,8 +74,8 @@ def _quicker_ways(plan: Plan, options: Namespace, parts: dict[str, float]) -> It
 
 
 def _other_settings(plan: Plan) -> Iterator[tuple[str, dict[str, Any]]]:
-    settings, step = plan.settings, float(suggested_rounding(plan.trial))
-    yield f"--round {step:g}, which is at most 1 % of the outcome's range", {"round_to": step}
+    settings, unit = plan.settings, float(suggested_rounding(plan.trial))
+    yield f"--round {unit:g}, which is at most 1 % of the outcome's range", {"round_to": unit}
     interval = "boot-if-sym" if settings.bootstrap else "wald-if"
     caveat = "" if settings.bootstrap else " but tends to be too narrow"
     yield f"--interval {interval}, which needs no jackknife{caveat}", {"interval": interval}

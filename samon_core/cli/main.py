@@ -1,6 +1,7 @@
 """The `samon` command."""
 
 import errno
+import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -13,9 +14,17 @@ BAD_INPUT, INTERRUPTED = 2, 130
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Without `arguments` it is the whole program, and takes the process's own."""
+    status = _with_streams_guarded(sys.argv[1:] if arguments is None else arguments)
+    if status == INTERRUPTED and arguments is None:
+        os._exit(status)  # Python would wait for any kernel that is still running
+    return status
+
+
+def _with_streams_guarded(arguments: Sequence[str]) -> int:
     with guarded() as output:
         try:
-            status = _run(sys.argv[1:] if arguments is None else arguments)
+            status = _run(arguments)
         except SystemExit:  # after --help, say
             output.flush()
             if output.failure is None:
@@ -32,8 +41,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _run(arguments: Sequence[str]) -> int:
-    options = parse(arguments)
     try:
+        options = parse(arguments)
         if options.command is None:
             from samon_core.cli.serve import serve
 

@@ -1,13 +1,14 @@
 """A saved file given to a command in place of data."""
 
 from argparse import Namespace
+from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from samon_core.cli.arguments import parse
 from samon_core.cli.console import announce_compiling, tell
-from samon_core.cli.forecast import announce_recomputing
+from samon_core.cli.forecast import foretold_again
 from samon_core.cli.inputs import cluster_of
 from samon_core.data.reading.read import read_source
 from samon_core.errors import InputError
@@ -58,9 +59,8 @@ def reopened(options: Namespace, part: str) -> Reopened | None:
 
 def _recomputed(saved: Saved, options: Namespace) -> Reopened:
     workers = None if options.workers is None else whole("workers", options.workers, 1, 1024)
-    if TILTING in saved.parts:
-        announce_recomputing(saved.analysis, options)
-    with cluster_of(options) as executor:
+    foretold = foretold_again(saved.analysis, options) if TILTING in saved.parts else nullcontext()
+    with cluster_of(options) as executor, foretold:
         aids = {"workers": workers, "executor": executor}
         parts = {name: PARTS[name].recomputed(result, **aids) for name, result in saved.parts.items()}
     pairs = [(saved.results[name], PARTS[name].as_json(result)) for name, result in parts.items()]

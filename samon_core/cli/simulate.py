@@ -12,7 +12,7 @@ from samon_core.analyses.tilting.planning.prepare import prepare
 from samon_core.analyses.tilting.simulation.study import Study, study_plan
 from samon_core.cache import Cache
 from samon_core.cli.console import announce_compiling, print_json, tell
-from samon_core.cli.forecast import announce_analysis, name_quicker_ways
+from samon_core.cli.forecast import foretold, name_quicker_ways
 from samon_core.cli.inputs import cluster_of, settings_of, trial_of
 from samon_core.cli.outputs import check_destinations, write_files
 from samon_core.cluster import Executor
@@ -22,7 +22,7 @@ from samon_core.output.export.json_results import FORMAT
 from samon_core.output.numbers import duration
 from samon_core.saved import checkpoint
 from samon_core.text import counted
-from samon_core.workers import available_cores
+from samon_core.workers import wall_seconds
 
 _QUICKER = ("fewer --trials, --bootstrap draws or values of --alpha", "--scheduler ADDRESS, to use a cluster")
 
@@ -48,7 +48,7 @@ def _run(study: Study, options: Namespace, executor: Executor | None) -> None:
         tell("Note", [f"{path} holds {counted(study.done, 'trial')} already."] * (study.done > 0))
     remaining = max(study.design.checked_count(options.trials) - study.done, 0)
     if remaining and executor is None:
-        seconds = remaining * study.design.seconds_a_trial() / (options.workers or available_cores())
+        seconds = wall_seconds(remaining * study.design.seconds_a_trial(), options.workers)
         tell("Note", [f"{counted(remaining, 'trial')} will take about {duration(seconds)}."])
         name_quicker_ways(seconds, _QUICKER)
     keeping = checkpoint.kept_in(path, study, _warn) if path else nullcontext(lambda: None)
@@ -73,8 +73,8 @@ def simulate(options: Namespace) -> int:
         tell("Warning", result.warnings)
         try:
             if options.save or options.report:
-                announce_analysis(make_plan(trial, settings), options)
-                analysis = analyze(trial, settings, workers=options.workers, executor=executor)
+                with foretold(make_plan(trial, settings), options):
+                    analysis = analyze(trial, settings, workers=options.workers, executor=executor)
                 write_files([analysis.with_simulation(result)], options)
         finally:  # a file that cannot be written must not lose the results
             if options.json:

@@ -49,7 +49,8 @@ class StatusLine(Watch):
             self._wipe()
 
     def at_forecast(self) -> None:
-        if self.steps[-1].expected >= LONG:
+        *outer, last = self.steps
+        if last.expected >= LONG and not any(each.expected >= LONG for each in outer):
             with self._lock:
                 self._wipe()
                 tell("Note", [forecast(self.steps)])

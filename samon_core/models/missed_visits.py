@@ -17,6 +17,7 @@ from samon_core.models.filling_rule import (
     PREDICTORS,
     FillingRule,
 )
+from samon_core.watch import checkpoint
 
 WHY_DROPPED = {
     regression.ALIASED: "aliased",
@@ -84,6 +85,7 @@ class VisitFiller:
         chosen = np.pad(self._chosen, (0, len(centres)), constant_values=regression.USED)
 
         def fill(random: np.random.Generator) -> Filling:
+            checkpoint()
             weights = random.standard_exponential(codes.shape) if by_outcome else np.ones(codes.shape)
             picks = random.random(codes.shape)
             return Filling(*fill_gaps(codes, arm.gaps, self._z, further, by_outcome, chosen, weights, picks))

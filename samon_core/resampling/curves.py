@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -11,6 +12,9 @@ from samon_core.models.protocol import Estimate, Fit
 from samon_core.models.tilting import Tilting
 from samon_core.resampling.pooling import pooled_se, variance_between
 from samon_core.watch import step, tracked
+from samon_core.workers import aside
+
+_SURELY_QUICK = 300  # subjects
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,4 +53,5 @@ def pooled_curves(fits: Sequence[Fit], tilting: Tilting) -> Curves:
 
 def estimate_arm(fitted: FittedArm, tilting: Tilting) -> Curves:
     with step(f"the estimates of {fitted.label}"):
-        return pooled_curves(fitted.fits, tilting)
+        curves = partial(pooled_curves, fitted.fits, tilting)
+        return aside(curves) if fitted.spec.arm.n > _SURELY_QUICK else curves()

@@ -12,7 +12,7 @@ from samon_core.kernels.compile import cache_is_complete, mark_cache_complete
 
 _lock = threading.Lock()
 _threads: list[threading.Thread] = []
-COMPILING = "Preparing the calculations for this computer. This happens once, and takes about 20 seconds."
+COMPILING = "Preparing the calculations for this computer. This happens once, and takes up to a minute."
 
 
 def is_compiled() -> bool:

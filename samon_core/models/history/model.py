@@ -169,13 +169,20 @@ class HistoryFit(Fit):
     def leave_one_out(self) -> LeaveOneOut:
         rank_of, binned = np.argsort(self.terms.ranked), self.data.n > BINNED_ABOVE
 
+        def layout(tilting: Tilting) -> _Layout:
+            return _layout(self.model.scale, tilting, largest_weight(self.data.columns))
+
+        @lru_cache(1)
+        def error_from_binning(tilting: Tilting) -> Floats:
+            """The replicates share the parent's, which would pass for a pull."""
+            exact, rough = (self._estimates(layout(tilting), _NOBODY, binned=b)[0] for b in (False, True))
+            return exact - rough
+
         def estimates(tilting: Tilting, subjects: range) -> Floats:
-            layout = _layout(self.model.scale, tilting, largest_weight(self.data.columns))
-            found = self._estimates(layout, rank_of[subjects.start : subjects.stop], binned=binned)[0]
-            if binned:  # the replicates share the parent's error from binning, which would pass for a pull
-                exact, rough = (self._estimates(layout, _NOBODY, binned=each)[0] for each in (False, True))
-                found += exact - rough
-            return found
+            found = self._estimates(layout(tilting), rank_of[subjects.start : subjects.stop], binned=binned)[
+                0
+            ]
+            return found + error_from_binning(tilting) if binned else found
 
         return estimates
 

@@ -2,7 +2,7 @@
 
 import json
 from dataclasses import asdict
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -12,6 +12,7 @@ from samon_core.output.document import pictures
 from samon_core.output.document.blocks import Block, Caution, Figure, Report, Table, rewritten
 from samon_core.output.document.columns import layout
 from samon_core.watch import tracked
+from samon_core.workers import aside
 
 Document = TypeVar("Document")
 _FONT = "Libertinus Serif"  # comes with typst
@@ -61,7 +62,7 @@ def picture(chart: dict[str, Any]) -> tuple[str, float]:
 
 
 def from_template(name: str, data: dict[str, Any]) -> bytes:
-    return _compiled(Path(__file__).with_name(name).read_bytes(), data)
+    return aside(partial(_compiled, Path(__file__).with_name(name).read_bytes(), data))
 
 
 def _as_data(block: Block) -> dict[str, Any]:

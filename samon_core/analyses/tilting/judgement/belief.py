@@ -16,6 +16,7 @@ from samon_core.analyses.tilting.judgement.surface import Surface
 from samon_core.arrays import Floats
 from samon_core.cache import Cache, one_for_each_opinion
 from samon_core.resampling.contrast import Contrast
+from samon_core.watch import step
 
 _EXACT_POINTS = 16  # a side, at which the contrast is computed; between them it is nearly straight in the gap
 _CURVE_POINTS = 64
@@ -45,6 +46,7 @@ class Region:
 
 
 @one_for_each_opinion
+@step("the belief")
 def region(
     surface: Surface, curves: tuple[GapCurve, ...], ranges: tuple[Pair, ...], margin: float, *, cache: Cache
 ) -> Region:

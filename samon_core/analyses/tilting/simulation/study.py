@@ -45,6 +45,7 @@ class Study:
         self.stored: Floats = np.empty((len(arms), 0, *self.design.shape))
 
     @cached_property
+    @step("the simulation's truth")
     def truth(self) -> Floats:
         """By arm and α."""
         return np.array(run_all([simulator.truth for simulator in self._simulators], None))

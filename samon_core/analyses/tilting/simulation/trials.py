@@ -18,7 +18,7 @@ from samon_core.models.streams import Purpose, stream
 from samon_core.resampling.bootstrap import ArmSampler, Draws
 from samon_core.resampling.curves import pooled_curves
 from samon_core.resampling.intervals import Quantity, interval, magnitude_of
-from samon_core.resampling.jackknife import jackknife_se
+from samon_core.resampling.jackknife import jackknife_se, subjects_at_once
 from samon_core.workers import checkpoint
 
 
@@ -74,9 +74,9 @@ class ArmSimulator:
         recipe = replace(design.recipe, seed=seed)
         curves, se_jk, draws = pooled_curves(fitted.fits, recipe.tilting), None, None
         if design.jackknife:
-            se_jk = jackknife_se(
-                [fit.as_one_of_many() for fit in fitted.fits], recipe.tilting, curves.between
-            )
+            fits = [fit.as_one_of_many() for fit in fitted.fits]
+            at_once = subjects_at_once(fitted.spec, recipe.tilting)
+            se_jk = jackknife_se(fits, recipe.tilting, curves.between, at_once)
         if design.draws:
             draws = Draws.of(ArmSampler(recipe, fitted).analyse(range(design.draws)), spec)
         quantity = Quantity(curves.estimate, curves.se_if, se_jk, draws, magnitude_of(fitted, recipe.tilting))
