@@ -1,16 +1,13 @@
 from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
 
 import streamlit as st
 
 from pages.panels.data import save_panel
-from pages.panels.results import card_panel
-from pages.state import checks, compared, deaths, opinions, replacing, saving
-from pages.state.results import LONGEST_SPINNER
+from pages.panels.results import card_panel, report_panel
+from pages.state import compared, deaths, opinions, replacing, saving
 from pages.state.workspace import workspace
-from pages.widgets import computed, controls, display, navigation, slow
-from samon_core.analyses.tilting.checks.model_checks import seconds_to_check
+from pages.widgets import computed, controls, display, navigation
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.data.formats.table import Source
 from samon_core.data.reading.samples import sample_files
@@ -38,22 +35,6 @@ def show_opening() -> None:
         st.error(display.literal(problem))
 
 
-def is_ready_to_report(analysis: Analysis) -> bool:
-    """A download shows no progress and cannot be stopped, so a large trial's slow parts are done first."""
-    if seconds_to_check(analysis.fitted) < LONGEST_SPINNER:
-        return True
-    job = checks.job_for(analysis.fitted, analysis.settings.seed, patience=0)
-    if checks.is_pending(job):
-        display.caption("A report holds the model's check, and can be downloaded once that has ended.")
-        slow.pending_check(job, "report")
-        return False
-    for active in analysis.contrasts if analysis.spans_benchmark else ():
-        analysis.tipping_point(active)
-    with suppress(InputError):  # the workbook says why
-        analysis.comparison or analysis.comparators()
-    return True
-
-
 def show_reports(analysis: Analysis) -> None:
     st.subheader("Report", anchor=False)
     cover = saving.cover()
@@ -65,7 +46,7 @@ def show_reports(analysis: Analysis) -> None:
         st.checkbox, "Include data on single patients", "report_subjects",
         help="Their identifiers, scores and pulls. Without this, a report holds summaries alone.",
     )  # fmt: skip
-    if not is_ready_to_report(analysis):
+    if not report_panel.is_ready(analysis):
         return
     results = saving.with_the_others(analysis)
     makers: dict[str, tuple[str, Callable[[], bytes]]] = {

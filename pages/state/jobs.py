@@ -26,7 +26,7 @@ class Job:
         work: Callable[[Progress], Any],
         purpose_of: Callable[[Plan], Hashable] | None = None,
     ) -> None:
-        self.title, self.purpose, self.purpose_of = title, purpose, purpose_of
+        self.title, self.purpose, self.purpose_of, self.seconds = title, purpose, purpose_of, seconds
         self.result: Any = None
         self.error: str | None = None
         self._whole, self._watch = Step(title, expected=seconds), Watch()

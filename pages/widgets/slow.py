@@ -12,6 +12,7 @@ from pages.state.workspace import workspace
 from pages.widgets import display
 from samon_core.analyses.tilting.planning.plan import Plan
 from samon_core.output.numbers import duration
+from samon_core.output.progress import UNNOTICED
 from samon_core.workers import Progress
 
 Result = TypeVar("Result")
@@ -35,8 +36,8 @@ def _until_ended(job: Job, key: str) -> None:
     time.sleep(max(workspace().last_download + _DOWNLOAD_SECONDS - time.monotonic(), 0))
     if not job.running or checks.is_declined(job):
         st.rerun()
-    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        st.caption(display.literal(f"The model is being checked: {job.pace}."), width="content")
+    display.caption(f"The model is being checked: {job.pace}.")
+    if job.seconds >= UNNOTICED:
         st.button(
             "Cancel the check", key=f"cancel.{key}", type="tertiary", on_click=checks.decline, args=(job,)
         )

@@ -36,7 +36,7 @@ def _go_on() -> None:
     workspace().cancelled = None
 
 
-def offer_rounding() -> None:
+def offer_rounding(key: str) -> None:
     """The quickest remedy, where the outcome has more values than rounding would leave."""
     work = workspace()
     values = work.trial.distinct_values
@@ -46,6 +46,7 @@ def offer_rounding() -> None:
     if len(values) > 2 * (values[-1] - values[0]) / step:
         st.button(
             f"Round the outcome to {step:g}, which is quicker",
+            key=f"round.{key}",
             on_click=work.form.update,
             kwargs={"round_to": step},
         )
@@ -64,10 +65,11 @@ class _PageWatch(Watch):
         """It says so on the page, the first time that it is asked."""
         if workspace().cancelled is None or workspace().cancelled != _question():
             return False
-        with self._place.container(key="cancelled", horizontal=True, vertical_alignment="center"):
+        with self._place.container(key="cancelled"):
             st.info("You cancelled the calculation, so there are no results for these settings.")
-            st.button("Calculate after all", on_click=_go_on)
-            offer_rounding()
+            with st.container(horizontal=True):
+                st.button("Calculate after all", on_click=_go_on)
+                offer_rounding("cancelled")
         return True
 
     def at_checkpoint(self) -> None:

@@ -5,10 +5,12 @@ from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext, suppress
 from typing import Any
 
+from samon_core.analyses.side_by_side import seconds_for_ours
 from samon_core.analyses.tilting.planning.arms import suggested_rounding
 from samon_core.analyses.tilting.planning.plan import Plan, make_plan
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.analyses.tilting.workload import BOOTSTRAP, seconds_by_part, seconds_to_tip
+from samon_core.cache import Cache
 from samon_core.cli.console import tell
 from samon_core.errors import InputError
 from samon_core.models.history.model import History
@@ -56,6 +58,8 @@ def foretold_again(saved: Analysis, options: Namespace) -> AbstractContextManage
 
 def _waits(plan: Plan, options: Namespace) -> dict[str, float]:
     parts = seconds_by_part(plan, checked=bool(options.report or getattr(options, "check_model", False)))
+    if options.report and getattr(options, "compare", False):
+        parts["the comparison's adjusted models"] = seconds_for_ours(plan, Cache())
     if getattr(options, "scheduler", None):  # nothing is known of the cluster's speed
         parts[BOOTSTRAP] = 0.0
     return {name: wall_seconds(seconds, options.workers) for name, seconds in parts.items()}

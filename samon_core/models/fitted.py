@@ -14,7 +14,7 @@ from samon_core.models.goodness import Goodness, VisitFit, averaged
 from samon_core.models.missed_visits import Filling, VisitFiller
 from samon_core.models.protocol import Fit, OutcomeModel
 from samon_core.models.streams import Purpose, stream
-from samon_core.workers import run_all
+from samon_core.workers import aside, run_all
 
 # With fewer, the outcome's spread at the last visit is unknown, and a jackknife replicate has nobody left.
 FEWEST_COMPLETERS = 2
@@ -104,7 +104,7 @@ def fit_arm(spec: ArmSpec, *, workers: int | None = None) -> FittedArm:
     fillings: tuple[Filling, ...] = ()
     if rule := spec.filling_rule:
         randoms = (stream(rule.seed, label, Purpose.IMPUTATION, m) for m in range(rule.imputations))
-        fillings = VisitFiller(rule, scale).fill_each(arm, randoms)
+        fillings = aside(partial(VisitFiller(rule, scale).fill_each, arm, randoms))
     copies = data_sets(arm, scale, fillings, spec.target)
     searches = [partial(model.tune, data, name, precisely=True) for data in copies for name in model.tuned]
     tunings = np.reshape(run_all(searches, workers), (len(copies), len(model.tuned)))

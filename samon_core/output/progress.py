@@ -24,7 +24,7 @@ def pace(step: Step) -> str:
     count = f"{step.done:,} of {step.total:,} {step.unit}" if step.unit else f"{step.share_done:.0%}"
     left = step.seconds_left
     time = f"{duration(step.seconds_so_far)} so far" if left is None else f"about {duration(left)} left"
-    return f"{count}, {time}" if step.total else time
+    return f"{count}, {time}" if step.done or (step.total and step.unit) else time
 
 
 def status(steps: Sequence[Step]) -> str:

@@ -9,9 +9,10 @@ import jsonschema
 import pytest
 
 from pages.panels.model import check_panel, comparator_panel
-from pages.panels.results import model_panel
+from pages.panels.results import model_panel, report_panel
 from pages.state import checks as checking
 from pages.state import results
+from pages.widgets import slow as slow_work
 from samon_core import analyze
 from samon_core.analyses.tilting.checks.comparators import compare_models
 from samon_core.analyses.tilting.checks.model_checks import check_model
@@ -79,6 +80,22 @@ def test_a_slow_check_runs_by_itself_and_only_for_its_own_settings(slow, monkeyp
     assert "its checks" not in text(app.run())
     assert "its checks" not in text(go(app, "treatment_contrast"))
     gate.set()
+
+
+def test_a_cancelled_check_stays_cancelled_and_a_large_trials_report_waits_for_it(slow, monkeypatch):
+    monkeypatch.setattr(slow_work, "UNNOTICED", 0)
+    monkeypatch.setattr(report_panel, "LONGEST_SPINNER", 0)
+    gate = held_back(monkeypatch, checking, "check_model")
+    app = go(start(uploads.frame()), "save_and_report")
+    offered = lambda: [each.proto.label for each in app.get("download_button")]  # noqa: E731
+    assert "PDF report" not in offered()
+    button(app, "Cancel the check").click().run()
+    gate.set()
+    assert "you cancelled its check" in text(await_checks(app))
+    assert "PDF report" not in offered()
+    button(app, "Check it").click().run()
+    assert "you cancelled" not in text(await_checks(app))
+    assert "PDF report" in offered()
 
 
 def test_a_slow_check_neither_stops_a_bootstrap_nor_waits_for_it(slow, monkeypatch):

@@ -4,11 +4,12 @@ import streamlit as st
 
 from pages.state import bootstraps, form, results
 from pages.state.workspace import workspace
-from pages.widgets import controls
+from pages.widgets import controls, waiting
 from pages.widgets.display import caption
 from samon_core.analyses.tilting.planning.settings import MOST_DRAWS, Settings
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.output.numbers import duration, level_text
+from samon_core.output.progress import LONG
 from samon_core.resampling.interval_kinds import INTERVALS, uses_influence
 
 _LEVELS = (0.95, 0.8, 0.9, 0.975, 0.99)
@@ -63,6 +64,8 @@ def _buttons(analysis: Analysis) -> str:
     if held and has_enough:
         return f"{held.count:,} draws are done. Ask for more to extend them."
     wait = duration(bootstraps.seconds(recipe, wanted, held))
+    if results.jackknife_wait(plan) >= LONG:
+        waiting.offer_rounding("card")
     if held and held.lacks(recipe):
         return f"Run bootstrap adds the new α to the same draws, in about {wait}.{results.stops_note()}"
     return f"A bootstrap, which is recommended, takes about {wait}.{results.stops_note()}"

@@ -10,6 +10,7 @@ from samon_core.kernels.draw import draw_codes
 from samon_core.models.goodness import VisitFit
 from samon_core.models.protocol import Fit, Process
 from samon_core.models.tilting import Tilting
+from samon_core.watch import checkpoint
 
 
 def _weights(at: Floats, values: Floats, counts: Floats, sigma: float) -> Floats:
@@ -53,6 +54,7 @@ class Step:
 
     @cached_property
     def q(self) -> Floats:
+        checkpoint()
         return self.next_outcome(self.values)
 
 
@@ -66,6 +68,7 @@ class Chain(Process):
 
     @staticmethod
     def step(fit: Fit, visit: int) -> Step:
+        checkpoint()
         cells = fit.data.cells
         start, size = cells.start[visit : visit + 2], cells.size[visit : visit + 2]
         here, there = cells.of_subject[visit : visit + 2] - start[:, None]
