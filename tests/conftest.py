@@ -22,7 +22,7 @@ def quick_model_checks(request):
     """Every report and every round of the pages checks the model. Few draws serve for that."""
     with pytest.MonkeyPatch.context() as patch:
         if not request.node.get_closest_marker("full_model_checks"):
-            patch.setitem(check_model.__kwdefaults__, "draws", 24)
+            patch.setitem(check_model.__wrapped__.__kwdefaults__, "draws", 24)
         yield
 
 

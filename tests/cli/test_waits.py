@@ -32,9 +32,7 @@ def test_a_job_of_minutes_is_foretold_with_ways_that_are_quicker(tmp_path, monke
     monkeypatch.setattr(analysis, "analyze", ctrl_c)
     status, out, err = run("analyze", path, "--json", "--workers=1")
     assert (status, out) == (130, "")
-    assert re.search(
-        r"will take about \d+ min \(the jackknife\), and about .* if it has a tipping point", err
-    )
+    assert re.search(r"take about \d+ min \(the jackknife\), and .* more if it has a tipping point", err)
     ways = re.findall(r"^  (--\S+) (\S+),", err, re.MULTILINE)
     assert ways == [("--round", "0.01"), ("--interval", "wald-if"), ("--model", "history")]
     assert "will take" not in run("analyze", path, *ways[1]).err
