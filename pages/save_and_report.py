@@ -7,7 +7,7 @@ from pages.panels.data import save_panel
 from pages.panels.results import card_panel, report_panel
 from pages.state import compared, deaths, opinions, replacing, saving
 from pages.state.workspace import workspace
-from pages.widgets import computed, controls, display, navigation
+from pages.widgets import computed, controls, display, navigation, waiting
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.data.formats.table import Source
 from samon_core.data.reading.samples import sample_files
@@ -26,7 +26,7 @@ def show_opening() -> None:
         replacing.empty_uploaders()
         try:
             if file := st.session_state[key]:
-                saving.open_saved(Source(file.name, file.getvalue()))
+                waiting.reading(saving.open_saved, Source(file.name, file.getvalue()))
         except InputError as error:
             st.session_state["not opened"] = f"{error} The open analysis is unchanged."
 

@@ -43,7 +43,7 @@ WORK = {
     "the report": lambda: render(analyze(trial(), alpha=0), "html"),
     "the mixed model": lambda: compare(trial()),
     "the simulation": lambda: simulate(trial(), trials=10**4, alpha=0),
-    "fitting the survivors' outcomes": lambda: composite(load_sample("intensive_care")),
+    "planning the ranking": lambda: composite(load_sample("intensive_care")),
 }
 
 
@@ -114,10 +114,10 @@ def test_a_jackknifes_chunks_shrink_as_its_subjects_cost_more():
 
 
 @pytest.mark.parametrize("model", ["markov", "history"])
-def test_results_do_not_depend_on_the_chunks(model, monkeypatch):
+def test_results_do_not_depend_on_the_chunks_beyond_rounding(model, monkeypatch):
     monkeypatch.setattr(history, "BINNED_ABOVE", 10)
     usual = analyze(trial(), model=model, bootstrap=3)
     monkeypatch.setattr(jackknife, "_SUBJECTS_A_CHUNK", 1)
     singly = analyze(trial(), model=model, bootstrap=3)
-    np.testing.assert_array_equal(singly.arms["low"].se_jk, usual.arms["low"].se_jk)
-    np.testing.assert_array_equal(singly.bootstrap.stored, usual.bootstrap.stored)
+    np.testing.assert_allclose(singly.arms["low"].se_jk, usual.arms["low"].se_jk, rtol=1e-12)
+    np.testing.assert_allclose(singly.bootstrap.stored, usual.bootstrap.stored, rtol=1e-12)

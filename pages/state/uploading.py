@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from pages.state import replacing, saving
@@ -13,6 +14,7 @@ from samon_core.data.reading.draft import Draft, Mapping
 from samon_core.data.reading.guess_long import COMMON_BASELINE
 from samon_core.data.reading.read import digests, read_tables
 from samon_core.errors import InputError
+from samon_core.workers import aside
 
 _FILE_OPTIONS = {"sheet", "encoding", "decimal"}
 # Choices that lose their meaning when another is changed.
@@ -150,9 +152,10 @@ def _open(work: Workspace, before: Workspace | None = None) -> None:
     """`before` becomes the way back if the settings have to start afresh."""
     upload = work.upload
     try:
-        upload.tables = upload.tables or read_tables(upload.sources, upload.mapping)
-        upload.draft = Draft(upload.tables, upload.mapping)
-        trial = replace(finish(upload.draft), sources=digests(upload.sources))
+        # Aside, since reading has no checkpoints, and this thread has the progress to show.
+        upload.tables = upload.tables or aside(partial(read_tables, upload.sources, upload.mapping))
+        upload.draft = aside(partial(Draft, upload.tables, upload.mapping))
+        trial = replace(aside(partial(finish, upload.draft)), sources=digests(upload.sources))
     except InputError as error:
         upload.problem = error
         return

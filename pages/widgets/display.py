@@ -64,8 +64,9 @@ div:has(> .st-key-ways) { margin-block: -2.9rem -.5rem; pointer-events: none; }
 .st-key-weights p { line-height: 1.15; }
 .st-key-screen [data-testid="stAlertContainer"] { padding: .5rem .75rem; }
 .st-key-reading p { line-height: 1.35; min-height: 2.7em; }
-.st-key-waiting { position: fixed; top: .6rem; right: 3.5rem; width: min(38rem, 60vw); z-index: 999999;
-  padding: .5rem .9rem; border: 1px solid #888; border-radius: .5rem; background: Canvas; }
+[class*=st-key-waiting_] { position: fixed; top: .6rem; right: 3.5rem; z-index: 999999;
+  width: min(38rem, 60vw); padding: .5rem .9rem; border: 1px solid #888; border-radius: .5rem;
+  background: Canvas; }
 .st-key-cancelled { padding-right: 2rem; }
 .st-key-tour_note { margin-top: 1.6rem; }
 [class*=st-key-lead] p { font-size: 1.15rem; line-height: 1.35; }

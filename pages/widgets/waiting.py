@@ -1,9 +1,10 @@
 """Work that holds a page up: its progress and a way to cancel it, once it has lasted a few seconds."""
 
 import time
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cached_property
+from typing import TypeVar
 
 import streamlit as st
 
@@ -14,8 +15,9 @@ from samon_core.analyses.tilting import warm_up
 from samon_core.analyses.tilting.planning.arms import suggested_rounding
 from samon_core.errors import InputError
 from samon_core.output.progress import UNNOTICED, status
-from samon_core.watch import Cancelled, Watch, watched
+from samon_core.watch import Cancelled, Watch, step, watched
 
+Files = TypeVar("Files")
 _REDRAW = 0.5  # seconds
 
 
@@ -55,8 +57,9 @@ def offer_rounding(key: str) -> None:
 class _PageWatch(Watch):
     """Streamlit ends a run that has been overtaken when it next draws, so drawing is also what stops work."""
 
-    def __init__(self) -> None:
+    def __init__(self, name: str, on_cancel: Callable[[], None] | None) -> None:
         super().__init__()
+        self._name, self._on_cancel = name, on_cancel
         self._place, self._next_drawing = st.empty(), time.monotonic() + UNNOTICED
         self._bar: st.delta_generator.DeltaGenerator | None = None
 
@@ -75,7 +78,7 @@ class _PageWatch(Watch):
     def at_checkpoint(self) -> None:
         if not self.steps:
             return
-        if self._is_cancelled:
+        if self._on_cancel and self._is_cancelled:
             raise Cancelled
         if time.monotonic() >= self._next_drawing:
             self._draw()
@@ -83,9 +86,11 @@ class _PageWatch(Watch):
 
     def _draw(self) -> None:
         if self._bar is None:
-            with self._place.container(key="waiting", horizontal=True, vertical_alignment="center"):
+            with self._place.container(
+                key=f"waiting_{self._name}", horizontal=True, vertical_alignment="center"
+            ):
                 self._bar = st.empty()
-                st.button("Cancel", key="cancel_waiting", on_click=_cancel)
+                st.button("Cancel", key=f"cancel_{self._name}", on_click=self._on_cancel)
         self._bar.progress(self.steps[-1].share_done, display.literal(status(self.steps)))
 
     def wipe(self) -> None:
@@ -96,9 +101,16 @@ class _PageWatch(Watch):
 @contextmanager
 def shown() -> Iterator[None]:
     """Around all of a run. After Cancel, a page ends where it would have had to compute."""
-    watch = _PageWatch()
+    watch = _PageWatch("computing", _cancel)
     with watched(watch), suppress(Cancelled):
         yield
+    watch.wipe()
+
+
+def reading(read: Callable[[Files], None], files: Files) -> None:
+    """For an uploader's callback, which comes before the run. Cancel leaves the open trial as it was."""
+    with watched(watch := _PageWatch("reading", None)), step("reading the file"):
+        read(files)
     watch.wipe()
 
 

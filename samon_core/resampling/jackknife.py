@@ -26,7 +26,7 @@ class Jackknife:
 
 
 def subjects_at_once(spec: ArmSpec, tilting: Tilting) -> int:
-    """So few that a kernel soon returns, and can be stopped. Results do not depend on it."""
+    """So few that a kernel soon returns, and can be stopped. Results depend on it only in rounding."""
     seconds_each = spec.seconds(len(tilting.alpha), jackknife=True) / (spec.imputations * spec.arm.n)
     return max(1, int(_SECONDS_A_CHUNK / max(seconds_each, _SECONDS_A_CHUNK / _SUBJECTS_A_CHUNK)))
 

@@ -6,6 +6,7 @@ import pytest
 
 from pages.state.jobs import Job
 from pages.widgets import waiting
+from samon_core.cache import Cache
 from samon_core.watch import advance, step
 from tests.support.app import button, go, start, text
 from tests.support.trials import frame_of, make_arm
@@ -19,7 +20,8 @@ def cancelled(monkeypatch):
         held_up.setattr(waiting._PageWatch, "wipe", lambda self: None)
         app = start(frame_of(*((make_arm(seed, n=150, step=0.01) / 2).round(3) for seed in (1, 2))))
         assert "so far" in app.get("progress")[0].proto.text
-    return app.button(key="cancel_waiting").click().run()
+    app.session_state["workspace"].cache = Cache()  # as if the run had not got to its end
+    return app.button(key="cancel_computing").click().run()
 
 
 def test_after_cancel_no_page_computes_until_asked(cancelled):

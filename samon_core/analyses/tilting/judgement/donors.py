@@ -6,12 +6,14 @@ from samon_core.arrays import Floats, Ints
 from samon_core.models.protocol import Donors, Fit
 from samon_core.models.tilting import Tilting
 from samon_core.notices import Notice
+from samon_core.watch import step, tracked
 
 FEW_DONORS = 20  # chosen by the study in docs/validation.md
 # In a large arm, some of a visit's leavers stand for them all.
 _MOST_PAIRS, _FEWEST_LEAVERS = 100_000, 64
 
 
+@step("counting the donors")
 def effective_donors(fit: Fit, tilting: Tilting) -> Floats | None:
     """By α: Kish's (Σw)² / Σw² of the weight w that all leavers together put on each subject who stayed.
 
@@ -21,7 +23,7 @@ def effective_donors(fit: Fit, tilting: Tilting) -> Floats | None:
     if seen.all():
         return None
     lent, (weights, group_of) = np.zeros((len(alpha), fit.data.n)), fit.data.groups
-    for visit in range(seen.shape[1] - 1):
+    for visit in tracked(range(seen.shape[1] - 1)):
         stays = seen[:, visit + 1]
         if len(leavers := np.flatnonzero(seen[:, visit] & ~stays)):
             some = _spread_over_scores(leavers, fit.data.codes[leavers, visit], int(stays.sum()))
