@@ -2,12 +2,13 @@ from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
+from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from pages.panels.data import save_panel
 from pages.panels.results import card_panel, report_panel
-from pages.state import compared, deaths, opinions, replacing, saving
+from pages.state import compared, deaths, opinions, saving
 from pages.state.workspace import workspace
-from pages.widgets import computed, controls, display, navigation, waiting
+from pages.widgets import computed, controls, display, navigation
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.data.formats.table import Source
 from samon_core.data.reading.samples import sample_files
@@ -20,17 +21,14 @@ _REPORTS = {"pdf": "PDF report", "docx": "Word report", "html": "HTML report"}
 
 
 def show_opening() -> None:
-    key = replacing.uploader_key("saved file")
-
-    def receive() -> None:
-        replacing.empty_uploaders()
+    def receive(file: UploadedFile | None) -> None:
         try:
-            if file := st.session_state[key]:
-                waiting.reading(saving.open_saved, Source(file.name, file.getvalue()))
+            if file:
+                saving.open_saved(Source(file.name, file.getvalue()))
         except InputError as error:
             st.session_state["not opened"] = f"{error} The open analysis is unchanged."
 
-    st.file_uploader("Open a saved analysis, in place of this one", key=key, on_change=receive)
+    controls.uploader("Open a saved analysis, in place of this one", "saved file", receive)
     if problem := st.session_state.pop("not opened", None):
         st.error(display.literal(problem))
 

@@ -1,7 +1,5 @@
 """Putting one trial in another's place: asking first, and keeping the way back."""
 
-import streamlit as st
-
 from pages.state.workspace import Workspace, use, workspace
 
 
@@ -46,12 +44,3 @@ def go_back() -> None:
 
 def ask_to_close() -> None:
     workspace().is_closing = True
-
-
-def uploader_key(name: str) -> str:
-    """A key that changes once its files are taken, so that the next upload does not join them."""
-    return f"{name}:{st.session_state.get('uploads_taken', 0)}"
-
-
-def empty_uploaders() -> None:
-    st.session_state["uploads_taken"] = st.session_state.get("uploads_taken", 0) + 1

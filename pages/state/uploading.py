@@ -27,7 +27,6 @@ _DEPENDENTS = {
 
 
 def _taken(files: Sequence[Any]) -> tuple[Source, ...]:
-    replacing.empty_uploaders()
     workspace().refused = None
     return tuple(Source(file.name, file.getvalue()) for file in files)
 

@@ -7,13 +7,14 @@ import streamlit as st
 
 from pages.state import form
 from pages.state.workspace import workspace
+from pages.widgets import waiting
 from pages.widgets.display import literal
 from samon_core.analyses.tilting.results import Analysis
 from samon_core.output.charts.contour import Axis
 from samon_core.output.sentences.wording import arm_name, arm_title, worse_direction
 from samon_core.text import plain_number
 
-_JUST_CHANGED = "just_changed"
+_JUST_CHANGED, _UPLOADS_TAKEN = "just_changed", "uploads_taken"
 
 
 def controlled(
@@ -38,6 +39,20 @@ def controlled(
         st.session_state[key] = value
     widget(literal(label), key=key, on_change=on_change, **options)
     return value
+
+
+def uploader(label: str, name: str, read: Callable[[Any], None], **options: Any) -> None:
+    """A file uploader that passes each upload to `read` once, and is then empty for the next."""
+    taken = st.session_state.setdefault(_UPLOADS_TAKEN, 0)
+    key = f"{name}:{taken}"
+
+    def on_change() -> None:
+        # A run that was queued during the reading brings the same files again.
+        if st.session_state[_UPLOADS_TAKEN] == taken:
+            st.session_state[_UPLOADS_TAKEN] += 1
+            waiting.reading(read, st.session_state[key])
+
+    st.file_uploader(label, key=key, on_change=on_change, **options)
 
 
 def range_among(

@@ -94,7 +94,7 @@ def test_an_upload_and_its_settings_reach_every_page_as_plain_text(open_tab):
     for title in reversed(user.TITLES):
         user.go(page, title)
         assert not user.faults(page)
-        assert "Beta(2, 3) on 0 to 100" in user.sidebar(page)
+        assert ("Beta(2, 3) on 0 to 100" in user.sidebar(page)) == (title != "Plausibility")
         assert outcome in user.main(page)
         assert all(label in user.main(page) for label in uploads.ODD_LABELS)
         marked_up = page.get_by_test_id("stMain").locator("b, i, em, code, .katex, p a")

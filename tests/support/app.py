@@ -5,6 +5,7 @@ import re
 from streamlit.testing.v1 import AppTest
 
 from pages.widgets.navigation import TITLES, is_for
+from samon_core.models.estimand import AT_LEAST, AT_MOST
 from tests.support import uploads
 from tests.support.places import ROOT
 
@@ -94,4 +95,7 @@ def assert_every_page_has_results(app):
         go(app, page)
         assert not app.error
         assert not re.search(r"\b(nan|inf)\b", text(app), re.IGNORECASE)
-        assert "<table>" in text(app) or page == "plausibility"  # which opens on a picture
+        if page == "other_methods" and app.session_state["workspace"].form["estimand"] in (AT_MOST, AT_LEAST):
+            assert "not in the share who respond" in text(app)
+        else:
+            assert "<table>" in text(app) or page == "plausibility"  # which opens on a picture

@@ -21,8 +21,11 @@ def go(page, title):
 
 
 def upload(page, *paths):
-    page.locator("input[type=file]").first.set_input_files(paths)
-    settle(page, 800)
+    uploader = page.locator("input[type=file]").first.element_handle()
+    uploader.set_input_files(paths)
+    # The app puts an empty uploader in the place of one whose files it has read.
+    page.wait_for_function("uploader => !uploader.isConnected", arg=uploader)
+    settle(page, _QUIET_MS)
 
 
 def box(page, label):
@@ -83,6 +86,8 @@ def faults(page):
 
 
 def choose(page, label, option):
-    page.get_by_test_id("stSelectbox").filter(has_text=label).locator("input").click()
+    field = page.get_by_test_id("stSelectbox").filter(has_text=label).locator("input")
+    settle(page, _QUIET_MS)  # a run that is under way would close the list
+    field.click()
     page.get_by_role("option", name=option).click()
     settle(page, _QUIET_MS)

@@ -6,7 +6,7 @@ import streamlit as st
 from pages.panels.data import mapping_panel, question_panel, survival_panel
 from pages.state import predictors, replacing, uploading
 from pages.state.workspace import Upload, workspace
-from pages.widgets import controls, display, waiting
+from pages.widgets import controls, display
 from pages.widgets.display import caption, literal
 from pages.widgets.messages import names_option, on_a_page
 from samon_core.data.cells import labels_in
@@ -79,12 +79,11 @@ def _file_names(upload: Upload) -> str:
 
 
 def _uploader(label: str) -> None:
-    key = replacing.uploader_key("files")
-    st.file_uploader(
+    controls.uploader(
         label,
+        "files",
+        uploading.receive,
         accept_multiple_files=True,
-        key=key,
-        on_change=lambda: waiting.reading(uploading.receive, st.session_state[key]),
         help="Wide, long or ADaM data, as text, Excel, SAS, Stata, SPSS, R or Parquet; or a saved "
         "analysis. Several files are one arm each, or the data and a table of patients such as ADSL. "
         "The data stay in this computer's memory.",
@@ -122,12 +121,11 @@ def _lacks_its_arms(upload: Upload) -> bool:
 
 
 def _adder() -> None:
-    key = replacing.uploader_key("more files")
-    st.file_uploader(
+    controls.uploader(
         "A table with a row for each patient, such as ADSL; or another arm, which is named after its file",
+        "more files",
+        uploading.add,
         accept_multiple_files=True,
-        key=key,
-        on_change=lambda: waiting.reading(uploading.add, st.session_state[key]),
     )
 
 
