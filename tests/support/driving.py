@@ -87,7 +87,8 @@ def faults(page):
 
 def choose(page, label, option):
     field = page.get_by_test_id("stSelectbox").filter(has_text=label).locator("input")
-    settle(page, _QUIET_MS)  # a run that is under way would close the list
+    field.scroll_into_view_if_needed()
+    settle(page, _QUIET_MS)  # scrolling, or a run that is under way, would close the list
     field.click()
     page.get_by_role("option", name=option).click()
     settle(page, _QUIET_MS)
