@@ -1,3 +1,5 @@
+import gc
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -15,6 +17,8 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("repeatable")
+# At the default, a twentieth of the run goes on looking through the libraries' objects for garbage.
+gc.set_threshold(50_000)
 
 
 @pytest.fixture(scope="module", autouse=True)
