@@ -1,6 +1,7 @@
 """Widgets whose values live in the workspace's form, so that they outlast a change of page."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import streamlit as st
@@ -14,31 +15,58 @@ from samon_core.output.charts.contour import Axis
 from samon_core.output.sentences.wording import arm_name, arm_title, worse_direction
 from samon_core.text import plain_number
 
-_JUST_CHANGED, _UPLOADS_TAKEN = "just_changed", "uploads_taken"
+_CONTROLS, _UPLOADS_TAKEN = "controls", "uploads_taken"
+
+
+@dataclass
+class _Control:
+    """The browser's copy of a widget. It is renewed, under a new key, when the app changes its value."""
+
+    name: str
+    shown: Any
+    renewals: int = 0
+    just_changed: bool = False
+
+    @property
+    def key(self) -> str:
+        return f"{self.name}~{self.renewals}" if self.renewals else self.name
 
 
 def controlled(
     widget: Callable[..., Any],
     label: str,
-    key: str,
+    name: str,
     value: Any,
     save: Callable[[Any], object],
     /,
     **options: Any,
 ) -> Any:
     """A widget that shows `value`, and passes each change to `save` before the page is drawn again."""
+    control = st.session_state.setdefault(_CONTROLS, {}).setdefault(name, _Control(name, value))
+    if not control.just_changed and value != control.shown:
+        control.renewals += 1
+    key = control.key
 
     def on_change() -> None:
-        st.session_state[_JUST_CHANGED] = key
-        save(st.session_state[key])
+        # Until it has drawn the page, the browser reports what it showed before. That is not the user's
+        # change, and would carry one trial's setting into the next.
+        if key == control.key and (control.just_changed or st.session_state[key] != control.shown):
+            control.just_changed = True
+            save(st.session_state[key])
 
-    # Streamlit forgets a widget that was off screen, so it is told its value on every run; but not
-    # straight after a change, which would pull a slider back while it is still being moved.
-    just_changed = st.session_state.get(_JUST_CHANGED) == key and st.session_state.pop(_JUST_CHANGED)
-    if not just_changed or key not in st.session_state or st.session_state[key] != value:
+    # Streamlit forgets a widget that was off screen, and an earlier run can overtake a change, so it is
+    # told its value on every run. But that would pull back a slider that is still being moved.
+    is_moving = control.just_changed and widget in (st.slider, st.select_slider)
+    if not is_moving or key not in st.session_state or st.session_state[key] != value:
         st.session_state[key] = value
+    control.shown, control.just_changed = value, False
     widget(literal(label), key=key, on_change=on_change, **options)
     return value
+
+
+def held(name: str) -> Any:
+    """What a controlled widget holds, saved or not."""
+    return st.session_state[st.session_state[_CONTROLS][name].key]
 
 
 def uploader(label: str, name: str, read: Callable[[Any], None], **options: Any) -> None:

@@ -10,7 +10,7 @@ from samon_core import Exclusion, analyze
 from samon_core.output.sentences.card import figures, result_card
 from samon_core.saved.write import to_bytes
 from tests.support import uploads
-from tests.support.app import button, change, go, on_one_screen, open_saved, start, text
+from tests.support.app import button, change, controls, go, on_one_screen, open_saved, start, text
 from tests.support.trials import frame_of, with_gaps, with_memory
 
 pytestmark = pytest.mark.usefixtures("every_section_open")
@@ -35,7 +35,7 @@ def slider(app, opening):
 
 
 def exclude(app):
-    go(app, "influential_patients").text_input(key="exclusion_reason").set_value("Wrong diagnosis")
+    controls(go(app, "influential_patients"))["exclusion_reason"].set_value("Wrong diagnosis")
     button(app, "Exclude").click().run()
 
 
@@ -85,7 +85,7 @@ def test_with_three_arms_the_chosen_comparison_holds_on_every_page():
 
 def test_a_narrow_grid_is_warned_of_and_one_click_widens_it():
     app = go(start(uploads.frame()), "sensitivity_curves")
-    automatic = app.number_input(key="alpha_to").value
+    automatic = controls(app)["alpha_to"].value
     for key, value in {"alpha_from": -0.2, "alpha_to": 0.2, "alpha_step": 0.1}.items():
         change(app, key, value)
     assert "not shown to be robust" in said(go(app, "treatment_contrast"))
@@ -94,7 +94,7 @@ def test_a_narrow_grid_is_warned_of_and_one_click_widens_it():
     button(app, "Use the automatic range").click().run()
     assert "not shown to be robust" not in said(app)
     assert slider(app, "α in Active").value == 0
-    assert go(app, "sensitivity_curves").number_input(key="alpha_to").value == automatic
+    assert controls(go(app, "sensitivity_curves"))["alpha_to"].value == automatic
 
 
 @pytest.mark.parametrize(("alpha", "follows"), [("auto", True), ([-4, 0, 4], False), ([-1, 0, 5], False)])
@@ -127,9 +127,9 @@ def test_the_patient_named_is_the_one_offered_at_the_pages_own_alpha():
     slider(app, "α in Active").set_value(furthest).run()
     assert "at α = 0. Without" in said(go(app, "influential_patients"))
     named = [re.search(r"Without (.+?), who pulls hardest, the estimate in (\w+)", said(app))]
-    offered = [app.selectbox(key="patient").value]
+    offered = [controls(app)["patient"].value]
     slider(app, "α in Active").set_value(furthest).run()
     assert f"0 in Placebo and {furthest:g} in Active" in said(app)
     named.append(re.search(r"Without (.+?), who pulls hardest, the estimate in (\w+)", said(app)))
-    offered.append(app.selectbox(key="patient").value)
+    offered.append(controls(app)["patient"].value)
     assert offered == [(each[2], each[1]) for each in named]

@@ -20,7 +20,7 @@ from samon_core.models.fitted import goodness_by_arm
 from samon_core.output.charts import checks, comparators, images
 from samon_core.output.charts.style import as_json, to_spec
 from tests.support import uploads
-from tests.support.app import button, change, finish, go, start, text
+from tests.support.app import button, change, controls, finish, go, start, text
 from tests.support.trials import frame_of, with_memory
 
 pytestmark = pytest.mark.full_model_checks
@@ -116,7 +116,7 @@ def test_parametric_intervals_are_shown_only_with_the_settings_they_ran_on(monke
     monkeypatch.setattr(comparator_panel, "DRAWS", 10)
     app = go(start(uploads.frame()), "sensitivity_curves")
     assert "the beta gives" not in text(app)
-    app.radio(key="comparators").set_value("both").run()
+    controls(app)["comparators"].set_value("both").run()
     assert "the beta gives" in text(app)
     button(app, "Add their intervals").click().run()
     finish(app)
@@ -131,7 +131,7 @@ def test_a_binary_outcome_has_a_verdict_and_no_parametric_model():
     app = go(start(uploads.binary()), "goodness_of_fit")
     assert "its checks (p =" in text(app)
     assert "parametric models do not apply" in text(view(app, "Beside two parametric models"))
-    go(app, "sensitivity_curves").radio(key="comparators").set_value("beta").run()
+    controls(go(app, "sensitivity_curves"))["comparators"].set_value("beta").run()
     assert "parametric models do not apply" in text(app)
     assert "would have been" in text(app)
 

@@ -7,7 +7,7 @@ import pytest
 from pages.widgets import display
 from samon_core.models.bias import BiasFunction
 from tests.support import uploads
-from tests.support.app import button, change, go, on_one_screen, start, text, view
+from tests.support.app import button, change, controls, go, on_one_screen, start, text, view
 
 TABLE = uploads.frame(n=40)
 
@@ -61,7 +61,7 @@ def test_the_odds_follow_the_alpha_of_each_arm(app):
 def test_a_preset_sets_the_shape_and_one_follows_the_scores_seen(app):
     button(go(app, "sensitivity_curves"), "At high scores").click().run()
     assert (form(app)["bias_a"], form(app)["bias_b"]) == (3, 1)
-    app.radio(key="bias_shape").set_value("points").run()
+    controls(app)["bias_shape"].set_value("points").run()
     button(app, "Where most patients are").click().run()
     scores = TABLE.iloc[:, 1:].stack().dropna()
     curve = BiasFunction(scores.min(), scores.max(), form(app)["bias_a"], form(app)["bias_b"])
@@ -73,6 +73,6 @@ def test_a_preset_sets_the_shape_and_one_follows_the_scores_seen(app):
 def test_a_table_of_points_is_a_way_out_of_a_spoilt_curve(app):
     change(go(app, "sensitivity_curves"), "bias_a", -1.0)
     assert app.error
-    app.radio(key="bias_shape").set_value("points").run()
+    controls(app)["bias_shape"].set_value("points").run()
     assert not app.error
     assert [r for _, r in form(app)["bias_points"]] == [0, 1]

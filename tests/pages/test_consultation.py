@@ -13,6 +13,7 @@ from tests.support.app import (
     assert_every_page_has_results,
     button,
     change,
+    controls,
     go,
     on_one_screen,
     start,
@@ -46,12 +47,12 @@ def click(app, label):
 
 def answer(app, low, high, arms=("Placebo", "Active")):
     for arm in arms:
-        app.slider(key=f"gap:{arm}").set_value((float(low), float(high))).run()
+        controls(app)[f"gap:{arm}"].set_value((float(low), float(high))).run()
     assert not app.exception
 
 
 def exclude_somebody(app):
-    go(app, "influential_patients").text_input(key="exclusion_reason").set_value("Wrong diagnosis")
+    controls(go(app, "influential_patients"))["exclusion_reason"].set_value("Wrong diagnosis")
     return click(app, "Exclude")
 
 
@@ -76,13 +77,13 @@ def test_worse_follows_the_direction_of_the_scale(app, better, gap):
 
 def test_with_no_direction_the_page_asks_for_one():
     app = on_one_screen(start(TABLE))
-    assert "points higher" in app.slider(key="gap:Active").label
-    app.radio(key="better").set_value("higher").run()
-    assert "points worse" in app.slider(key="gap:Active").label
+    assert "points higher" in controls(app)["gap:Active"].label
+    controls(app)["better"].set_value("higher").run()
+    assert "points worse" in controls(app)["gap:Active"].label
 
 
 def test_an_answer_in_odds_is_kept_in_odds(app):
-    app.radio(key="way_in").set_value("odds").run()
+    controls(app)["way_in"].set_value("odds").run()
     app.select_slider[0].set_range(1.0, 2.0).run()
     judgement = dict(form(app)["opinions"][0].ranges)["Placebo"]
     assert judgement == OddsRange(form(app)["odds_score"], form(app)["odds_against"], 1, 2)
@@ -90,7 +91,7 @@ def test_an_answer_in_odds_is_kept_in_odds(app):
 
 
 def test_a_range_out_of_reach_gives_no_verdict(app):
-    end = app.slider(key="gap:Active").max
+    end = controls(app)["gap:Active"].max
     answer(app, end, end)
     assert "No verdict: that range is out of reach" in text(app)
     assert "can reach only" in text(app)
@@ -100,12 +101,12 @@ def test_a_range_out_of_reach_gives_no_verdict(app):
 
 def test_two_opinions_are_compared_with_their_reasons(app):
     answer(app, 0, 2)
-    app.text_input(key="opinion_name").set_value("Hopeful").run()
-    app.text_area(key="opinion_note").set_value("They moved away").run()
+    controls(app)["opinion_name"].set_value("Hopeful").run()
+    controls(app)["opinion_note"].set_value("They moved away").run()
     answer(click(app, "Add another"), 1, 4)
     assert all(words in text(app) for words in ("Hopeful", "They moved away", "1.0 to 4.0 points worse"))
     change(app, "opinion", "Hopeful")
-    assert app.slider(key="gap:Active").value == (0, 2)
+    assert controls(app)["gap:Active"].value == (0, 2)
 
 
 def test_a_new_bias_function_keeps_the_answer_in_points(app):
@@ -148,7 +149,7 @@ def test_new_arms_set_opinions_and_exclusions_aside_until_they_fit_again(app):
 
 def test_a_chosen_visit_that_is_mapped_away_gives_way_to_the_last(app):
     change(go(app, "sensitivity_curves"), "target", "week1")
-    go(app, "data_check").multiselect(key="map_visits").set_value(["week0", "week2", "week3"]).run()
+    controls(go(app, "data_check"))["map_visits"].set_value(["week0", "week2", "week3"]).run()
     assert not app.error
     assert "at week3, had everybody stayed" in text(go(app, "sensitivity_curves"))
 

@@ -13,7 +13,7 @@ from pages.widgets import display
 from samon_core import open_analysis, read_trial
 from samon_core.analyses.tilting.judgement.opinions import GapRange
 from tests.support import uploads
-from tests.support.app import button, change, go, open_saved, text
+from tests.support.app import button, change, controls, go, open_saved, text
 from tests.support.places import ROOT
 
 TECHNICAL = re.compile(r"[α-ω]|wald|boot-|Beta\(|exp\(|bias function", re.IGNORECASE)
@@ -65,13 +65,13 @@ def said(app):
 def answer(app, **ranges):
     for arm, (least, most) in ranges.items():
         form(app)["screen"] = 4, arm
-        app.run().number_input(key=f"least:{arm}").set_value(float(least))
+        controls(app.run())[f"least:{arm}"].set_value(float(least))
         change(app, f"most:{arm}", float(most))
     return app
 
 
 def weigh(app, reason, weight):
-    assert not app.segmented_control(key=f"weight:{reason}").set_value(weight).run().exception
+    assert not controls(app)[f"weight:{reason}"].set_value(weight).run().exception
 
 
 def test_the_steps_come_in_order_in_plain_words_and_the_verdict_last():
@@ -127,12 +127,12 @@ def test_a_change_is_recorded_only_after_the_verdict_and_survives_renaming_and_s
     press(answer(app, Placebo=(0, 1), Active=(0, 1)), "5 Check it")
     assert form(press(app, "No: change"))["screen"] == (4, "Placebo")
     press(answer(app, Placebo=(0, 2)), "6 Verdict")
-    app.text_input(key="opinion_name").set_value("Lee").run()
+    controls(app)["opinion_name"].set_value("Lee").run()
     assert not form(app)["opinions"][0].revised
     assert form(answer(app, Active=(0, 2)))["opinions"][0].revised
     again = go(open_saved(opened_on(Workspace()), save(app)), "plausibility")
     assert "was changed after its verdict was seen" in text(press(again, "6 Verdict"))
-    assert again.text_area(key="opinion_note").value == ""
+    assert controls(again)["opinion_note"].value == ""
 
 
 def test_a_verdict_seen_on_another_page_counts_too(app):
@@ -183,7 +183,7 @@ def test_the_trials_own_curve_can_be_chosen_again():
     app = press(opened_on(Workspace()), "3 The scale")
     for name, shape in {"At high scores": (3, 1), "As set for this trial": (4, 7)}.items():
         change(app, "bias_preset", name)
-        assert (form(app)["bias_a"], form(app)["bias_b"], app.radio(key="bias_preset").value) == (
+        assert (form(app)["bias_a"], form(app)["bias_b"], controls(app)["bias_preset"].value) == (
             *shape,
             name,
         )

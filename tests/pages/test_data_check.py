@@ -11,7 +11,7 @@ from pages.widgets.messages import on_a_page
 from samon_core import Exclusion, InputError, analyze, read_trial
 from samon_core.analyses.tilting.planning import arms
 from tests.support import uploads
-from tests.support.app import button, change, go, start, text, upload
+from tests.support.app import button, change, controls, go, start, text, upload
 from tests.support.covariate_trials import MOOD, SLEEP, long_with_covariates, wide_with_covariates
 from tests.support.long_trials import VISITS, adam, long, wide, with_rows
 
@@ -28,13 +28,13 @@ def test_an_adam_file_opens_with_one_choice_and_can_be_filtered():
     assert "Schizophrenia" not in text(app)
     assert not app.text_input
     assert "--" not in text(app.main)
-    assert app.selectbox(key="answer").options == ["PAIN (Pain score)", "SLEEP (Sleep score)"]
+    assert controls(app)["answer"].options == ["PAIN (Pain score)", "SLEEP (Sleep score)"]
     change(app, "answer", "PARAMCD=PAIN")
     assert work(app).trial.arms == CLEAN.arms
     assert work(app).trial.sources[0][0] == "trial.csv"
     assert "Imputed (DTYPE is LOCF)" in text(app)
-    assert app.selectbox(key="map_baseline").value == "ABLFL"
-    app.multiselect(key="map_where").set_value(["PARAMCD=SLEEP", "EFFFL=Y"]).run()
+    assert controls(app)["map_baseline"].value == "ABLFL"
+    controls(app)["map_where"].set_value(["PARAMCD=SLEEP", "EFFFL=Y"]).run()
     assert (work(app).trial.outcome.name, work(app).trial.arms[0].n) == ("Sleep score", 27)
 
 
@@ -42,7 +42,7 @@ def test_suggested_visits_take_one_click_and_can_be_changed():
     app = start(with_rows(long(), ["S00", "Placebo", "Week 3", 50]))
     button(app, "Use these").click().run()
     assert work(app).trial.arms == CLEAN.arms
-    app.multiselect(key="map_visit_order").set_value([VISITS[0], VISITS[2]]).run()
+    controls(app)["map_visit_order"].set_value([VISITS[0], VISITS[2]]).run()
     assert work(app).trial.visits == (VISITS[0], VISITS[2])
 
 
@@ -95,7 +95,7 @@ def test_a_file_with_a_bad_row_is_shown_as_plain_text_and_leaves_the_trial(monke
     assert "&lt;b&gt;x&lt;/b&gt;" in text(app)
     button(app, "Cancel").click().run()
     assert work(app).trial.arms == CLEAN.arms
-    assert app.selectbox(key="map_visit").value == "visit"
+    assert controls(app)["map_visit"].value == "visit"
 
 
 @pytest.mark.parametrize(
@@ -147,14 +147,14 @@ def test_covariates_are_chosen_without_losing_the_settings():
     change(app, "answer", "score")
     change(app, "lowest", -500.0)
     assert "Covariates by arm" not in text(app)
-    assert app.multiselect(key="map_covariates").options == ["age", "sex", "site"]
-    app.multiselect(key="map_covariates").set_value(["site", "sex"]).run()
+    assert controls(app)["map_covariates"].options == ["age", "sex", "site"]
+    controls(app)["map_covariates"].set_value(["site", "sex"]).run()
     assert "name it in “Numbers that are codes”" in text(app)
-    app.multiselect(key="map_categorical").set_value(["site"]).run()
-    app.multiselect(key="map_auxiliary").set_value(["mood"]).run()
+    controls(app)["map_categorical"].set_value(["site"]).run()
+    controls(app)["map_auxiliary"].set_value(["mood"]).run()
     assert columns(app) == [("site", ("1", "2", "10")), ("sex", ("F", "M")), ("mood", ())]
     assert "site: 10" in text(app)
-    app.multiselect(key="map_covariates").set_value(["sex"]).run()
+    controls(app)["map_covariates"].set_value(["sex"]).run()
     assert columns(app) == [("sex", ("F", "M")), ("mood", ())]
     assert work(app).form["lowest"] == -500
 
@@ -167,22 +167,22 @@ def test_a_refused_covariate_is_explained_and_can_be_taken_back():
         VISITS
     ).run()
     button(app, "Use these").click().run()
-    app.multiselect(key="map_covariates").set_value(["age"]).run()
+    controls(app)["map_covariates"].set_value(["age"]).run()
     assert text(app).count("'<20' among numbers") == 1
     assert "--" not in text(app.main)
-    app.multiselect(key="map_covariates").set_value([]).run()
-    app.multiselect(key="map_auxiliary").set_value([",".join(MOOD)]).run()
+    controls(app)["map_covariates"].set_value([]).run()
+    controls(app)["map_auxiliary"].set_value([",".join(MOOD)]).run()
     assert not app.error
     assert columns(app) == [("mood", ())]
 
 
 def test_only_a_sample_with_covariates_offers_them():
     app = start()
-    assert "map_covariates" not in [widget.key for widget in app.multiselect]
+    assert "map_covariates" not in controls(app)
     change(app, "sample", "depression")
     change(app, "highest", 60.0)
-    assert app.multiselect(key="map_covariates").options == ["previous episodes", "site"]
-    app.multiselect(key="map_covariates").set_value(["site"]).run()
+    assert controls(app)["map_covariates"].options == ["previous episodes", "site"]
+    controls(app)["map_covariates"].set_value(["site"]).run()
     assert columns(app)[0] == ("site", ("Coast", "Hills", "Town"))
     assert [name for name, _ in columns(app)] == ["site", "reason"]
     assert (work(app).sample, work(app).form["highest"]) == ("depression", 60)
@@ -207,12 +207,12 @@ def test_a_second_upload_replaces_the_first_and_an_arm_is_added_only_when_asked(
 def test_unsaved_work_is_replaced_only_on_request_and_outlasts_a_round_of_samples():
     app = start(wide())
     own = work(app)
-    app.selectbox(key="sample").set_value("bipolar").run()
+    controls(app)["sample"].set_value("bipolar").run()
     button(app, "Keep working").click().run()
     assert work(app) is own
-    assert app.selectbox(key="sample").value is None
+    assert controls(app)["sample"].value is None
     change(app, "sample", "bipolar")
-    app.selectbox(key="sample").set_value("depression").run()
+    controls(app)["sample"].set_value("depression").run()
     assert work(app).sample == "depression"
     button(app, "Return to").click().run()
     assert work(app) is own
@@ -222,11 +222,11 @@ def test_another_outcome_starts_afresh_and_keeps_the_way_back():
     app = start(adam())
     change(app, "answer", "PARAMCD=PAIN")
     change(app, "lowest", -500.0)
-    app.multiselect(key="map_where").set_value(["PARAMCD=SLEEP"]).run()
+    controls(app)["map_where"].set_value(["PARAMCD=SLEEP"]).run()
     assert work(app).form["lowest"] is None
     button(app, "Return to").click().run()
     assert (work(app).trial.outcome.name, work(app).form["lowest"]) == ("Pain score", -500)
-    assert app.multiselect(key="map_where").value == ["PARAMCD=PAIN"]
+    assert controls(app)["map_where"].value == ["PARAMCD=PAIN"]
 
 
 def test_closing_asks_and_leaves_nothing():

@@ -55,9 +55,9 @@ def test_a_new_setting_drops_the_old_intervals_and_runs_the_bootstrap_by_itself(
         "All the numbers",
     ):
         assert "<table>" in driver.text(driver.view(app, f"fold:{title}", True))
-    driver.view(app, settings, True).text_input(key="death_delta").set_value("0,900").run()
+    driver.controls(driver.view(app, settings, True))["death_delta"].set_value("0,900").run()
     assert "Give smaller values with “Values of δ”" in driver.text(app)
-    assert app.text_input(key="death_delta").set_value("").run().error.len == 0
+    assert driver.controls(app)["death_delta"].set_value("").run().error.len == 0
 
 
 def test_deaths_that_were_left_out_are_warned_of_in_view():

@@ -12,7 +12,7 @@ from samon_core.data.formats.table import Source
 from samon_core.data.reasons import has_reasons, reasons_for_leaving
 from samon_core.notices import kind_of
 from tests.support import layouts, uploads
-from tests.support.app import agree, button, change, start, text
+from tests.support.app import agree, button, change, controls, start, text
 from tests.support.layouts import LAYOUTS, Export, Made
 from tests.support.places import ROOT
 
@@ -116,8 +116,8 @@ def test_adsl_is_asked_for_and_gives_the_arm_a_filter_and_covariates():
     give(app, [adsl(made)])
     made.assert_is(work(app).trial)
     assert "Add ADSL" not in text(app)
-    assert app.selectbox(key="map_subject_file").value == "adsl.csv"
-    assert "AGE" in app.multiselect(key="map_covariates").options
+    assert controls(app)["map_subject_file"].value == "adsl.csv"
+    assert "AGE" in controls(app)["map_covariates"].options
     button(app, "Keep only those with ITTFL").click().run()
     assert sum(arm.n for arm in work(app).trial.arms) == made.n - 1
     change(app, "map_subject_file", "")
@@ -139,8 +139,8 @@ def test_a_subject_file_given_first_does_not_hide_an_auxiliary_variable(every_se
     table = made.wide().assign(**sleep)
     app = give(start(), Export([table[["patient", "group"]], table.drop(columns="group")]).sources)
     change(app, "map_subject_file", "file0.csv")
-    app.multiselect(key="map_visits").set_value(list(table.columns[2:6])).run()
-    assert app.multiselect(key="map_auxiliary").options == ["sleep_0 to sleep_10"]
+    controls(app)["map_visits"].set_value(list(table.columns[2:6])).run()
+    assert controls(app)["map_auxiliary"].options == ["sleep_0 to sleep_10"]
 
 
 def test_a_schedule_shows_its_effect_before_it_is_accepted_and_can_be_changed():
@@ -156,7 +156,7 @@ def test_a_schedule_shows_its_effect_before_it_is_accepted_and_can_be_changed():
     schedule(app).set_value("0, 14, 42, 70")
     button(app, "Use these").click().run()
     made.assert_is(work(app).trial)
-    assert not any(option.startswith("ADY=") for option in app.multiselect(key="map_where").options)
+    assert not any(option.startswith("ADY=") for option in controls(app)["map_where"].options)
     schedule(app).set_value("14, 0").run()
     assert "still use 0, 14, 42, 70" in text(app)
     schedule(app).set_value("0, 14, 70").run()
@@ -172,7 +172,7 @@ def test_changes_can_be_denied_and_then_confirmed():
     assert work(app).trial.distinct_values[0] < 0
     change(app, "map_changes", True)
     made.assert_is(work(app).trial)
-    app.multiselect(key="map_visits").set_value(["madrs_0", "madrs_2", "madrs_6"]).run()
+    controls(app)["map_visits"].set_value(["madrs_0", "madrs_2", "madrs_6"]).run()
     made.assert_is(work(app).trial, made.values[:, :3])
 
 
@@ -180,8 +180,8 @@ def test_a_warning_of_changes_has_its_buttons():
     made = Made()
     app = opened(*layouts.changes_without_the_word(made).tables)
     button(app, "They are scores").click().run()
-    app.multiselect(key="map_visits").set_value(["madrs_0"]).run()
-    app.multiselect(key="map_visits").set_value(list(made.wide().columns[2:])).run()
+    controls(app)["map_visits"].set_value(["madrs_0"]).run()
+    controls(app)["map_visits"].set_value(list(made.wide().columns[2:])).run()
     button(app, "They are changes").click().run()
     made.assert_is(work(app).trial)
 
@@ -224,7 +224,7 @@ def test_an_unflagged_last_visit_is_restored_with_one_click():
 def test_a_further_sheet_is_another_arm():
     app = reported("c14")
     change(app, "answer", "Placebo")
-    app.multiselect(key="map_more_sheets").set_value(["Active"]).run()
+    controls(app)["map_more_sheets"].set_value(["Active"]).run()
     assert seen(app) == SEEN
 
 
@@ -234,12 +234,12 @@ def test_adsl_gives_the_reasons_for_leaving_and_a_death_is_warned_of(column):
     adsl[column] = np.resize(["DEATH", "**Moved** <b>away</b>"], len(adsl))
     data = Source("adqs.csv", (FOLDER / "c19_adqs.csv").read_bytes())
     app = give(start(), [data, Source("adsl.csv", adsl.to_csv(index=False).encode())])
-    assert app.selectbox(key="map_reason").value == column
+    assert controls(app)["map_reason"].value == column
     assert sorted(reasons_for_leaving(work(app).trial)) == ["**Moved** <b>away</b>", "DEATH"]
     assert "left-by-death" in map(kind_of, work(app).trial.warnings)
     assert "Why they left" in [each.value for each in app.subheader]
-    app.selectbox(key="map_reason").set_value("").run()
+    controls(app)["map_reason"].set_value("").run()
     assert not has_reasons(work(app).trial)
     assert "Why they left" not in [each.value for each in app.subheader]
-    app.selectbox(key="map_reason").set_value(column).run()
+    controls(app)["map_reason"].set_value(column).run()
     assert has_reasons(work(app).trial)

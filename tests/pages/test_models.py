@@ -21,6 +21,7 @@ from tests.support.app import (
     bootstrap,
     button,
     change,
+    controls,
     finish,
     go,
     on_one_screen,
@@ -51,7 +52,7 @@ def work(app):
 
 
 def keys(app):
-    return {widget.key for widget in (*app.number_input, *app.selectbox, *app.checkbox, *app.radio)}
+    return {name for name, widget in controls(app).items() if "button" not in widget.type}
 
 
 def with_columns(**columns):
@@ -96,12 +97,12 @@ def test_the_doubt_stands_once_beside_every_result_and_one_click_switches():
         assert "--" not in text(app)
         assert button(app, "Use the history model")
     before = text(go(app, "treatment_contrast"))
-    assert app.selectbox(key="model").value == "markov"
+    assert controls(app)["model"].value == "markov"
     button(app, "Use the history model").click().run()
     expected = analyze(work(app).trial, model="history", imputations=2)
     figures = card.figures(expected, "low", 0)
     assert all(each in text(app) for each in (figures.estimate, figures.interval, figures.finding))
-    assert app.selectbox(key="model").value == "history"
+    assert controls(app)["model"].value == "history"
     for page in RESULTS:
         assert "extension" in text(go(app, page))
         assert "the history model moves" not in text(app)
@@ -134,8 +135,8 @@ def test_markov_settings_wait_unseen_and_serve_the_comparison():
     warnings = len(history.warnings) + bool(history.check_model().failed)
     assert (len(app.error), len(app.info), len(app.warning)) == (0, 0, warnings)
     assert "hold_bandwidths" not in keys(app)
-    assert not any("-if" in name for name in app.selectbox(key="interval").options)
-    assert app.selectbox(key="resample").value == "subjects"
+    assert not any("-if" in name for name in controls(app)["interval"].options)
+    assert controls(app)["resample"].value == "subjects"
     assert keys(go(app, "bandwidths")) == {"model", "predicted_visit", "round_to"}
     assert "Baseline score" in text(app)
     shown = text(view(go(app, "goodness_of_fit"), "fit_view", "Markov beside history"))
@@ -188,7 +189,7 @@ def test_the_model_its_bootstrap_and_a_studys_truth_are_saved_and_reopened(save)
     app = go(by_history(uploads.frame()), "sensitivity_curves")
     bootstrap(app, 10)
     go(app, "simulation_study")
-    assert len(app.selectbox(key="study_jackknife").options) == 2
+    assert len(controls(app)["study_jackknife"].options) == 2
     change(app, "study_trials", 3)
     change(app, "study_truth", "markov")
     button(app, "Run study").click().run()
@@ -204,7 +205,7 @@ def test_the_model_its_bootstrap_and_a_studys_truth_are_saved_and_reopened(save)
     change(again, "study_truth", "history")
     assert "Run a study to find out" in text(again)
     change(go(again, "sensitivity_curves"), "model", "markov")
-    assert again.selectbox(key="resample").value == "model"
+    assert controls(again)["resample"].value == "model"
 
 
 def test_a_study_shows_what_the_markov_assumption_would_cost():

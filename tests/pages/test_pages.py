@@ -16,6 +16,7 @@ from tests.support.app import (
     bootstrap,
     button,
     change,
+    controls,
     finish,
     go,
     pages_of,
@@ -105,12 +106,12 @@ def test_an_invalid_setting_hides_the_results_until_it_is_undone(app):
     assert "would have been" not in text(app)
     button(app, "Go back").click().run()
     assert text(app) == before
-    assert app.number_input(key="bias_a").value == 1
+    assert controls(app)["bias_a"].value == 1
 
 
 def test_a_table_of_points_starts_on_the_smooth_curve(app):
     change(app, "bias_a", 2.0)
-    app.radio(key="bias_shape").set_value("points").run()
+    controls(app)["bias_shape"].set_value("points").run()
     assert "a table of 9 points" in text(app.sidebar)
     assert app.session_state["workspace"].form["bias_points"][4][1] == 0.25
 
@@ -206,3 +207,19 @@ def test_too_many_distinct_values_offers_rounding(monkeypatch):
     button(app, "Round the outcome to 0.1").click().run()
     assert not app.error
     assert "rounded to the nearest 0.1" in text(go(app, "sensitivity_curves"))
+
+
+def test_a_click_before_the_next_trial_is_drawn_brings_no_setting_of_the_last():
+    app = start()
+    change(app, "sample", "pain")
+    on_screen = app._tree.get_widget_states()
+    chosen = controls(app)["sample"].id
+    change(app, "sample", "schizophrenia")
+    before = text(app)
+    late = app._tree.get_widget_states()
+    still_shown = [state for state in on_screen.widgets if state.id != chosen]
+    late.widgets.extend(still_shown)
+    app._run(late)
+    typed = app.session_state["workspace"].form
+    assert (typed["outcome_name"], typed["lowest"], typed["highest"]) == ("PANSS", 30, 210)
+    assert text(app) == before

@@ -19,6 +19,7 @@ from tests.support.app import (
     bootstrap,
     button,
     change,
+    controls,
     finish,
     go,
     on_one_screen,
@@ -186,8 +187,8 @@ def test_the_title_and_author_reach_the_report_and_the_saved_file(monkeypatch):
     offered = {}
     monkeypatch.setattr(display, "download", lambda label, *rest, **_: offered.update({label: rest[-1]}))
     app = go(start(), "save_and_report")
-    app.text_input(key="report_title").set_value("Study 301").run()
-    app.text_input(key="report_author").set_value("Trial statistician").run()
+    controls(app)["report_title"].set_value("Study 301").run()
+    controls(app)["report_author"].set_value("Trial statistician").run()
     assert "Not saved" in text(app.sidebar)
     assert all(words in offered["HTML report"]() for words in (b"Study 301", b"Trial statistician"))
     again = open_saved(start(), offered["Save the analysis"]())

@@ -1,7 +1,7 @@
 """Survival times on Data check, and what the result card then says."""
 
 from tests.support import uploads
-from tests.support.app import change, go, start, text
+from tests.support.app import change, controls, go, start, text
 from tests.support.survival import wide
 
 TREATS = "treats 107 subjects who died as drop-outs"
@@ -12,7 +12,7 @@ def trial(app):
 
 
 def keys(app):
-    return {widget.key for widget in (*app.checkbox, *app.selectbox, *app.number_input)}
+    return set(controls(app))
 
 
 def test_from_upload_to_the_card_and_back():

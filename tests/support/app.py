@@ -3,6 +3,7 @@
 import re
 
 from streamlit.testing.v1 import AppTest
+from streamlit.testing.v1.element_tree import Widget
 
 from pages.widgets.navigation import TITLES, is_for
 from samon_core.models.estimand import AT_LEAST, AT_MOST
@@ -38,7 +39,7 @@ def go(app, page):
 
 def on_one_screen(app):
     """Plausibility, with its sliders and results all in view."""
-    assert not go(app, "plausibility").toggle(key="one_screen").set_value(True).run().exception
+    assert not controls(go(app, "plausibility"))["one_screen"].set_value(True).run().exception
     return app
 
 
@@ -54,9 +55,13 @@ def button(app, label):
     return next(button for button in app.button if button.label.startswith(label))
 
 
-def change(app, key, value):
-    widgets = *app.number_input, *app.selectbox, *app.checkbox, *app.radio
-    next(widget for widget in widgets if widget.key == key).set_value(value).run()
+def controls(app):
+    """By name, which is the key without its count of renewals."""
+    return {part.key.partition("~")[0]: part for part in app if isinstance(part, Widget) and part.key}
+
+
+def change(app, name, value):
+    controls(app)[name].set_value(value).run()
     assert not agree(app).exception
 
 

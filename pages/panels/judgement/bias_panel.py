@@ -140,7 +140,7 @@ def _grid_inputs() -> None:
     shown = workspace().form["alpha_grid"] or _automatic_grid()
 
     def save(_: float) -> None:
-        workspace().form["alpha_grid"] = tuple(st.session_state[key] for key in _GRID)
+        workspace().form["alpha_grid"] = tuple(map(controls.held, _GRID))
 
     with st.container(horizontal=True):
         for (key, (label, step, meaning)), value in zip(_GRID.items(), shown, strict=True):

@@ -59,7 +59,7 @@ def _boxes(analysis: Analysis, opinion: Opinion, label: str, gaps: Ends) -> None
     keys = [f"{end}:{label}" for end in ("least", "most")]
 
     def save(_: float | None) -> None:
-        least, most = (st.session_state[key] for key in keys)
+        least, most = map(controls.held, keys)
         opinions.type_ends(opinion, label, *_mirrored(analysis, (least, most)))
 
     titles = wording.range_ends(analysis.trial)
