@@ -56,4 +56,4 @@ jobs:
       - name: Install as a user does, and compare with the reference results
         run: python start.py validate
       - name: Run the tests
-        run: python start.py test -n 3 --dist loadfile
+        run: python start.py test -n 3 --dist loadfile --no-loadscope-reorder

@@ -39,7 +39,8 @@ export default function ({ data, setStateValue }) {
   tab.unsaved = data.unsaved;
   if (data.key && data.key !== tab.key) {
     tab.key = data.key;
-    tab.isOwner = lock(data.key);
+    tab.isOwner = true; // the key is new, so there is no other tab to wait for
+    navigator.locks?.request(data.key, () => new Promise(() => {})).catch(() => {});
     storage()?.setItem(NAME, data.key);
   }
   if (data.question) {

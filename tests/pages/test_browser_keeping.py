@@ -82,9 +82,11 @@ def test_unsaved_work_is_replaced_only_on_request_and_no_other_tab_sees_it(page)
         page.evaluate("window.open(location.href, '', 'noopener')")
     opened.value.locator(".st-key-lead").wait_for()
     assert "Schizophrenia" in user.sidebar(opened.value)
+    opened.value.close()
     with page.expect_popup() as opened:
         page.evaluate("void window.open(location.href)")  # copies sessionStorage, as "Duplicate tab" does
     opened.value.get_by_text("This work is open in another tab").wait_for()
+    opened.value.close()
 
     page.bring_to_front()
     user.choose(page, "Try a sample trial", "Bipolar")
