@@ -16,6 +16,7 @@ from samon_core.kernels.minimum import REACH, TIE
 from samon_core.kernels.search import advance
 from samon_core.kernels.wide import WIDE
 from samon_core.models.encoding import Encoded
+from samon_core.models.markov import following
 from samon_core.workers import checkpoint
 
 Part = Literal["leaving", "next"]  # what σ_H and σ_F smooth
@@ -23,6 +24,7 @@ PARTS: tuple[Part, Part] = ("leaving", "next")
 
 _WIDEST_STEP = 0.2  # in log σ
 _SMOOTH_FROM = 300  # subjects; with fewer the loss can be rough, and every node is cheap
+_ALIKE_FROM = 100  # subjects; with fewer, one filled data set is a poor guide to the next
 _WORTH_LEAVING_THE_LIMIT = 1e-7  # a share of the loss; by less, the lower limit lies on a plateau
 PAIRS_AT_ONCE = 10**7  # of a subject and a donor, in one call of a kernel
 
@@ -128,11 +130,21 @@ def choose_bandwidths(
     lattice, codes = rule.lattice, np.array([arm.codes.T for arm in arms])
     first = np.arange(len(lattice.sigmas), dtype=np.int64) if every_node else lattice.coarse_nodes
     curves, places = np.full((len(arms), len(lattice.sigmas)), np.nan), np.full(len(arms), np.nan)
-    nodes = np.empty((len(arms), WIDE), np.int64)
-    while advance(curves, first, nodes, places):
-        rows = np.isnan(places).nonzero()[0]
-        wanted = nodes[rows]
-        curves[rows[:, None], wanted] = _losses(arms[0], codes[rows], rule, part, lattice.sigmas[wanted])
+
+    def search(sets: slice) -> None:
+        nodes = np.empty((len(places[sets]), WIDE), np.int64)
+        while advance(curves[sets], first, nodes, places[sets]):
+            rows = np.isnan(places[sets]).nonzero()[0]
+            losses = _losses(arms[0], codes[sets][rows], rule, part, lattice.sigmas[nodes[rows]])
+            curves[sets][rows[:, None], nodes[rows]] = losses
+
+    if len(arms) > 2 and arms[0].n >= _ALIKE_FROM:
+        search(slice(1))
+        if (tried := following.nodes_to_try(curves[0], places[0], first)) is not None:
+            sigmas = np.tile(lattice.sigmas[tried], (len(arms) - 1, 1))
+            curves[1:, tried] = _losses(arms[0], codes[1:], rule, part, sigmas)
+            places[1:] = following.sure_places(curves[1:], curves[0], tried, first)
+    search(slice(None))
     return lattice.sigma_at(places)
 
 
