@@ -97,7 +97,7 @@ def _step_times(sample: str) -> dict[str, list[float]]:
     from streamlit.testing.v1 import AppTest
 
     from pages.state.workspace import Workspace
-    from tests.support.app import button, go
+    from tests.support.app import button, controls, go
     from tests.support.places import ROOT
 
     app, times = AppTest.from_file(ROOT / "app.py", default_timeout=180), defaultdict(list)
@@ -116,8 +116,8 @@ def _step_times(sample: str) -> dict[str, list[float]]:
                     app.segmented_control[-1].set_value(weight)
                     times["Weigh a reason"].append(_cpu_seconds(app))
             if step == 4:
-                app.number_input(key=f"least:{arm}").set_value(0.25 * expert)
-                app.number_input(key=f"most:{arm}").set_value(3.0 + expert)
+                controls(app)[f"least:{arm}"].set_value(0.25 * expert)
+                controls(app)[f"most:{arm}"].set_value(3.0 + expert)
                 times["Give a range"].append(_cpu_seconds(app))
             app.button(key="next").click()
         button(app, "Add another").click().run()
