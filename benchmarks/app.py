@@ -12,6 +12,7 @@ from benchmarks.measure import print_header, print_row, whole_process
 from samon_core.data.reading.samples import SAMPLES, sample_path
 
 _REPEATS = 5
+_IN_THE_BROWSER = ("schizophrenia", "bipolar", "schizoaffective", "pain")
 # From the release of the mouse button to the frame after the page's last change.
 _WATCH = """() => {
     addEventListener("pointerup", () => { window.acted = performance.now(); }, true);
@@ -69,7 +70,7 @@ def _launch_seconds(chromium: Any, env: dict[str, str]) -> float:
     page, started = new_page(chromium), time.perf_counter()
     with running_app(env) as url:
         page.goto(url)
-        page.get_by_text("the difference in mean").wait_for()
+        page.locator(".st-key-card_figures").wait_for()
         seconds = time.perf_counter() - started
     page.close()
     return seconds
@@ -150,7 +151,7 @@ def report() -> None:
             page = chromium.new_page(viewport={"width": 1280, "height": 720})
             driving.visit(page, url)
             page.evaluate(_WATCH)
-            times = {key: _sample_times(page, sample.title) for key, sample in SAMPLES.items()}
+            times = {key: _sample_times(page, SAMPLES[key].title) for key in _IN_THE_BROWSER}
     print()
     print_header("Redraw: median (first visit)", *times)
     for action in next(iter(times.values())):
