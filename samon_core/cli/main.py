@@ -1,6 +1,7 @@
 """The `samon` command."""
 
 import errno
+import logging
 import os
 import sys
 from collections.abc import Sequence
@@ -16,8 +17,10 @@ BAD_INPUT, INTERRUPTED = 2, 130
 def main(arguments: Sequence[str] | None = None) -> int:
     """Without `arguments` it is the whole program, and takes the process's own."""
     status = _with_streams_guarded(sys.argv[1:] if arguments is None else arguments)
-    if status == INTERRUPTED and arguments is None:
-        os._exit(status)  # Python would wait for any kernel that is still running
+    if arguments is None:
+        if status == INTERRUPTED:
+            os._exit(status)  # Python would wait for any kernel that is still running
+        logging.disable()  # the app's unfinished jobs fail as Python shuts down, which is no fault
     return status
 
 

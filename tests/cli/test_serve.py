@@ -140,3 +140,31 @@ def test_the_browser_is_opened_and_ctrl_c_stops_the_server_quietly():
             server.kill()
     assert server.returncode == 0
     assert "Traceback" not in errors
+
+
+_ENDS_DURING_A_JOB = """
+import atexit, itertools, sys
+from pages.state.jobs import Job
+from samon_core.cli import main, serve
+from samon_core.workers import results_in_order
+
+def work(progress):
+    with results_in_order(itertools.repeat(int), 1) as results:
+        sum(results)
+
+def start_a_job(*options):
+    job = Job("The bootstrap", None, 1, work)
+    atexit.register(lambda: job.wait() or print("ended"))
+    return 0
+
+serve.serve = start_a_job
+sys.exit(main.main())
+"""
+
+
+def test_stopping_the_app_during_a_job_prints_no_traceback():
+    ended = subprocess.run(
+        [sys.executable, "-c", _ENDS_DURING_A_JOB], cwd=ROOT, capture_output=True, text=True
+    )
+    assert (ended.returncode, ended.stdout.strip()) == (0, "ended")
+    assert "Traceback" not in ended.stderr
