@@ -74,6 +74,17 @@ def test_work_and_its_job_outlast_a_reload_and_a_dropped_connection(page):
     assert user.box(page, "Outcome's name").input_value() == "Itch"
 
 
+def test_half_typed_text_outlasts_the_end_of_the_model_check(browser, server):
+    content = uploads.csv(uploads.frame(n=400))  # large enough for the check to outlast the first drawing
+    with new_page(browser) as page:
+        page.goto(server.url)
+        user.upload(page, {"name": "mine.csv", "mimeType": "text/csv", "buffer": content})
+        user.box(page, "Outcome's name").fill("Itch at nig")
+        page.get_by_text("The model is being checked").wait_for(state="detached")
+        settle(page)
+        assert user.box(page, "Outcome's name").input_value() == "Itch at nig"
+
+
 def test_unsaved_work_is_replaced_only_on_request_and_no_other_tab_sees_it(page):
     key = page.evaluate("sessionStorage.getItem('samon-work')")
     assert page.evaluate("Object.values(sessionStorage)") == [key]
