@@ -19,6 +19,7 @@ from samon_core.watch import Cancelled, Watch, step, watched
 
 Files = TypeVar("Files")
 _REDRAW = 0.5  # seconds
+_HAS_READ = "has_read"
 
 
 def _question() -> Hashable:
@@ -101,6 +102,8 @@ class _PageWatch(Watch):
 @contextmanager
 def shown() -> Iterator[None]:
     """Around all of a run. After Cancel, a page ends where it would have had to compute."""
+    if not st.session_state.pop(_HAS_READ, False):
+        st.empty()  # in the reading bar's place: a page that moves is built anew, and loses what is typed
     watch = _PageWatch("computing", _cancel)
     with watched(watch), suppress(Cancelled):
         yield
@@ -111,6 +114,7 @@ def reading(read: Callable[[Files], None], files: Files) -> None:
     """For an uploader's callback, which comes before the run. Cancel leaves the open trial as it was."""
     with watched(watch := _PageWatch("reading", None)), step("reading the file"):
         read(files)
+    st.session_state[_HAS_READ] = True
     watch.wipe()
 
 
