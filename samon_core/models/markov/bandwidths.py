@@ -24,7 +24,7 @@ PARTS: tuple[Part, Part] = ("leaving", "next")
 
 _WIDEST_STEP = 0.2  # in log σ
 _SMOOTH_FROM = 300  # subjects; with fewer the loss can be rough, and every node is cheap
-_ALIKE_FROM = 100  # subjects; with fewer, one filled data set is a poor guide to the next
+_ALIKE_FROM = 100  # subjects; with fewer, following the first filled data set saves little time
 _WORTH_LEAVING_THE_LIMIT = 1e-7  # a share of the loss; by less, the lower limit lies on a plateau
 PAIRS_AT_ONCE = 10**7  # of a subject and a donor, in one call of a kernel
 
