@@ -144,7 +144,7 @@ def show(plan: Plan) -> None:
 def follow(plan: Plan, shown: int) -> None:
     study = studies.held(plan)
     if study and study.done > shown and st.session_state.pop("study_followed", False):
-        controls.rerun_unasked()
+        st.rerun()
     st.session_state["study_followed"] = True
 
 

@@ -80,7 +80,7 @@ def _job(is_current: bool) -> None:
     work = workspace()
     job = work.job
     if job is None or not job.running:
-        controls.rerun_unasked()
+        st.rerun()
     st.progress(job.share_done, literal(f"{job.title}: {job.pace}"))
     caption(job.detail)
     st.button("Cancel", on_click=work.cancel_job)

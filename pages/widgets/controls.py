@@ -2,10 +2,9 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NoReturn
+from typing import Any
 
 import streamlit as st
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from pages.state import form
 from pages.state.workspace import workspace
@@ -27,7 +26,6 @@ class _Control:
     shown: Any
     renewals: int = 0
     just_changed: bool = False
-    left_alone_on: str | None = None  # a page whose next run is none of the user's doing
 
     @property
     def key(self) -> str:
@@ -56,26 +54,14 @@ def controlled(
             control.just_changed = True
             save(st.session_state[key])
 
-    # Streamlit forgets a widget that was off screen, and an earlier run can overtake a change, so it is
-    # told its value on every run. But that would pull back a moving slider, and can wipe half-typed text.
+    # A browser that builds a widget without being told its value reports the default, as if the user had
+    # chosen it. So it is told on every run, unless that would pull back a slider that is still being moved.
     is_moving = control.just_changed and widget in (st.slider, st.select_slider)
-    context = get_script_run_ctx()
-    may_be_typed_in = context is not None and control.left_alone_on == context.page_script_hash
-    if not (is_moving or may_be_typed_in) or key not in st.session_state or st.session_state[key] != value:
+    if not is_moving or key not in st.session_state or st.session_state[key] != value:
         st.session_state[key] = value
-    control.shown, control.just_changed, control.left_alone_on = value, False, None
+    control.shown, control.just_changed = value, False
     widget(literal(label), key=key, on_change=on_change, **options)
     return value
-
-
-def rerun_unasked() -> NoReturn:
-    """Draw the page again from a fragment's timer, keeping whatever the user is typing."""
-    context = get_script_run_ctx()
-    if context and context.fragment_ids_this_run:  # otherwise the browser may not have the whole page
-        for control in st.session_state.get(_CONTROLS, {}).values():
-            if control.key in st.session_state:
-                control.left_alone_on = context.page_script_hash
-    st.rerun()
 
 
 def held(name: str) -> Any:

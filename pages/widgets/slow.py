@@ -9,7 +9,7 @@ import streamlit as st
 from pages.state import checks, results
 from pages.state.jobs import Job
 from pages.state.workspace import workspace
-from pages.widgets import controls, display
+from pages.widgets import display
 from samon_core.analyses.tilting.planning.plan import Plan
 from samon_core.output.numbers import duration
 from samon_core.output.progress import UNNOTICED
@@ -35,7 +35,7 @@ def _until_ended(job: Job, key: str) -> None:
     # Streamlit deletes a download two runs after making it, and a poll is a run: let the browser fetch it.
     time.sleep(max(workspace().last_download + _DOWNLOAD_SECONDS - time.monotonic(), 0))
     if not job.running or checks.is_declined(job):
-        controls.rerun_unasked()
+        st.rerun()
     display.caption(f"The model is being checked: {job.pace}.")
     if job.seconds >= UNNOTICED:
         st.button(

@@ -1,5 +1,6 @@
 """A tab's work outlasts a reload and a lost connection, and is never replaced or lost silently."""
 
+import re
 from contextlib import ExitStack
 
 import pytest
@@ -12,6 +13,11 @@ _RECORD_SOCKETS = """window.sockets = [];
 window.WebSocket = class extends WebSocket {
     constructor(...given) { super(...given); window.sockets.push(this); }
 };"""
+# A page learns by a timer that a job has ended, so with these the test says when it does.
+_PAUSE_TIMERS = """window.paused = true;
+const repeat = window.setInterval.bind(window);
+window.setInterval = (tick, ms) => repeat(() => window.paused || tick(), ms);"""
+_WIDGET_SCRIPTS = re.compile(r"/(TextInput|NumberInput|Selectbox)\.[^/]*\.js$")
 
 
 class Server(ExitStack):
@@ -74,15 +80,41 @@ def test_work_and_its_job_outlast_a_reload_and_a_dropped_connection(page):
     assert user.box(page, "Outcome's name").input_value() == "Itch"
 
 
+def end_the_model_check(page):
+    pending = page.get_by_text("The model is being checked")
+    pending.wait_for()
+    page.evaluate("window.paused = false")
+    pending.wait_for(state="detached")
+
+
 def test_half_typed_text_outlasts_the_end_of_the_model_check(browser, server):
-    content = uploads.csv(uploads.frame(n=400))  # large enough for the check to outlast the first drawing
+    content = uploads.csv(uploads.frame(n=400))  # too large for the page to wait for its check
     with new_page(browser) as page:
+        page.add_init_script(_PAUSE_TIMERS)
         page.goto(server.url)
         user.upload(page, {"name": "mine.csv", "mimeType": "text/csv", "buffer": content})
         user.box(page, "Outcome's name").fill("Itch at nig")
-        page.get_by_text("The model is being checked").wait_for(state="detached")
+        end_the_model_check(page)
         settle(page)
         assert user.box(page, "Outcome's name").input_value() == "Itch at nig"
+
+
+def test_settings_outlast_a_browser_that_builds_their_boxes_only_after_a_redraw(browser, server):
+    with new_page(browser) as page:
+        held = []
+        page.route(_WIDGET_SCRIPTS, lambda route: held.append(route))
+        page.add_init_script(_PAUSE_TIMERS)
+        page.goto(server.url)
+        end_the_model_check(page)
+        assert len(held) == 3
+        for route in held:
+            route.continue_()
+        settle(page)
+        user.fill(page, "Highest possible", 200)  # which also reports what the other boxes hold
+        boxes = ("Outcome's name", "Lowest possible", "Highest possible")
+        assert [user.box(page, label).input_value() for label in boxes] == ["PANSS", "30", "200"]
+        assert "Mean PANSS" in user.main(page)
+        assert "Risperidone is better than Placebo" in user.main(page)
 
 
 def test_unsaved_work_is_replaced_only_on_request_and_no_other_tab_sees_it(page):
