@@ -20,12 +20,11 @@ _CONTROLS, _UPLOADS_TAKEN = "controls", "uploads_taken"
 
 @dataclass
 class _Control:
-    """The browser's copy of a widget. It is renewed, under a new key, when the app changes its value."""
+    """The browser's copy of a widget. It is renewed, under a new key, when it holds another value."""
 
     name: str
     shown: Any
     renewals: int = 0
-    just_changed: bool = False
 
     @property
     def key(self) -> str:
@@ -43,23 +42,24 @@ def controlled(
 ) -> Any:
     """A widget that shows `value`, and passes each change to `save` before the page is drawn again."""
     control = st.session_state.setdefault(_CONTROLS, {}).setdefault(name, _Control(name, value))
-    if not control.just_changed and value != control.shown:
-        control.renewals += 1
+    # The second differs if a later run overtook a change before it was saved.
+    if value != control.shown or value != st.session_state.get(control.key, value):
+        control.shown, control.renewals = value, control.renewals + 1
     key = control.key
 
     def on_change() -> None:
         # Until it has drawn the page, the browser reports what it showed before. That is not the user's
         # change, and would carry one trial's setting into the next.
-        if key == control.key and (control.just_changed or st.session_state[key] != control.shown):
-            control.just_changed = True
-            save(st.session_state[key])
+        if key == control.key and st.session_state[key] != control.shown:
+            control.shown = st.session_state[key]
+            save(control.shown)
 
-    # A browser that builds a widget without being told its value reports the default, as if the user had
-    # chosen it. So it is told on every run, unless that would pull back a slider that is still being moved.
-    is_moving = control.just_changed and widget in (st.slider, st.select_slider)
-    if not is_moving or key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key] = value
-    control.shown, control.just_changed = value, False
+    # The browser may build a widget anew in any run. Without its value it would show a blank, and report
+    # that as the user's change.
+    if widget in (st.slider, st.select_slider):
+        options["value"] = value  # setting its state would pull back a slider that is still being moved
+    else:
+        st.session_state[key] = value  # a number box that has a default cannot be emptied
     widget(literal(label), key=key, on_change=on_change, **options)
     return value
 
@@ -81,21 +81,6 @@ def uploader(label: str, name: str, read: Callable[[Any], None], **options: Any)
             waiting.reading(read, st.session_state[key])
 
     st.file_uploader(label, key=key, on_change=on_change, **options)
-
-
-def range_among(
-    label: str, key: str, value: tuple[Any, Any], save: Callable[[Any], object], /, **options: Any
-) -> None:
-    """A two-ended select slider. It needs a default, so another value gets a new widget, not a new state."""
-    count = f"{key}:made"
-    if st.session_state.get(f"{key}:{st.session_state.setdefault(count, 0)}", value) != value:
-        st.session_state[count] += 1
-    own = f"{key}:{st.session_state[count]}"
-
-    def on_change() -> None:
-        save(st.session_state[own])
-
-    st.select_slider(literal(label), value=value, key=own, on_change=on_change, **options)
 
 
 def field(widget: Callable[..., Any], label: str, name: str, **options: Any) -> Any:

@@ -182,9 +182,11 @@ def test_a_consultation_reaches_a_verdict_and_the_sliders_stay_where_they_are(op
     handles = page.get_by_role("slider")
     sliders = page.get_by_test_id("stSlider").all()
     heights = [slider.bounding_box()["y"] for slider in sliders]
-    for handle, key in ((0, "ArrowLeft"), (3, "End")):
-        handles.nth(handle).press(key)
-        settle(page, 900)
+    handles.nth(0).press("ArrowLeft")
+    settle(page, 900)
+    assert handles.nth(0).evaluate("handle => handle === document.activeElement")  # ready for the next press
+    handles.nth(3).press("End")
+    settle(page, 900)
     page.locator(".st-key-lead", has_text="It depends").wait_for()
     assert "can reach only" in user.main(page)
     assert [slider.bounding_box()["y"] for slider in sliders] == pytest.approx(heights, abs=2)

@@ -82,6 +82,14 @@ def test_with_no_direction_the_page_asks_for_one():
     assert "points worse" in controls(app)["gap:Active"].label
 
 
+def test_a_slider_that_the_browser_builds_anew_starts_from_the_answer(app):
+    app.slider[0].set_range(4.0, 9.0).run()
+    assert list(app.slider[0].proto.default) == [4, 9]
+    controls(app)["way_in"].set_value("odds").run()
+    slider = app.select_slider[0].set_range(1.0, 2.0).run().select_slider[0]
+    assert [slider.options[int(place)] for place in slider.proto.default] == ["1.0", "2.0"]
+
+
 def test_an_answer_in_odds_is_kept_in_odds(app):
     controls(app)["way_in"].set_value("odds").run()
     app.select_slider[0].set_range(1.0, 2.0).run()

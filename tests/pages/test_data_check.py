@@ -218,6 +218,15 @@ def test_unsaved_work_is_replaced_only_on_request_and_outlasts_a_round_of_sample
     assert work(app) is own
 
 
+def test_a_refused_choice_that_the_browser_reports_again_is_not_made_again():
+    app = start(wide())
+    controls(app)["sample"].set_value("bipolar")
+    on_screen = app._tree.get_widget_states()
+    button(app.run(), "Keep working").click().run()
+    app._run(on_screen)
+    assert work(app).proposed is None
+
+
 def test_another_outcome_starts_afresh_and_keeps_the_way_back():
     app = start(adam())
     change(app, "answer", "PARAMCD=PAIN")

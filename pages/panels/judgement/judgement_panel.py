@@ -126,7 +126,8 @@ def in_odds(analysis: Analysis, opinion: Opinion, label: str) -> None:
     low, high = (
         min(ratios, key=lambda ratio: abs(math.log(ratio / odds))) for odds in _odds(analysis, used.alpha)
     )
-    controls.range_among(
+    controls.controlled(
+        st.select_slider,
         f"{wording.arm_title(label)}: the first has this many times the odds of leaving",
         f"odds:{label}:{len(ratios)}",
         (low, high),
