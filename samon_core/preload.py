@@ -1,9 +1,10 @@
-"""The app's slow imports, which the launcher makes while the browser is still starting."""
+"""The slow imports. The launcher makes the app's while the browser is still starting."""
 
 import gc
 import threading
 from functools import cache
 from importlib import import_module
+from types import ModuleType
 
 _lock = threading.Lock()
 
@@ -16,12 +17,17 @@ def preload() -> None:
 
 @cache
 def _import_once() -> None:
-    # Modules make many objects and no garbage, so looking for some only costs time.
+    warm_up = import_for_good("samon_core.analyses.tilting.warm_up")
+    import_for_good("samon_core.output.charts.style")
+    warm_up.start_warm_up()
+
+
+@cache
+def import_for_good(name: str) -> ModuleType:
+    """Modules make many objects and no garbage, so looking among them for some only costs time."""
     gc.disable()
     try:
-        warm_up = import_module("samon_core.analyses.tilting.warm_up")
-        import_module("samon_core.output.charts.style")
+        return import_module(name)
     finally:
         gc.freeze()
         gc.enable()
-    warm_up.start_warm_up()

@@ -5,17 +5,20 @@ import logging
 import os
 import sys
 from collections.abc import Sequence
-from importlib import import_module
 
 from samon_core.cli.arguments import parse
 from samon_core.cli.streams import guarded
 from samon_core.errors import InputError
+from samon_core.preload import import_for_good
 
 BAD_INPUT, INTERRUPTED = 2, 130
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Without `arguments` it is the whole program, and takes the process's own."""
+    if arguments is None:
+        # After a matrix product, NumPy's idle threads would spin for a while on the workers' cores.
+        os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")
     status = _with_streams_guarded(sys.argv[1:] if arguments is None else arguments)
     if arguments is None:
         if status == INTERRUPTED:
@@ -54,7 +57,8 @@ def _run(arguments: Sequence[str]) -> int:
 
         # Each command has a module of its own, so that it loads only what it needs.
         with status_line():
-            return getattr(import_module(f"samon_core.cli.{options.command}"), options.command)(options)
+            module = import_for_good(f"samon_core.cli.{options.command}")
+            return getattr(module, options.command)(options)
     except InputError as error:
         print(f"samon: {error}", file=sys.stderr)
         return BAD_INPUT
