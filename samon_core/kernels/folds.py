@@ -19,9 +19,7 @@ class Folds(NamedTuple):
 
     pair_key: Ints  # the distinct (level, source) pairs, sorted by level
     pair_count: Floats
-    pair_level: Ints
-    pair_weight: Floats  # that of the level in the loss, at its last pair alone
-    pair_ends: Ints  # where the top level begins, and ends
+    pair_start: Ints  # by level, among those
     weight: Floats  # by level
     weight_from: Floats  # of this level and all above
     held_key: Ints  # the members, sorted by fold and then level
@@ -40,9 +38,9 @@ class Folds(NamedTuple):
 @helper
 def make_folds(subjects: int, distinct: int) -> Folds:
     room = max(subjects, distinct) + 2
-    whole, real = np.zeros((13, room), np.int64), np.zeros((5, room))
+    whole, real = np.zeros((12, room), np.int64), np.zeros((4, room))
     return Folds(
-        whole[0], real[0], whole[12], real[4], whole[1], real[1], real[2], whole[2], whole[3], real[3],
+        whole[0], real[0], whole[1], real[1], real[2], whole[2], whole[3], real[3],
         whole[4], whole[5], whole[6], whole[7], whole[8], whole[9], whole[10], whole[11],
     )  # fmt: skip
 
@@ -106,14 +104,11 @@ def arrange(
     for rank in range(members):
         own = at(folds.by_level, rank)
         if at(folds.own_level, own) != outcome:
-            if level >= 0:
-                folds.pair_weight[pairs - 1] = at(folds.weight, level)
             level, outcome, code = level + 1, at(folds.own_level, own), -1
-            folds.pair_ends[0] = pairs
+            folds.pair_start[level] = pairs
         if at(folds.own_code, own) != code:
             code = at(folds.own_code, own)
             folds.pair_key[pairs], folds.pair_count[pairs] = at(keys, code), 0.0
-            folds.pair_level[pairs], folds.pair_weight[pairs] = level, 0.0
             pairs += 1
         folds.pair_count[pairs - 1] += 1.0
         fold = at(folds.own_fold, own)
@@ -124,5 +119,5 @@ def arrange(
         if place > at(folds.fold_start, fold):
             folds.held_weight[place - 1] -= at(folds.weight_from, level)
         folds.fold_top[fold] += level < levels - 1
-    folds.pair_ends[1] = pairs
+    folds.pair_start[levels] = pairs
     return members, levels

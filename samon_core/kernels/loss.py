@@ -146,13 +146,19 @@ def _source_loss(
     A *head* is the weighted sum of T, or of O, over the levels below one.
     """
     total, head, squares = zero(), zero(), zero()
-    pair, end = folds.pair_ends[0], folds.pair_ends[1]
-    for below in range(pair):
-        store(heads, at(folds.pair_level, below), head)
-        total += load(table, shift + at(folds.pair_key, below)) * at(folds.pair_count, below)
-        weighted = total * at(folds.pair_weight, below)
+    pair = 0
+    for level in range(levels - 1):
+        store(heads, level, head)
+        arriving = load(table, shift + at(folds.pair_key, pair)) * at(folds.pair_count, pair)
+        pair += 1
+        while pair < at(folds.pair_start, level + 1):
+            arriving += load(table, shift + at(folds.pair_key, pair)) * at(folds.pair_count, pair)
+            pair += 1
+        total += arriving
+        weighted = total * at(folds.weight, level)
         head += weighted
         squares += weighted * total
+    end = at(folds.pair_start, levels)
     second = zero()  # at the top level, a second sum that need not wait for the first
     while pair + 1 < end:
         total += load(table, shift + at(folds.pair_key, pair)) * at(folds.pair_count, pair)

@@ -4,10 +4,11 @@ import numpy as np
 
 from samon_core.arrays import Bools, Floats, Ints
 from samon_core.kernels.compile import any_int, hot_helper, kernel
+from samon_core.kernels.lanes import at
 from samon_core.kernels.regression import TOO_FEW, USED, drop_last_term, least_squares, logistic, predict
 
 TERMS = 6
-NEAREST = 5
+NEAREST = 5  # the search for them keeps a variable for each
 FEWEST_FOR_A_PROPENSITY = 4
 
 
@@ -34,7 +35,7 @@ def fill_gaps(
     coefficients, fates = np.zeros((visits, terms)), np.zeros((visits, terms), np.int64)
     who, x = np.zeros(subjects, np.int64), np.zeros((subjects, terms))
     y, weight, score = np.zeros(subjects), np.zeros(subjects), np.zeros(subjects)
-    nearest, candidates = np.zeros(NEAREST), np.zeros(subjects, np.int64)
+    candidates = np.zeros(subjects, np.int64)
     for visit in range(1, visits - 1):
         # Donors take the first rows, and gaps those after.
         rows = donors = 0
@@ -76,31 +77,50 @@ def fill_gaps(
         for row in range(donors, rows):
             if filled[who[row], visit] < 0:
                 pick = picks[who[row], visit]
-                donor = _pick_donor(score[:donors], score[row], weight, pick, nearest, candidates)
+                donor = _pick_donor(score[:donors], score[row], weight, pick, candidates)
                 filled[who[row], visit] = filled[who[donor], visit]
     return filled, coefficients, fates
 
 
 @hot_helper
-def _pick_donor(
-    scores: Floats, wanted: float, weight: Floats, pick: float, nearest: Floats, candidates: Ints
-) -> int:
+def _near_donors(scores: Floats, wanted: float, candidates: Ints) -> int:
+    """Fill `candidates` with the five nearest donors and a few more, in their order. Returns their number.
+
+    No branch depends on a distance, since the processor could not guess it.
+    """
+    a = b = c = d = e = np.inf  # the nearest in each of five groups
+    for first in range(0, len(scores) - NEAREST + 1, NEAREST):
+        a, b = min(a, abs(at(scores, first) - wanted)), min(b, abs(at(scores, first + 1) - wanted))
+        c, d = min(c, abs(at(scores, first + 2) - wanted)), min(d, abs(at(scores, first + 3) - wanted))
+        e = min(e, abs(at(scores, first + 4) - wanted))
+    count, reach = 0, max(a, b, c, d, e)
+    for donor in range(len(scores)):
+        candidates[count] = donor
+        count += abs(at(scores, donor) - wanted) <= reach
+    return count
+
+
+@hot_helper
+def _fifth_distance(scores: Floats, wanted: float, donors: Ints) -> float:
+    """Or the greatest, if there are fewer donors."""
+    a = b = c = d = e = np.inf  # the five least, in order
+    greatest = 0.0
+    for donor in donors:
+        new = abs(at(scores, donor) - wanted)
+        e, d, c = min(e, max(d, new)), min(d, max(c, new)), min(c, max(b, new))
+        b, a = min(b, max(a, new)), min(a, new)
+        greatest = max(greatest, new)
+    return min(e, greatest)
+
+
+@hot_helper
+def _pick_donor(scores: Floats, wanted: float, weight: Floats, pick: float, candidates: Ints) -> int:
     """One of the nearest, by weight. Those tied for the last places share them equally.
 
-    `nearest` and `candidates` are scratch.
+    `candidates` is scratch.
     """
-    places, count, limit = min(NEAREST, len(scores)), 0, np.inf
-    for place in range(places):
-        nearest[place] = np.inf
-    for donor in range(len(scores)):
-        distance = abs(scores[donor] - wanted)
-        if distance <= limit:
-            candidates[count], count, place = donor, count + 1, places - 1
-            while place > 0 and nearest[place - 1] > distance:
-                nearest[place] = nearest[place - 1]
-                place -= 1
-            nearest[place] = distance
-            limit = nearest[places - 1]
+    places, count = min(NEAREST, len(scores)), _near_donors(scores, wanted, candidates)
+    limit = _fifth_distance(scores, wanted, candidates[:count])
     closer, tied, closer_weight, tied_weight = 0, 0, 0.0, 0.0
     for donor in candidates[:count]:
         distance = abs(scores[donor] - wanted)

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from samon_core.arrays import Floats
+from samon_core.kernels.moments import mean_and_se
 from samon_core.models.fitted import FittedArm
 from samon_core.models.protocol import Estimate, Fit
 from samon_core.models.tilting import Tilting
@@ -29,9 +30,10 @@ class Curves:
 
 def estimate_of(fit: Fit, tilting: Tilting) -> Estimate:
     """The model's estimate, less what the estimand subtracts for the baseline."""
-    own, offset = fit.estimate(tilting), tilting.estimand.offset(fit.data.baseline, fit.data.columns)
-    if not offset.any():
+    own, estimand = fit.estimate(tilting), tilting.estimand
+    if not (estimand.slope or estimand.covariate_slopes):
         return own
+    offset = estimand.offset(fit.data.baseline, fit.data.columns)
     plug_in = None if own.plug_in is None else own.plug_in - offset.mean()
     return Estimate(own.contributions - offset[:, None], plug_in)
 
@@ -40,11 +42,11 @@ def pooled_curves(fits: Sequence[Fit], tilting: Tilting) -> Curves:
     plug_ins, estimates, errors = [], [], []
     for fit in tracked(fits):
         each = estimate_of(fit, tilting)
-        estimates.append(each.contributions.sum(axis=0) / fit.data.n)
+        mean, se = mean_and_se(np.ascontiguousarray(each.contributions))
+        estimates.append(mean)
         if each.plug_in is not None:
             plug_ins.append(each.plug_in)
-            deviations = each.contributions - estimates[-1]
-            errors.append(np.sqrt(np.einsum("ij,ij->j", deviations, deviations)) / fit.data.n)
+            errors.append(se)
     estimate, between = np.mean(estimates, axis=0), variance_between(estimates)
     if not fits[0].model.is_one_step:
         return Curves(None, estimate, None, between)

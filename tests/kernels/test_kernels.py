@@ -13,6 +13,7 @@ from samon_core.kernels.jackknife_loss import jackknife_losses
 from samon_core.kernels.lanes import LANES
 from samon_core.kernels.loss import cross_validation_losses
 from samon_core.kernels.minimum import REACH, descend
+from samon_core.kernels.moments import mean_and_se
 from samon_core.kernels.one_step import one_step
 from samon_core.kernels.search import advance
 from samon_core.kernels.wide import WIDE
@@ -324,3 +325,11 @@ def test_the_search_of_random_curves_finds_the_lowest_minimum(seed, every):
 def test_the_search_takes_the_widest_of_equal_minima():
     curves = np.array([np.full(41, 2.0), 2 + np.cos(np.pi * NODES / 10)])
     assert_allclose(searched(curves, np.arange(REACH, 41 - REACH, 2)), [40 - REACH, 30])
+
+
+@given(st.integers(0, 999), st.integers(1, 30), st.integers(1, 20), st.sampled_from([0, 1e9]))
+def test_the_mean_and_standard_error_of_contributions(seed, subjects, alphas, level):
+    contributions = level + np.random.default_rng(seed).normal(size=(subjects, alphas))
+    mean, se = mean_and_se(contributions)
+    assert_allclose(mean, contributions.mean(axis=0), **TIGHT)
+    assert_allclose(se, contributions.std(axis=0) / np.sqrt(subjects), **TIGHT)

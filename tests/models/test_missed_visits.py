@@ -1,5 +1,6 @@
 """Missed visits: how they are filled, pooled, and put back into bootstrap draws."""
 
+import numba
 import numpy as np
 import pytest
 from hypothesis import assume, given
@@ -8,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from samon_core import InputError, analyze, load_sample
 from samon_core.data.arm import gaps_in
-from samon_core.kernels.matching import fill_gaps
+from samon_core.kernels.matching import _pick_donor, fill_gaps
 from samon_core.models.encoding import Scale
 from samon_core.models.missed_visits import visits_without_donors
 from samon_core.output.tables import imputation_tables
@@ -57,6 +58,19 @@ def test_the_kernel_fills_as_its_twin_does(y, by_outcome, more_terms):
         picks,
     )
     assert_array_equal(scale.decode(codes), naive.fill_gaps(y, by_outcome, weights, picks, further))
+
+
+@numba.njit
+def pick_donor(scores, wanted, weight, pick):
+    return _pick_donor(scores, wanted, weight, pick, np.zeros(len(scores), np.int64))
+
+
+@given(st.integers(0, 999), st.integers(1, 40), st.sampled_from([1, 3, 12, 1000]))
+def test_a_donor_is_picked_as_by_sorting_them_all(seed, donors, distinct_scores):
+    random = np.random.default_rng(seed)
+    scores, weight = random.integers(distinct_scores, size=donors) / 2, random.standard_exponential(donors)
+    for wanted, pick in zip(random.integers(distinct_scores, size=10) / 2, random.random(10), strict=True):
+        assert pick_donor(scores, wanted, weight, pick) == naive.pick_donor(scores, wanted, weight, pick)
 
 
 @given(st.integers(0, 999), st.integers(8, 40), st.integers(3, 6), st.sampled_from(METHODS), st.booleans())

@@ -200,6 +200,15 @@ def expected_outcome(x, missed, outcome, weight):
     return (x[:, kept] * beta).sum(axis=1)
 
 
+def pick_donor(scores, wanted, weight, pick):
+    distance = np.abs(scores - wanted)
+    places = min(5, len(distance))
+    limit = np.sort(distance)[places - 1]
+    closer, tied = distance < limit, distance == limit
+    chances = np.cumsum(weight * (closer + tied * (places - closer.sum()) / tied.sum()))
+    return np.argmax(chances > pick * chances[-1])
+
+
 def fill_gaps(y, by_outcome, weights, picks, further):
     filled = y.copy()
     for k in range(1, y.shape[1] - 1):
@@ -210,10 +219,6 @@ def fill_gaps(y, by_outcome, weights, picks, further):
         weight = weights[rows, k]
         score = expected_outcome(x, missed, y[rows, k], weight) if by_outcome else propensity(x, missed)
         for row, wanted in zip(rows[missed], score[missed], strict=True):
-            distance = np.abs(score[~missed] - wanted)
-            places = min(5, len(distance))
-            limit = np.sort(distance)[places - 1]
-            closer, tied = distance < limit, distance == limit
-            chances = np.cumsum(weight[~missed] * (closer + tied * (places - closer.sum()) / tied.sum()))
-            filled[row, k] = y[rows[~missed], k][np.argmax(chances > picks[row, k] * chances[-1])]
+            donor = pick_donor(score[~missed], wanted, weight[~missed], picks[row, k])
+            filled[row, k] = y[rows[~missed], k][donor]
     return filled

@@ -51,7 +51,7 @@ class Markov(OutcomeModel):
     def fits_of_a_draw(self, data_sets: Sequence[Encoded]) -> list[Fit]:
         sigma_h, sigma_f = (choose_bandwidths(data_sets, self.rule, part).tolist() for part in PARTS)
         return [
-            MarkovFit(self, data, (h, f)).as_one_of_many()
+            MarkovFit(self, data, (h, f), is_one_of_many=True)
             for data, h, f in zip(data_sets, sigma_h, sigma_f, strict=True)
         ]
 
@@ -104,6 +104,7 @@ class Markov(OutcomeModel):
 class MarkovFit(Fit):
     model: Markov
     sharpens: bool = True  # whether its jackknife may take a finer lattice
+    is_one_of_many: bool = False
 
     def estimate(self, tilting: Tilting) -> Estimate:
         return one_step.estimate(self.data, tilting, *self.tuning)
@@ -112,11 +113,12 @@ class MarkovFit(Fit):
         """σ_H and σ_F without each subject."""
         if self.model.hold_bandwidths:
             return [np.full(self.data.n, sigma) for sigma in self.tuning]
-        return replicate_bandwidths(self.data, self.model.rule, self.tuning, sharpen=self.sharpens)
+        # A mild bend in the loss hardly moves a standard error.
+        sharpen = self.sharpens and (not self.is_one_of_many or is_narrow(self.data, self.tuning[1]))
+        return replicate_bandwidths(self.data, self.model.rule, self.tuning, sharpen=sharpen)
 
     def as_one_of_many(self) -> "MarkovFit":
-        """A mild bend in the loss hardly moves a standard error."""
-        return replace(self, sharpens=is_narrow(self.data, self.tuning[1]))
+        return replace(self, is_one_of_many=True)
 
     def leave_one_out(self) -> LeaveOneOut:
         sigma_h, sigma_f = self.replicate_bandwidths()
