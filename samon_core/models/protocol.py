@@ -166,6 +166,8 @@ class OutcomeModel(ABC):
     is_one_step: ClassVar[bool] = False
     # Whether covariates and earlier outcomes enter the model, and so must inform missed visits too.
     uses_covariates: ClassVar[bool] = False
+    # In a draw without a jackknife, as a share of the time for the first filled data set.
+    cost_of_a_further_filling: ClassVar[float] = 1.0
 
     @abstractmethod
     def fit(self, data: Encoded, tuning: tuple[float, ...]) -> Fit:

@@ -45,11 +45,12 @@ class Recipe:
 
     def seconds_a_draw(self) -> float:
         """For all arms, on one core."""
-        return sum(
-            spec.seconds(len(self.tilting.alpha), jackknife=self.jackknife)
-            * min(1, (self.imputations or spec.imputations) / spec.imputations)
-            for spec in self.specs
-        )
+        return sum(map(self._seconds_for, self.specs))
+
+    def _seconds_for(self, spec: ArmSpec) -> float:
+        first = spec.seconds(len(self.tilting.alpha), jackknife=self.jackknife) / spec.imputations
+        further = min(self.imputations or spec.imputations, spec.imputations) - 1
+        return first * (1 + further * (1 if self.jackknife else spec.model.cost_of_a_further_filling))
 
 
 @dataclass(frozen=True, eq=False)

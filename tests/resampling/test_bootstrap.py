@@ -1,6 +1,7 @@
 """What a draw is, and that only the seed decides it."""
 
 import threading
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,7 +9,7 @@ import pytest
 from samon_core import analyze
 from samon_core.resampling.bootstrap import ArmSampler
 from tests.support import naive
-from tests.support.trials import analyze_arm, make_arm, search_limits, trial_of
+from tests.support.trials import analyze_arm, make_arm, search_limits, trial_of, with_gaps
 
 Y = make_arm(1)
 TRIAL = trial_of(Y, make_arm(2))
@@ -124,3 +125,13 @@ def test_a_progress_callback_that_raises_stops_the_run():
     assert len(reports) == 1
     assert reports[0] < 0.1
     assert set(threading.enumerate()) <= threads
+
+
+def test_the_forecast_lets_a_draws_imputations_share_their_search_but_not_their_jackknives():
+    plan = analyze(trial_of(with_gaps(Y)), alpha=0, imputations=10).plan
+
+    def cost_of_ten(recipe):
+        return recipe.seconds_a_draw() / replace(recipe, imputations=1).seconds_a_draw()
+
+    assert 2 < cost_of_ten(plan.recipe(jackknife=False)) < 5
+    assert cost_of_ten(plan.recipe(jackknife=True)) == pytest.approx(10)

@@ -40,6 +40,7 @@ class Markov(OutcomeModel):
     )
     tuned = ("sigma_h", "sigma_f")
     is_one_step = True
+    cost_of_a_further_filling = 0.35  # a draw's data sets are searched together
 
     @property
     def is_tuned_by_hand(self) -> bool:
