@@ -40,7 +40,7 @@ export default function ({ data, setStateValue }) {
   if (data.key && data.key !== tab.key) {
     tab.key = data.key;
     tab.isOwner = true; // the key is new, so there is no other tab to wait for
-    navigator.locks?.request(data.key, () => new Promise(() => {})).catch(() => {});
+    lock(data.key);
     storage()?.setItem(NAME, data.key);
   }
   if (data.question) {

@@ -16,14 +16,14 @@ BAD_INPUT, INTERRUPTED = 2, 130
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Without `arguments` it is the whole program, and takes the process's own."""
-    if arguments is None:
-        # After a matrix product, NumPy's idle threads would spin for a while on the workers' cores.
-        os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")
-    status = _with_streams_guarded(sys.argv[1:] if arguments is None else arguments)
-    if arguments is None:
-        if status == INTERRUPTED:
-            os._exit(status)  # Python would wait for any kernel that is still running
-        logging.disable()  # the app's unfinished jobs fail as Python shuts down, which is no fault
+    if arguments is not None:
+        return _with_streams_guarded(arguments)
+    # After a matrix product, NumPy's idle threads would spin for a while on the workers' cores.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")
+    status = _with_streams_guarded(sys.argv[1:])
+    if status == INTERRUPTED:
+        os._exit(status)  # Python would wait for any kernel that is still running
+    logging.disable()  # the app's unfinished jobs fail as Python shuts down, which is no fault
     return status
 
 

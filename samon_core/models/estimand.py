@@ -55,6 +55,10 @@ class Estimand:
         # A computed score, such as 3 × 0.1, can miss the threshold that it equals by a rounding error.
         return (self.direction * (final - self.threshold) >= -1e-12 * abs(self.threshold)).astype(float)
 
+    @property
+    def has_offset(self) -> bool:
+        return bool(self.slope or self.covariate_slopes)
+
     def offset(self, baseline: Floats, columns: Columns = ()) -> Floats:
         """What is subtracted from each subject's terminal value."""
         offset = self.slope * (baseline - self.centre)

@@ -31,7 +31,7 @@ class Curves:
 def estimate_of(fit: Fit, tilting: Tilting) -> Estimate:
     """The model's estimate, less what the estimand subtracts for the baseline."""
     own, estimand = fit.estimate(tilting), tilting.estimand
-    if not (estimand.slope or estimand.covariate_slopes):
+    if not estimand.has_offset:
         return own
     offset = estimand.offset(fit.data.baseline, fit.data.columns)
     plug_in = None if own.plug_in is None else own.plug_in - offset.mean()
